@@ -1,0 +1,4 @@
+pub mod diag;
+pub mod model;
+pub mod storage;
+pub mod topology;

@@ -1,0 +1,229 @@
+use borsh::{BorshDeserialize, BorshSerialize};
+
+use super::{Bounds, Geometry, Value, wkb};
+
+/// Rows in flat columns. All text shares one buffer and all geometry another, so a row owns no memory.
+///
+/// Cells are set in any order. One that was never set is null, and takes no room at a column's end.
+#[derive(Clone, Debug, Default, PartialEq, BorshSerialize, BorshDeserialize)]
+pub struct Batch {
+    len: usize,
+    columns: Vec<Vec<Cell>>,
+    styles: Vec<Cell>,
+    shapes: Vec<Shape>,
+    text: String,
+    wkb: Vec<u8>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, BorshSerialize, BorshDeserialize)]
+enum Cell {
+    #[default]
+    Null,
+    Integer(i64),
+    /// The bits of the number, so that NaN can be stored too.
+    Real(u64),
+    Text {
+        length: u32,
+        start: usize,
+    },
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, BorshSerialize, BorshDeserialize)]
+struct Shape {
+    start: usize,
+    end: usize,
+    bounds: Bounds,
+}
+
+impl Batch {
+    /// `len` rows of nulls.
+    pub fn with_rows(len: usize) -> Self {
+        Self { len, ..Self::default() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// Adds a row with these values in its first columns, and returns its number.
+    pub fn push<'v>(&mut self, values: impl IntoIterator<Item = Value<'v>>) -> usize {
+        let row = self.len;
+        self.len += 1;
+        for (column, value) in values.into_iter().enumerate() {
+            self.set(row, column, value);
+        }
+        row
+    }
+
+    #[inline]
+    pub fn get(&self, row: usize, column: usize) -> Value<'_> {
+        self.value(self.columns.get(column).and_then(|cells| cells.get(row)))
+    }
+
+    /// Null when there is no column.
+    #[inline]
+    pub fn get_optional(&self, row: usize, column: Option<usize>) -> Value<'_> {
+        column.map_or(Value::Null, |column| self.get(row, column))
+    }
+
+    #[inline]
+    fn value(&self, cell: Option<&Cell>) -> Value<'_> {
+        match cell {
+            None | Some(Cell::Null) => Value::Null,
+            Some(&Cell::Integer(integer)) => Value::Integer(integer),
+            Some(&Cell::Real(bits)) => Value::Real(f64::from_bits(bits)),
+            Some(&Cell::Text { start, length }) => Value::Text(&self.text[start..start + length as usize]),
+        }
+    }
+
+    pub fn set<'v>(&mut self, row: usize, column: usize, value: impl Into<Value<'v>>) {
+        if column >= self.columns.len() {
+            self.columns.resize_with(column + 1, Vec::new);
+        }
+        store(&mut self.columns[column], &mut self.text, self.len, row, value.into());
+    }
+
+    /// The OGR style string.
+    pub fn style(&self, row: usize) -> Option<&str> {
+        self.value(self.styles.get(row)).text()
+    }
+
+    pub fn set_style(&mut self, row: usize, style: Option<&str>) {
+        store(&mut self.styles, &mut self.text, self.len, row, style.into());
+    }
+
+    pub fn wkb(&self, row: usize) -> Option<&[u8]> {
+        self.shapes.get(row).map(|shape| &self.wkb[shape.start..shape.end]).filter(|wkb| !wkb.is_empty())
+    }
+
+    pub fn geometry(&self, row: usize) -> Option<Geometry> {
+        self.wkb(row).and_then(wkb::read)
+    }
+
+    pub fn has_z(&self, row: usize) -> bool {
+        self.wkb(row).and_then(wkb::geometry_type).is_some_and(|found| found.has_z)
+    }
+
+    pub fn set_geometry(&mut self, row: usize, geometry: &Geometry, has_z: bool) {
+        let start = self.wkb.len();
+        wkb::write(geometry, has_z, &mut self.wkb);
+        self.place_shape(row, start, geometry.bounds());
+    }
+
+    fn place_shape(&mut self, row: usize, start: usize, bounds: Bounds) {
+        *slot(&mut self.shapes, self.len, row) = Shape { start, end: self.wkb.len(), bounds };
+    }
+
+    /// Empty for a row without geometry.
+    pub fn bounds(&self, row: usize) -> Bounds {
+        self.shapes.get(row).map_or(Bounds::EMPTY, |shape| shape.bounds)
+    }
+
+    pub fn extent(&self) -> Bounds {
+        self.shapes.iter().fold(Bounds::EMPTY, |extent, shape| extent.union(shape.bounds))
+    }
+
+    /// Adds a row with the geometry and style of one in `source`, and no values.
+    pub fn push_shape_of(&mut self, source: &Self, source_row: usize) -> usize {
+        let row = self.push([]);
+        self.set_style(row, source.style(source_row));
+        if let Some(wkb) = source.wkb(source_row) {
+            let start = self.wkb.len();
+            self.wkb.extend_from_slice(wkb);
+            self.place_shape(row, start, source.bounds(source_row));
+        }
+        row
+    }
+
+    /// A compact copy of the given rows, in the given order.
+    pub fn select(&self, rows: impl IntoIterator<Item = usize>) -> Self {
+        let mut selection = Self::default();
+        for source_row in rows {
+            let row = selection.push_shape_of(self, source_row);
+            (0..self.columns.len()).for_each(|column| selection.set(row, column, self.get(source_row, column)));
+        }
+        selection
+    }
+
+    /// Replaces every geometry by what `change` makes of it.
+    pub fn map_geometries<E>(
+        &mut self,
+        mut change: impl FnMut(usize, &mut Geometry, &mut bool) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let old = Self { shapes: std::mem::take(&mut self.shapes), wkb: std::mem::take(&mut self.wkb), ..Self::default() };
+        for row in 0..self.len {
+            if let Some(mut geometry) = old.geometry(row) {
+                let mut has_z = old.has_z(row);
+                change(row, &mut geometry, &mut has_z)?;
+                self.set_geometry(row, &geometry, has_z);
+            }
+        }
+        Ok(())
+    }
+
+    /// The bytes that the batch holds on the heap.
+    pub fn memory(&self) -> usize {
+        let cells: usize = self.columns.iter().chain([&self.styles]).map(Vec::capacity).sum();
+        cells * size_of::<Cell>()
+            + self.columns.capacity() * size_of::<Vec<Cell>>()
+            + self.shapes.capacity() * size_of::<Shape>()
+            + self.text.capacity()
+            + self.wkb.capacity()
+    }
+}
+
+/// The item at `row`, growing the list at once to all `rows` known so far.
+#[inline]
+fn slot<T: Clone + Default>(items: &mut Vec<T>, rows: usize, row: usize) -> &mut T {
+    if row >= items.len() {
+        items.resize(rows, T::default());
+    }
+    &mut items[row]
+}
+
+#[inline]
+fn store(cells: &mut Vec<Cell>, buffer: &mut String, rows: usize, row: usize, value: Value<'_>) {
+    let cell = match value {
+        Value::Null if row >= cells.len() => return,
+        Value::Null => Cell::Null,
+        Value::Integer(integer) => Cell::Integer(integer),
+        Value::Real(real) => Cell::Real(real.to_bits()),
+        // Many columns repeat the row above: the sheet, the font, the style.
+        Value::Text(text) => match cells.get(row.wrapping_sub(1)) {
+            Some(&above @ Cell::Text { start, length }) if buffer[start..start + length as usize] == *text => above,
+            _ => {
+                buffer.push_str(text);
+                Cell::Text { start: buffer.len() - text.len(), length: text.len() as u32 }
+            }
+        },
+    };
+    *slot(cells, rows, row) = cell;
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Vertex;
+
+    #[test]
+    fn a_selection_keeps_values_nulls_styles_and_shapes() {
+        let mut batch = Batch::default();
+        batch.push([Value::Text("a"), Value::Real(1.5)]);
+        batch.push([Value::Text("a")]);
+        batch.push([Value::Text(""), Value::Null, Value::Integer(7)]);
+        batch.set_style(2, Some("PEN(c:#000000)"));
+        batch.set_geometry(2, &Geometry::Point(Vertex::new(3.0, 4.0)), false);
+
+        let picked = batch.select([2, 1]);
+        let row = |row| [0, 1, 2].map(|column| picked.get(row, column));
+        assert_eq!(row(0), [Value::Text(""), Value::Null, Value::Integer(7)]);
+        assert_eq!(row(1), [Value::Text("a"), Value::Null, Value::Null]);
+        assert_eq!((picked.style(0), picked.style(1)), (Some("PEN(c:#000000)"), None));
+        assert_eq!((picked.geometry(0), picked.geometry(1)), (Some(Geometry::Point(Vertex::new(3.0, 4.0))), None));
+        assert_eq!(picked.extent(), Bounds { min: [3.0, 4.0], max: [3.0, 4.0] });
+    }
+}

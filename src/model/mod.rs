@@ -1,0 +1,47 @@
+//! What both formats share: schemas, rows in flat columns, geometry and coordinate systems.
+
+mod batch;
+mod circle;
+mod geometry;
+mod schema;
+mod value;
+pub mod wkb;
+
+pub use batch::Batch;
+pub use circle::CircularArc;
+pub use geometry::{Bounds, Geometry, GeometryKind, GeometryType, Polygon, Vertex};
+pub use schema::{Crs, Domain, Field, FieldSubtype, FieldType, Relationship, Schema, unique_name};
+pub use value::{Date, Value, list_items, list_text};
+
+/// A layer and all its rows.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Table {
+    pub schema: Schema,
+    pub rows: Batch,
+}
+
+impl Table {
+    pub fn new(schema: Schema) -> Self {
+        Self { schema, rows: Batch::default() }
+    }
+
+    /// The value of the named field; null if there is no such field.
+    pub fn get(&self, row: usize, field: &str) -> Value<'_> {
+        self.rows.get_optional(row, self.schema.position(field))
+    }
+}
+
+/// What a reader gives and a writer takes.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Contents {
+    pub tables: Vec<Table>,
+    pub domains: Vec<Domain>,
+    pub relationships: Vec<Relationship>,
+    pub metadata: Vec<(String, String)>,
+}
+
+impl Contents {
+    pub fn table(&self, name: &str) -> Option<&Table> {
+        self.tables.iter().find(|table| table.schema.name == name)
+    }
+}

@@ -1,0 +1,144 @@
+use std::fmt;
+
+use super::GeometryType;
+
+/// OGR's field types.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum FieldType {
+    Integer,
+    Integer64,
+    Real,
+    Text,
+    Date,
+    Time,
+    DateTime,
+    Binary,
+    IntegerList,
+    Integer64List,
+    RealList,
+    TextList,
+}
+
+impl FieldType {
+    /// The narrowest type that holds the values of both.
+    pub fn union(self, other: Self) -> Self {
+        match (self, other) {
+            _ if self == other => self,
+            (Self::Integer | Self::Integer64, Self::Integer | Self::Integer64) => Self::Integer64,
+            (Self::Integer | Self::Integer64 | Self::Real, Self::Integer | Self::Integer64 | Self::Real) => Self::Real,
+            _ => Self::Text,
+        }
+    }
+}
+
+/// OGR's field subtypes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum FieldSubtype {
+    #[default]
+    None,
+    Boolean,
+    Int16,
+    Float32,
+    Json,
+    Uuid,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Field {
+    pub name: String,
+    pub kind: FieldType,
+    pub subtype: FieldSubtype,
+    /// Zero when unbounded.
+    pub width: u32,
+    pub precision: u32,
+    pub alias: Option<String>,
+    /// The name of a [`Domain`].
+    pub domain: Option<String>,
+}
+
+impl Field {
+    pub fn new(name: impl Into<String>, kind: FieldType) -> Self {
+        let subtype = FieldSubtype::None;
+        Self { name: name.into(), kind, subtype, width: 0, precision: 0, alias: None, domain: None }
+    }
+
+    pub fn text(name: impl Into<String>) -> Self {
+        Self::new(name, FieldType::Text)
+    }
+}
+
+/// A layer without its rows.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Schema {
+    pub name: String,
+    pub fields: Vec<Field>,
+    /// `None` for a plain table.
+    pub geometry: Option<GeometryType>,
+    pub crs: Option<Crs>,
+}
+
+impl Schema {
+    /// Finds a field as OGR does, ignoring case: PostGIS gives names back in lower case.
+    pub fn position(&self, name: &str) -> Option<usize> {
+        self.fields.iter().position(|field| field.name.eq_ignore_ascii_case(name))
+    }
+
+    /// Adds a field, and returns its position.
+    pub fn push(&mut self, field: Field) -> usize {
+        self.fields.push(field);
+        self.fields.len() - 1
+    }
+}
+
+/// `wanted`, or else the first of `wanted_2`, `wanted_3`… that is free.
+pub fn unique_name(wanted: &str, is_taken: impl Fn(&str) -> bool) -> String {
+    let mut name = wanted.to_owned();
+    let mut number = 1;
+    while is_taken(&name) {
+        number += 1;
+        name = format!("{wanted}_{number}");
+    }
+    name
+}
+
+/// A coordinate reference system. Coordinates are always easting or longitude first.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Crs {
+    Epsg(u32),
+    Wkt(String),
+}
+
+/// In a form that GDAL and PROJ read back.
+impl fmt::Display for Crs {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Epsg(code) => write!(f, "EPSG:{code}"),
+            Self::Wkt(wkt) => f.write_str(wkt),
+        }
+    }
+}
+
+/// The codes that a field may hold, and what each means.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Domain {
+    pub name: String,
+    pub description: String,
+    pub kind: FieldType,
+    pub codes: Vec<(String, String)>,
+}
+
+/// A many-to-many relation, through a table of keys.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Relationship {
+    pub table: String,
+    pub child_layer: String,
+    pub parent_layer: String,
+}
+
+impl Relationship {
+    /// The field that identifies a row in the two layers.
+    pub const KEY: &str = "UID";
+    /// The two fields of the table.
+    pub const CHILD_KEY: &str = "CHILD_UID";
+    pub const PARENT_KEY: &str = "PARENT_UID";
+}

@@ -1,0 +1,107 @@
+//! ISO well-known binary, little-endian: how geometry is stored, and how it crosses to and from GDAL.
+
+use super::{Geometry, GeometryKind, GeometryType, Vertex};
+
+const LITTLE_ENDIAN: u8 = 1;
+
+pub fn write(geometry: &Geometry, has_z: bool, out: &mut Vec<u8>) {
+    out.push(LITTLE_ENDIAN);
+    out.extend(GeometryType { kind: geometry.kind(), has_z }.code().to_le_bytes());
+    match geometry {
+        Geometry::Point(vertex) => write_vertex(*vertex, has_z, out),
+        Geometry::LineString(path) | Geometry::CircularString(path) => write_path(path, has_z, out),
+        Geometry::Polygon(rings) => {
+            write_count(rings.len(), out);
+            rings.iter().for_each(|ring| write_path(ring, has_z, out));
+        }
+        Geometry::Parts(_, parts) => {
+            write_count(parts.len(), out);
+            parts.iter().for_each(|part| write(part, has_z, out));
+        }
+    }
+}
+
+fn write_count(count: usize, out: &mut Vec<u8>) {
+    out.extend((count as u32).to_le_bytes());
+}
+
+fn write_path(path: &[Vertex], has_z: bool, out: &mut Vec<u8>) {
+    write_count(path.len(), out);
+    out.reserve(path.len() * if has_z { 24 } else { 16 });
+    path.iter().for_each(|&vertex| write_vertex(vertex, has_z, out));
+}
+
+fn write_vertex(vertex: Vertex, has_z: bool, out: &mut Vec<u8>) {
+    out.extend_from_slice(vertex.xy().map(f64::to_le_bytes).as_flattened());
+    if has_z {
+        out.extend_from_slice(&vertex.z.to_le_bytes());
+    }
+}
+
+pub fn geometry_type(mut wkb: &[u8]) -> Option<GeometryType> {
+    read_type(&mut wkb)
+}
+
+/// `None` for anything but the two- and three-dimensional types that [`Geometry`] has.
+pub fn read(mut wkb: &[u8]) -> Option<Geometry> {
+    read_geometry(&mut wkb)
+}
+
+fn take<const N: usize>(wkb: &mut &[u8]) -> Option<[u8; N]> {
+    let (head, rest) = wkb.split_first_chunk()?;
+    *wkb = rest;
+    Some(*head)
+}
+
+fn read_type(wkb: &mut &[u8]) -> Option<GeometryType> {
+    take(wkb).filter(|&[order]| order == LITTLE_ENDIAN)?;
+    GeometryType::from_code(u32::from_le_bytes(take(wkb)?))
+}
+
+fn read_many<T>(wkb: &mut &[u8], mut read_one: impl FnMut(&mut &[u8]) -> Option<T>) -> Option<Vec<T>> {
+    let count = u32::from_le_bytes(take(wkb)?) as usize;
+    let mut items = Vec::with_capacity(count.min(wkb.len() / 16));
+    for _ in 0..count {
+        items.push(read_one(wkb)?);
+    }
+    Some(items)
+}
+
+fn read_geometry(wkb: &mut &[u8]) -> Option<Geometry> {
+    let GeometryType { kind, has_z } = read_type(wkb)?;
+    let number = |wkb: &mut &[u8]| take(wkb).map(f64::from_le_bytes);
+    let vertex = |wkb: &mut &[u8]| {
+        Some(Vertex { x: number(wkb)?, y: number(wkb)?, z: if has_z { number(wkb)? } else { 0.0 } })
+    };
+    Some(match kind {
+        GeometryKind::Any => return None,
+        GeometryKind::Point => Geometry::Point(vertex(wkb)?),
+        GeometryKind::LineString => Geometry::LineString(read_many(wkb, vertex)?),
+        GeometryKind::CircularString => Geometry::CircularString(read_many(wkb, vertex)?),
+        GeometryKind::Polygon => Geometry::Polygon(read_many(wkb, |wkb| read_many(wkb, vertex))?),
+        _ => Geometry::Parts(kind, read_many(wkb, read_geometry)?),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_point_with_height_has_the_iso_bytes() {
+        let mut bytes = Vec::new();
+        write(&Geometry::Point(Vertex { x: 1.0, y: 2.0, z: -2.0 }), true, &mut bytes);
+        let hex: String = bytes.iter().map(|byte| format!("{byte:02x}")).collect();
+        assert_eq!(hex, "01e9030000000000000000f03f000000000000004000000000000000c0");
+    }
+
+    #[test]
+    fn nested_parts_come_back_and_cut_bytes_do_not() {
+        let arc = Geometry::CircularString(vec![Vertex::new(0.0, 0.0), Vertex::new(1.0, 1.0), Vertex::new(2.0, 0.0)]);
+        let nested = Geometry::Parts(GeometryKind::Collection, vec![Geometry::Parts(GeometryKind::MultiCurve, vec![arc])]);
+        let mut bytes = Vec::new();
+        write(&nested, false, &mut bytes);
+        assert_eq!(read(&bytes), Some(nested));
+        assert!((0..bytes.len()).all(|length| read(&bytes[..length]).is_none()));
+    }
+}

@@ -1,0 +1,40 @@
+use std::ffi::OsString;
+use std::path::Path;
+use std::time::Duration;
+use std::{fs, io};
+
+use super::{FileSystem, ReadSeek, Stat};
+
+/// The operating system's files, for the command and for use without GDAL.
+#[derive(Clone, Copy, Debug)]
+pub struct Native;
+
+impl FileSystem for Native {
+    fn stat(&self, path: &Path) -> Option<Stat> {
+        let metadata = fs::metadata(path).ok()?;
+        let (changed, identity) = change_and_identity(&metadata);
+        Some(Stat { is_folder: metadata.is_dir(), size: metadata.len(), changed, identity })
+    }
+
+    fn list(&self, folder: &Path) -> io::Result<Vec<OsString>> {
+        let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
+        fs::read_dir(folder)?.map(|entry| Ok(entry?.file_name())).collect()
+    }
+
+    fn open(&self, path: &Path) -> io::Result<Box<dyn ReadSeek>> {
+        Ok(Box::new(fs::File::open(path)?))
+    }
+}
+
+#[cfg(unix)]
+fn change_and_identity(metadata: &fs::Metadata) -> (Duration, Option<(u64, u64)>) {
+    use std::os::unix::fs::MetadataExt;
+    let changed = Duration::new(metadata.ctime().max(0) as u64, metadata.ctime_nsec() as u32);
+    (changed, Some((metadata.dev(), metadata.ino())))
+}
+
+#[cfg(not(unix))]
+fn change_and_identity(metadata: &fs::Metadata) -> (Duration, Option<(u64, u64)>) {
+    let changed = metadata.modified().ok().and_then(|time| time.duration_since(std::time::UNIX_EPOCH).ok());
+    (changed.unwrap_or_default(), None)
+}

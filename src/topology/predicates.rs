@@ -1,0 +1,81 @@
+//! Exact tests on points, segments and rings.
+
+use geo::kernels::{Kernel, RobustKernel};
+pub use geo::kernels::Orientation;
+
+use crate::model::{Bounds, Vertex};
+
+pub type Segment = [Vertex; 2];
+
+pub fn coord(vertex: Vertex) -> geo::Coord {
+    geo::Coord { x: vertex.x, y: vertex.y }
+}
+
+/// Which way `a`, `b`, `c` turns. Counter-clockwise means that `c` is left of `a`→`b`.
+#[inline]
+pub fn orientation(a: Vertex, b: Vertex, c: Vertex) -> Orientation {
+    RobustKernel::orient2d(coord(a), coord(b), coord(c))
+}
+
+fn are_opposite(first: Orientation, second: Orientation) -> bool {
+    first != second && first != Orientation::Collinear && second != Orientation::Collinear
+}
+
+/// Whether the segments pass through each other, away from all four ends.
+pub fn cross([a, b]: Segment, [c, d]: Segment) -> bool {
+    are_opposite(orientation(a, b, c), orientation(a, b, d)) && are_opposite(orientation(c, d, a), orientation(c, d, b))
+}
+
+/// Whether `point` is on the segment, ends included.
+pub fn lies_on(point: Vertex, segment: Segment) -> bool {
+    Bounds::of(&segment).contains(Bounds::of([&point]))
+        && orientation(segment[0], segment[1], point) == Orientation::Collinear
+}
+
+/// Whether `point` is on the segment, ends excluded.
+pub fn lies_within(point: Vertex, segment: Segment) -> bool {
+    !point.coincides(segment[0]) && !point.coincides(segment[1]) && lies_on(point, segment)
+}
+
+/// Whether the segments have any point in common.
+pub fn touch(first: Segment, second: Segment) -> bool {
+    cross(first, second)
+        || first.iter().any(|&end| lies_on(end, second))
+        || second.iter().any(|&end| lies_on(end, first))
+}
+
+/// Whether a ray going east from `point` passes through the segment, counting a shared end once.
+pub fn ray_crosses(point: Vertex, [a, b]: Segment) -> bool {
+    let side = if a.y < b.y { Orientation::CounterClockwise } else { Orientation::Clockwise };
+    (a.y > point.y) != (b.y > point.y) && orientation(a, b, point) == side
+}
+
+pub fn segments(path: &[Vertex]) -> impl Iterator<Item = Segment> + '_ {
+    path.windows(2).map(|pair| [pair[0], pair[1]])
+}
+
+/// Whether `point` is inside the closed ring. On the ring itself, the answer may be either.
+pub fn encloses(ring: &[Vertex], point: Vertex) -> bool {
+    segments(ring).filter(|&segment| ray_crosses(point, segment)).count() % 2 == 1
+}
+
+/// The winding of a closed ring that does not touch itself and repeats no vertex.
+pub fn is_counter_clockwise(ring: &[Vertex]) -> bool {
+    let count = ring.len() - 1;
+    let corner = (0..count).min_by(|&a, &b| ring[a].sweep_order(ring[b])).unwrap_or(0);
+    orientation(ring[(corner + count - 1) % count], ring[corner], ring[corner + 1]) == Orientation::CounterClockwise
+}
+
+/// Positive for a counter-clockwise ring.
+pub fn signed_area(ring: &[Vertex]) -> f64 {
+    let Some(origin) = ring.first() else { return 0.0 };
+    let twice = segments(ring).map(|[a, b]| (a.x - origin.x) * (b.y - origin.y) - (b.x - origin.x) * (a.y - origin.y));
+    twice.sum::<f64>() / 2.0
+}
+
+/// The point of the segment that is nearest to `point`.
+pub fn nearest_on(point: Vertex, [a, b]: Segment) -> Vertex {
+    let (dx, dy) = (b.x - a.x, b.y - a.y);
+    let along = ((point.x - a.x) * dx + (point.y - a.y) * dy) / (dx * dx + dy * dy);
+    if along > 0.0 { a.towards(b, along.min(1.0)) } else { a }
+}
