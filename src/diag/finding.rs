@@ -98,17 +98,17 @@ pub struct Findings {
     limit: usize,
     dropped: usize,
     worst_dropped: Severity,
-    has_damage: bool,
+    damage_count: usize,
 }
 
 impl Findings {
     pub fn new(limit: usize) -> Self {
-        Self { kept: Vec::new(), limit, dropped: 0, worst_dropped: Severity::Info, has_damage: false }
+        Self { kept: Vec::new(), limit, dropped: 0, worst_dropped: Severity::Info, damage_count: 0 }
     }
 
     pub fn push(&mut self, finding: Finding) {
-        let is_first_damage = finding.is_damage && !self.has_damage;
-        self.has_damage |= finding.is_damage;
+        let is_first_damage = finding.is_damage && !self.has_damage();
+        self.damage_count += usize::from(finding.is_damage);
         if self.kept.len() < self.limit || is_first_damage {
             self.kept.push(finding);
         } else {
@@ -118,7 +118,11 @@ impl Findings {
     }
 
     pub fn has_damage(&self) -> bool {
-        self.has_damage
+        self.damage_count > 0
+    }
+
+    pub fn damage_count(&self) -> usize {
+        self.damage_count
     }
 
     pub fn as_slice(&self) -> &[Finding] {
@@ -127,7 +131,8 @@ impl Findings {
 
     pub fn finish(mut self) -> Vec<Finding> {
         if self.dropped > 0 {
-            let message = format!("{} more findings were not kept; raise MAX_FINDINGS to see them", self.dropped);
+            let message =
+                format!("{} more findings were not kept; raise MAX_FINDINGS to see them", self.dropped);
             self.kept.push(Finding::new(codes::A002, message).with_severity(self.worst_dropped));
         }
         self.kept

@@ -104,6 +104,10 @@ impl Batch {
         self.wkb(row).and_then(wkb::read)
     }
 
+    pub fn has_geometry(&self) -> bool {
+        !self.shapes.is_empty()
+    }
+
     pub fn has_z(&self, row: usize) -> bool {
         self.wkb(row).and_then(wkb::geometry_type).is_some_and(|found| found.has_z)
     }
@@ -144,7 +148,8 @@ impl Batch {
         let mut selection = Self::default();
         for source_row in rows {
             let row = selection.push_shape_of(self, source_row);
-            (0..self.columns.len()).for_each(|column| selection.set(row, column, self.get(source_row, column)));
+            (0..self.columns.len())
+                .for_each(|column| selection.set(row, column, self.get(source_row, column)));
         }
         selection
     }
@@ -154,7 +159,11 @@ impl Batch {
         &mut self,
         mut change: impl FnMut(usize, &mut Geometry, &mut bool) -> Result<(), E>,
     ) -> Result<(), E> {
-        let old = Self { shapes: std::mem::take(&mut self.shapes), wkb: std::mem::take(&mut self.wkb), ..Self::default() };
+        let old = Self {
+            shapes: std::mem::take(&mut self.shapes),
+            wkb: std::mem::take(&mut self.wkb),
+            ..Self::default()
+        };
         for row in 0..self.len {
             if let Some(mut geometry) = old.geometry(row) {
                 let mut has_z = old.has_z(row);
@@ -194,7 +203,11 @@ fn store(cells: &mut Vec<Cell>, buffer: &mut String, rows: usize, row: usize, va
         Value::Real(real) => Cell::Real(real.to_bits()),
         // Many columns repeat the row above: the sheet, the font, the style.
         Value::Text(text) => match cells.get(row.wrapping_sub(1)) {
-            Some(&above @ Cell::Text { start, length }) if buffer[start..start + length as usize] == *text => above,
+            Some(&above @ Cell::Text { start, length })
+                if buffer[start..start + length as usize] == *text =>
+            {
+                above
+            }
             _ => {
                 buffer.push_str(text);
                 Cell::Text { start: buffer.len() - text.len(), length: text.len() as u32 }
@@ -223,7 +236,10 @@ mod tests {
         assert_eq!(row(0), [Value::Text(""), Value::Null, Value::Integer(7)]);
         assert_eq!(row(1), [Value::Text("a"), Value::Null, Value::Null]);
         assert_eq!((picked.style(0), picked.style(1)), (Some("PEN(c:#000000)"), None));
-        assert_eq!((picked.geometry(0), picked.geometry(1)), (Some(Geometry::Point(Vertex::new(3.0, 4.0))), None));
+        assert_eq!(
+            (picked.geometry(0), picked.geometry(1)),
+            (Some(Geometry::Point(Vertex::new(3.0, 4.0))), None)
+        );
         assert_eq!(picked.extent(), Bounds { min: [3.0, 4.0], max: [3.0, 4.0] });
     }
 }

@@ -51,7 +51,11 @@ impl CircularArc {
 
     fn at_angle(&self, angle: f64) -> Vertex {
         let (sin, cos) = angle.sin_cos();
-        Vertex { x: self.centre.x + self.radius * cos, y: self.centre.y + self.radius * sin, z: self.centre.z }
+        Vertex {
+            x: self.centre.x + self.radius * cos,
+            y: self.centre.y + self.radius * sin,
+            z: self.centre.z,
+        }
     }
 
     /// How far along the arc the direction `angle` is met. Above 1 if it is not.
@@ -62,7 +66,9 @@ impl CircularArc {
     pub fn bounds(&self) -> Bounds {
         let compass = [0.0, 1.0, 2.0, 3.0].map(|quarters| quarters * FRAC_PI_2);
         let met = compass.into_iter().filter(|&angle| self.fraction_at(angle) <= 1.0);
-        Bounds::of(&met.map(|angle| self.at_angle(angle)).chain([self.at(0.0), self.at(1.0)]).collect::<Vec<_>>())
+        Bounds::of(
+            &met.map(|angle| self.at_angle(angle)).chain([self.at(0.0), self.at(1.0)]).collect::<Vec<_>>(),
+        )
     }
 }
 
@@ -72,14 +78,21 @@ mod tests {
 
     #[test]
     fn a_clockwise_arc_bulges_past_its_three_points() {
-        let arc = CircularArc::through(Vertex::new(-3.0, 4.0), Vertex::new(3.0, 4.0), Vertex::new(4.0, -3.0)).unwrap();
+        let arc = CircularArc::through(Vertex::new(-3.0, 4.0), Vertex::new(3.0, 4.0), Vertex::new(4.0, -3.0))
+            .unwrap();
         assert!(arc.sweep < 0.0 && (arc.radius - 5.0).abs() < 1e-12);
         let Bounds { min, max } = arc.bounds();
-        assert_eq!([min, max].as_flattened().iter().map(|v| v.round()).collect::<Vec<_>>(), [-3.0, -3.0, 5.0, 5.0]);
+        assert_eq!(
+            [min, max].as_flattened().iter().map(|v| v.round()).collect::<Vec<_>>(),
+            [-3.0, -3.0, 5.0, 5.0]
+        );
     }
 
     #[test]
     fn points_in_line_are_no_arc() {
-        assert_eq!(CircularArc::through(Vertex::new(0.0, 0.0), Vertex::new(1.0, 1.0), Vertex::new(3.0, 3.0)), None);
+        assert_eq!(
+            CircularArc::through(Vertex::new(0.0, 0.0), Vertex::new(1.0, 1.0), Vertex::new(3.0, 3.0)),
+            None
+        );
     }
 }

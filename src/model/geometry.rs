@@ -72,8 +72,10 @@ impl Bounds {
 
     pub fn union(self, other: Self) -> Self {
         // Plain comparisons compile to one instruction each, unlike `f64::min`.
-        let lower = |axis: usize| if other.min[axis] < self.min[axis] { other.min[axis] } else { self.min[axis] };
-        let upper = |axis: usize| if other.max[axis] > self.max[axis] { other.max[axis] } else { self.max[axis] };
+        let lower =
+            |axis: usize| if other.min[axis] < self.min[axis] { other.min[axis] } else { self.min[axis] };
+        let upper =
+            |axis: usize| if other.max[axis] > self.max[axis] { other.max[axis] } else { self.max[axis] };
         Self { min: [lower(0), lower(1)], max: [upper(0), upper(1)] }
     }
 
@@ -148,7 +150,9 @@ impl GeometryType {
     }
 
     pub fn from_code(code: u32) -> Option<Self> {
-        GeometryKind::from_code(code % 1000).filter(|_| code < 2000).map(|kind| Self { kind, has_z: code >= 1000 })
+        GeometryKind::from_code(code % 1000)
+            .filter(|_| code < 2000)
+            .map(|kind| Self { kind, has_z: code >= 1000 })
     }
 
     /// The narrowest type that holds the geometries of both.
@@ -238,7 +242,9 @@ impl Geometry {
                 .filter_map(|arc| super::CircularArc::through(arc[0], arc[1], arc[2]))
                 .fold(Bounds::of(vertices), |bounds, arc| bounds.union(arc.bounds())),
             Self::Polygon(rings) => Bounds::of(rings.iter().flatten()),
-            Self::Parts(_, parts) => parts.iter().fold(Bounds::EMPTY, |bounds, part| bounds.union(part.bounds())),
+            Self::Parts(_, parts) => {
+                parts.iter().fold(Bounds::EMPTY, |bounds, part| bounds.union(part.bounds()))
+            }
         }
     }
 }

@@ -4,6 +4,7 @@ mod batch;
 mod circle;
 mod geometry;
 mod schema;
+pub mod style;
 mod value;
 pub mod wkb;
 

@@ -25,7 +25,9 @@ impl FieldType {
         match (self, other) {
             _ if self == other => self,
             (Self::Integer | Self::Integer64, Self::Integer | Self::Integer64) => Self::Integer64,
-            (Self::Integer | Self::Integer64 | Self::Real, Self::Integer | Self::Integer64 | Self::Real) => Self::Real,
+            (Self::Integer | Self::Integer64 | Self::Real, Self::Integer | Self::Integer64 | Self::Real) => {
+                Self::Real
+            }
             _ => Self::Text,
         }
     }

@@ -97,8 +97,15 @@ mod tests {
 
     #[test]
     fn nested_parts_come_back_and_cut_bytes_do_not() {
-        let arc = Geometry::CircularString(vec![Vertex::new(0.0, 0.0), Vertex::new(1.0, 1.0), Vertex::new(2.0, 0.0)]);
-        let nested = Geometry::Parts(GeometryKind::Collection, vec![Geometry::Parts(GeometryKind::MultiCurve, vec![arc])]);
+        let arc = Geometry::CircularString(vec![
+            Vertex::new(0.0, 0.0),
+            Vertex::new(1.0, 1.0),
+            Vertex::new(2.0, 0.0),
+        ]);
+        let nested = Geometry::Parts(
+            GeometryKind::Collection,
+            vec![Geometry::Parts(GeometryKind::MultiCurve, vec![arc])],
+        );
         let mut bytes = Vec::new();
         write(&nested, false, &mut bytes);
         assert_eq!(read(&bytes), Some(nested));

@@ -45,7 +45,9 @@ fn is_tar_header(head: &[u8]) -> bool {
 }
 
 pub fn has_archive_name(name: &str) -> bool {
-    [".tar.bz2", ".tbz2", ".tbz", ".tar.gz", ".tgz", ".tar", ".zip"].iter().any(|suffix| has_suffix(name, suffix))
+    [".tar.bz2", ".tbz2", ".tbz", ".tar.gz", ".tgz", ".tar", ".zip"]
+        .iter()
+        .any(|suffix| has_suffix(name, suffix))
         || (has_suffix(name, ".bz2") && name.contains(".tar"))
 }
 
@@ -54,10 +56,19 @@ pub struct Member<'a> {
     /// With `/` between folders. Only ever a label: it never reaches the file system.
     pub path: String,
     pub size: u64,
+    /// In a tar, the next member is only reached by unpacking this one.
+    pub is_free_to_skip: bool,
     content: &'a mut dyn Read,
 }
 
 impl Member<'_> {
+    /// Reads no more than the first `count` bytes.
+    pub fn read_start(&mut self, count: u64) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.content.take(count).read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+
     pub fn read(&mut self, limit: u64) -> io::Result<Vec<u8>> {
         let bytes = read_capped(self.content, self.size, limit)
             .map_err(|error| io::Error::new(error.kind(), format!("in {}: {error}", self.path)))?;
@@ -91,7 +102,8 @@ pub fn walk(source: &mut dyn ReadSeek, limits: &Limits, visit: &mut Visitor<'_>)
         Container::TarBzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(counted)),
         _ => Box::new(counted),
     };
-    let stream = Unpacked { inner, packed: &packed, count: 0, allowance: limits.unpacked_bytes, ended: false };
+    let stream =
+        Unpacked { inner, packed: &packed, count: 0, allowance: limits.unpacked_bytes, ended: false };
     walk_tar(stream, container == Container::Tar, limits, visit)
 }
 
@@ -109,7 +121,7 @@ fn walk_zip(source: &mut dyn ReadSeek, limits: &Limits, visit: &mut Visitor<'_>)
     members.sort();
     for (path, index, size) in members {
         let mut lazy = LazyZipMember { unopened: Some((&mut zip, index)), opened: None };
-        if visit(Member { path, size, content: &mut lazy })?.is_break() {
+        if visit(Member { path, size, is_free_to_skip: true, content: &mut lazy })?.is_break() {
             break;
         }
     }
@@ -131,14 +143,20 @@ impl<R: ReadSeek> Read for LazyZipMember<'_, R> {
     }
 }
 
-fn walk_tar(stream: Unpacked<'_>, is_plain: bool, limits: &Limits, visit: &mut Visitor<'_>) -> io::Result<()> {
+fn walk_tar(
+    stream: Unpacked<'_>,
+    is_plain: bool,
+    limits: &Limits,
+    visit: &mut Visitor<'_>,
+) -> io::Result<()> {
     let mut tar = tar::Archive::new(stream);
     for (index, entry) in tar.entries()?.enumerate() {
         check_member_count(index + 1, limits)?;
         let mut entry = entry?;
         let path = clean_path(&String::from_utf8_lossy(&entry.path_bytes()));
         if let Some(path) = path.filter(|_| entry.header().entry_type().is_file())
-            && visit(Member { path, size: entry.size(), content: &mut entry })?.is_break()
+            && visit(Member { path, size: entry.size(), is_free_to_skip: false, content: &mut entry })?
+                .is_break()
         {
             return Ok(());
         }
@@ -160,7 +178,10 @@ fn walk_tar(stream: Unpacked<'_>, is_plain: bool, limits: &Limits, visit: &mut V
 
 fn check_member_count(count: usize, limits: &Limits) -> io::Result<()> {
     if count > limits.members {
-        return Err(io::Error::new(io::ErrorKind::QuotaExceeded, "it has more members than MAX_MEMBERS allows"));
+        return Err(io::Error::new(
+            io::ErrorKind::QuotaExceeded,
+            "it has more members than MAX_MEMBERS allows",
+        ));
     }
     Ok(())
 }

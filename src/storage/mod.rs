@@ -4,13 +4,27 @@ pub mod archive;
 mod native;
 
 use std::io::{self, Read, Seek};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 pub use native::Native;
 
 pub trait ReadSeek: Read + Seek {}
 impl<T: Read + Seek> ReadSeek for T {}
+
+/// A whole file in memory.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct File {
+    /// Its path within the dataset, with `/` between folders and archives.
+    pub label: String,
+    pub bytes: Vec<u8>,
+}
+
+impl File {
+    pub fn name(&self) -> &str {
+        split_folder(&self.label).1
+    }
+}
 
 /// Enough about a file to notice that it changed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -33,6 +47,34 @@ pub trait FileSystem: Sync {
     fn read(&self, path: &Path, limit: u64) -> io::Result<Vec<u8>> {
         let size = self.stat(path).map_or(0, |stat| stat.size);
         read_capped(&mut self.open(path)?, size, limit)
+    }
+
+    /// Reads no more than the first `count` bytes.
+    fn read_start(&self, path: &Path, count: u64) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::with_capacity(count.min(4096) as usize);
+        self.open(path)?.take(count).read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+
+    /// The file of this name, in any case, in the folder of `sibling`.
+    ///
+    /// The name comes from a file's content, so one that could lead out of the folder finds nothing.
+    fn find_beside(&self, sibling: &Path, name: &str) -> Option<PathBuf> {
+        if name.is_empty() || name.contains(['/', '\\', ':', '\0']) || name.starts_with('.') {
+            return None;
+        }
+        let is_file = |path: &PathBuf| self.stat(path).is_some_and(|stat| !stat.is_folder);
+        // Guessing first spares a listing, which is slow in a large folder and impossible on many servers.
+        let mut guesses =
+            [name.to_owned(), name.to_ascii_lowercase()].into_iter().map(|name| sibling.with_file_name(name));
+        guesses.find(is_file).or_else(|| {
+            let names = self
+                .list(sibling.parent()?)
+                .ok()?
+                .into_iter()
+                .filter(|known| known.eq_ignore_ascii_case(name));
+            names.min().map(|name| sibling.with_file_name(name)).filter(is_file)
+        })
     }
 }
 
@@ -65,7 +107,9 @@ pub fn read_capped(reader: &mut dyn Read, declared: u64, limit: u64) -> io::Resu
 
 /// Whether `name` ends in `suffix`, in any case.
 pub fn has_suffix(name: &str, suffix: &str) -> bool {
-    name.len().checked_sub(suffix.len()).is_some_and(|at| name.as_bytes()[at..].eq_ignore_ascii_case(suffix.as_bytes()))
+    name.len()
+        .checked_sub(suffix.len())
+        .is_some_and(|at| name.as_bytes()[at..].eq_ignore_ascii_case(suffix.as_bytes()))
 }
 
 /// Splits a `/`-separated path after its last slash.
@@ -81,4 +125,9 @@ pub fn file_name(path: &Path) -> String {
 /// Whether a name is hidden, or is what macOS adds to archives.
 pub fn is_clutter(name: &str) -> bool {
     (name.starts_with('.') && name != "." && name != "..") || name == "__MACOSX"
+}
+
+/// Whether the path is one that only GDAL can follow, such as `/vsimem/…`.
+pub fn is_virtual(path: &Path) -> bool {
+    path.as_os_str().as_encoded_bytes().starts_with(b"/vsi")
 }

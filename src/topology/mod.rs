@@ -1,6 +1,7 @@
 //! Plane geometry that knows nothing of either format.
 
 pub mod area;
+pub mod composite;
 pub mod curves;
 mod grouped;
 pub mod noding;

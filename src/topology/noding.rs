@@ -30,14 +30,26 @@ pub fn cuts(segments: &[Segment]) -> Option<Vec<Cut>> {
             let [start, end] = segments[segment];
             let touching = segments[other].into_iter().filter(|&at| lies_within(at, [start, end]));
             let crossed = crossing.filter(|at| !at.coincides(start) && !at.coincides(end));
-            cuts.extend(touching.chain(crossed).map(|at| Cut { segment, other, at, is_crossing: crossing.is_some() }));
+            cuts.extend(touching.chain(crossed).map(|at| Cut {
+                segment,
+                other,
+                at,
+                is_crossing: crossing.is_some(),
+            }));
         }
         tests_left -= 1;
-        if tests_left == 0 || cuts.len() > most_cuts { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if tests_left == 0 || cuts.len() > most_cuts {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
     });
     cuts.sort_by(|a, b| {
         let along = |cut: &Cut| segments[cut.segment][0].distance(cut.at);
-        a.segment.cmp(&b.segment).then_with(|| along(a).total_cmp(&along(b))).then_with(|| a.at.sweep_order(b.at))
+        a.segment
+            .cmp(&b.segment)
+            .then_with(|| along(a).total_cmp(&along(b)))
+            .then_with(|| a.at.sweep_order(b.at))
     });
     search.is_continue().then_some(cuts)
 }
@@ -48,12 +60,14 @@ fn crossing_point(first: Segment, second: Segment) -> Option<Vertex> {
         return None;
     }
     let line = |[a, b]: Segment| geo::Line::new(coord(a), coord(b));
-    let LineIntersection::SinglePoint { intersection, .. } = line_intersection(line(first), line(second))? else {
+    let LineIntersection::SinglePoint { intersection, .. } = line_intersection(line(first), line(second))?
+    else {
         return None;
     };
     let flat = Vertex::new(intersection.x, intersection.y);
     let ends = [first, second];
-    let magnitude = ends.as_flattened().iter().fold(0.0, |most: f64, end| most.max(end.x.abs()).max(end.y.abs()));
+    let magnitude =
+        ends.as_flattened().iter().fold(0.0, |most: f64, end| most.max(end.x.abs()).max(end.y.abs()));
     let nearest = *ends.as_flattened().iter().min_by(|a, b| a.distance(flat).total_cmp(&b.distance(flat)))?;
     if nearest.distance(flat) <= 16.0 * f64::EPSILON * magnitude {
         return Some(nearest);

@@ -2,8 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::RTree;
+use rstar::primitives::{GeomWithData, Rectangle};
 
 use crate::model::Bounds;
 
@@ -19,14 +19,19 @@ impl BoxIndex {
     pub fn new(boxes: impl IntoIterator<Item = Bounds>) -> Self {
         let entries = boxes.into_iter().enumerate().filter(|(_, bounds)| !bounds.is_empty());
         Self(RTree::bulk_load(
-            entries.map(|(number, bounds)| GeomWithData::new(Rectangle::from_aabb(bounds.envelope()), number)).collect(),
+            entries
+                .map(|(number, bounds)| GeomWithData::new(Rectangle::from_aabb(bounds.envelope()), number))
+                .collect(),
         ))
     }
 
     /// The numbers of the boxes that meet `window`, in no particular order.
     pub fn search(&self, window: Bounds) -> impl Iterator<Item = usize> + '_ {
         let envelope = (!window.is_empty()).then(|| window.envelope());
-        envelope.into_iter().flat_map(|envelope| self.0.locate_in_envelope_intersecting(envelope)).map(|entry| entry.data)
+        envelope
+            .into_iter()
+            .flat_map(|envelope| self.0.locate_in_envelope_intersecting(envelope))
+            .map(|entry| entry.data)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Exact tests on points, segments and rings.
 
-use geo::kernels::{Kernel, RobustKernel};
 pub use geo::kernels::Orientation;
+use geo::kernels::{Kernel, RobustKernel};
 
 use crate::model::{Bounds, Vertex};
 
@@ -23,7 +23,8 @@ fn are_opposite(first: Orientation, second: Orientation) -> bool {
 
 /// Whether the segments pass through each other, away from all four ends.
 pub fn cross([a, b]: Segment, [c, d]: Segment) -> bool {
-    are_opposite(orientation(a, b, c), orientation(a, b, d)) && are_opposite(orientation(c, d, a), orientation(c, d, b))
+    are_opposite(orientation(a, b, c), orientation(a, b, d))
+        && are_opposite(orientation(c, d, a), orientation(c, d, b))
 }
 
 /// Whether `point` is on the segment, ends included.
@@ -63,13 +64,15 @@ pub fn encloses(ring: &[Vertex], point: Vertex) -> bool {
 pub fn is_counter_clockwise(ring: &[Vertex]) -> bool {
     let count = ring.len() - 1;
     let corner = (0..count).min_by(|&a, &b| ring[a].sweep_order(ring[b])).unwrap_or(0);
-    orientation(ring[(corner + count - 1) % count], ring[corner], ring[corner + 1]) == Orientation::CounterClockwise
+    orientation(ring[(corner + count - 1) % count], ring[corner], ring[corner + 1])
+        == Orientation::CounterClockwise
 }
 
 /// Positive for a counter-clockwise ring.
 pub fn signed_area(ring: &[Vertex]) -> f64 {
     let Some(origin) = ring.first() else { return 0.0 };
-    let twice = segments(ring).map(|[a, b]| (a.x - origin.x) * (b.y - origin.y) - (b.x - origin.x) * (a.y - origin.y));
+    let twice = segments(ring)
+        .map(|[a, b]| (a.x - origin.x) * (b.y - origin.y) - (b.x - origin.x) * (a.y - origin.y));
     twice.sum::<f64>() / 2.0
 }
 

@@ -31,7 +31,11 @@ pub(super) fn area(borders: &[Border<'_>], gap_tolerance: f64) -> Area {
     let mut edges = Vec::new();
     for border in borders {
         let before = edges.len();
-        edges.extend(segments(border.vertices).filter(|[a, b]| !a.coincides(*b)).map(|ends| Edge::new(ends, border.face)));
+        edges.extend(
+            segments(border.vertices)
+                .filter(|[a, b]| !a.coincides(*b))
+                .map(|ends| Edge::new(ends, border.face)),
+        );
         if let Some(&only) = border.vertices.first().filter(|_| edges.len() == before && borders.len() == 1) {
             area.note(DefectKind::Spike, only);
         }
@@ -66,7 +70,9 @@ fn fill(area: &mut Area, mut edges: Vec<Edge>, gap_tolerance: f64) -> Option<()>
     // When the outline is what failed to close, its holes must not pass for the area.
     let reach = Bounds::of(left_out.as_flattened());
     let lost_length = length(left_out.into_iter());
-    area.polygons.retain(|rings| !(reach.contains(Bounds::of(&rings[0])) && lost_length > length(segments(&rings[0]))));
+    area.polygons.retain(|rings| {
+        !(reach.contains(Bounds::of(&rings[0])) && lost_length > length(segments(&rings[0])))
+    });
     Some(())
 }
 
@@ -87,14 +93,17 @@ fn arrange(edges: &mut Vec<Edge>, area: &mut Area) -> Option<Arrangement> {
         if let Some(cut) = cuts.iter().find(|cut| cut.is_crossing && !noding::is_at_vertex(cut, &segments)) {
             area.note(DefectKind::Crossing, cut.at);
         }
-        *edges = noding::split(&segments, &cuts).map(|(number, ends)| Edge::new(ends, edges[number].face)).collect();
+        *edges = noding::split(&segments, &cuts)
+            .map(|(number, ends)| Edge::new(ends, edges[number].face))
+            .collect();
     }
     None
 }
 
 /// By the even-odd rule, an edge drawn twice bounds nothing.
 fn cancel_doubles(mut edges: Vec<Edge>, area: &mut Area) -> Vec<Edge> {
-    let order = |a: &Edge, b: &Edge| a.ends[0].sweep_order(b.ends[0]).then_with(|| a.ends[1].sweep_order(b.ends[1]));
+    let order =
+        |a: &Edge, b: &Edge| a.ends[0].sweep_order(b.ends[0]).then_with(|| a.ends[1].sweep_order(b.ends[1]));
     edges.sort_unstable_by(|a, b| order(a, b).then(a.face.cmp(&b.face)));
     let mut kept = Vec::with_capacity(edges.len());
     for copies in edges.chunk_by(|a, b| order(a, b).is_eq()) {
@@ -111,7 +120,8 @@ fn cancel_doubles(mut edges: Vec<Edge>, area: &mut Area) -> Vec<Edge> {
 /// Segments that join loose ends in pairs, nearest first.
 fn bridges(loose_ends: &[(Vertex, usize)], tolerance: f64) -> Vec<Segment> {
     let points: Vec<Vertex> = loose_ends.iter().map(|&(point, _)| point).collect();
-    let boxes: Vec<Bounds> = points.iter().map(|point| Bounds::of([point]).widened(tolerance / 2.0)).collect();
+    let boxes: Vec<Bounds> =
+        points.iter().map(|point| Bounds::of([point]).widened(tolerance / 2.0)).collect();
     let mut candidates = Vec::new();
     let mut tests_left = 64 * points.len();
     let _ = pairs::meeting(&boxes, |a, b| {

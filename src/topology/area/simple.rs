@@ -28,7 +28,10 @@ fn chain(borders: &[Border<'_>]) -> Option<Vec<Vec<Vertex>>> {
     // End 2n is the start of border n, and 2n + 1 its finish.
     let mut ends = Vec::with_capacity(borders.len() * 2);
     for (number, border) in borders.iter().enumerate() {
-        ends.extend([(border.vertices.first()?.key(), 2 * number), (border.vertices.last()?.key(), 2 * number + 1)]);
+        ends.extend([
+            (border.vertices.first()?.key(), 2 * number),
+            (border.vertices.last()?.key(), 2 * number + 1),
+        ]);
     }
     ends.sort_unstable();
     let mut partner = vec![None; ends.len()];
@@ -45,7 +48,11 @@ fn chain(borders: &[Border<'_>]) -> Option<Vec<Vec<Vertex>>> {
         while partner[entry].take().is_some() {
             ring.reserve(std::mem::take(&mut room));
             let vertices = borders[entry / 2].vertices.iter();
-            if entry % 2 == 0 { ring.extend(vertices) } else { ring.extend(vertices.rev()) }
+            if entry % 2 == 0 {
+                ring.extend(vertices)
+            } else {
+                ring.extend(vertices.rev())
+            }
             entry = partner[entry ^ 1].take()?;
         }
         if !ring.is_empty() {
@@ -98,8 +105,11 @@ fn are_apart(rings: &[Vec<Vertex>]) -> bool {
     if runs.len() > MOST_RUNS {
         return false;
     }
-    let boxes: Vec<Bounds> = runs.iter().map(|run| Bounds::of(&run.ring[run.first..=run.first + run.count])).collect();
-    let visit = |a: usize, b: usize| if meet(&runs[a], &runs[b]) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
+    let boxes: Vec<Bounds> =
+        runs.iter().map(|run| Bounds::of(&run.ring[run.first..=run.first + run.count])).collect();
+    let visit = |a: usize, b: usize| {
+        if meet(&runs[a], &runs[b]) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    };
     pairs::meeting(&boxes, visit).is_continue()
 }
 
@@ -110,7 +120,8 @@ fn meet(one: &Run<'_>, other: &Run<'_>) -> bool {
         let (a, b) = (one.segment(i), other.segment(j));
         if Bounds::of(&a).intersects(Bounds::of(&b)) {
             let apart = one.position(i).abs_diff(other.position(j));
-            let are_neighbours = std::ptr::eq(one.ring, other.ring) && (apart == 1 || apart == one.ring.len() - 2);
+            let are_neighbours =
+                std::ptr::eq(one.ring, other.ring) && (apart == 1 || apart == one.ring.len() - 2);
             if if are_neighbours { folds_back(a, b) } else { touch(a, b) } {
                 return true;
             }
@@ -141,8 +152,9 @@ fn nest(mut rings: Vec<Vec<Vertex>>) -> Vec<Polygon> {
     let is_inside = |inner: usize, outer: usize| {
         inner != outer && boxes[outer].contains(boxes[inner]) && encloses(&rings[outer], rings[inner][0])
     };
-    let around: Vec<Vec<usize>> =
-        (0..rings.len()).map(|inner| (0..rings.len()).filter(|&outer| is_inside(inner, outer)).collect()).collect();
+    let around: Vec<Vec<usize>> = (0..rings.len())
+        .map(|inner| (0..rings.len()).filter(|&outer| is_inside(inner, outer)).collect())
+        .collect();
 
     let mut polygons: Vec<Polygon> = vec![Vec::new(); rings.len()];
     for (number, mut ring) in rings.into_iter().enumerate() {

@@ -29,11 +29,12 @@ impl Arrangement {
         points.dedup_by(|a, b| a.coincides(*b));
         let number = |end: Vertex| points.partition_point(|point| point.sweep_order(end).is_lt());
         let mut edges: Vec<[usize; 2]> = segments.iter().map(|segment| segment.map(number)).collect();
-        let turn = |a: &[usize; 2], b: &[usize; 2]| match orientation(points[a[0]], points[a[1]], points[b[1]]) {
-            Orientation::CounterClockwise => Ordering::Less,
-            Orientation::Clockwise => Ordering::Greater,
-            Orientation::Collinear => Ordering::Equal,
-        };
+        let turn =
+            |a: &[usize; 2], b: &[usize; 2]| match orientation(points[a[0]], points[a[1]], points[b[1]]) {
+                Orientation::CounterClockwise => Ordering::Less,
+                Orientation::Clockwise => Ordering::Greater,
+                Orientation::Collinear => Ordering::Equal,
+            };
         edges.sort_unstable_by(|a, b| a[0].cmp(&b[0]).then_with(|| turn(a, b)));
         if edges.windows(2).any(|pair| pair[0][0] == pair[1][0] && turn(&pair[0], &pair[1]).is_eq()) {
             return None;
@@ -41,7 +42,8 @@ impl Arrangement {
         let mut degrees = vec![0; points.len()];
         edges.as_flattened().iter().for_each(|&end| degrees[end] += 1);
         let next = vec![0; edges.len() * 2];
-        let mut arrangement = Self { points, edges, next, below: Vec::new(), is_inside_above: Vec::new(), degrees };
+        let mut arrangement =
+            Self { points, edges, next, below: Vec::new(), is_inside_above: Vec::new(), degrees };
         arrangement.sweep().then_some(arrangement)
     }
 
@@ -59,9 +61,11 @@ impl Arrangement {
                 orientation(west, east, self.points[point])
             };
             let bottom = active.partition_point(|edge| side(edge) == Orientation::CounterClockwise);
-            let top = bottom + active[bottom..].iter().take_while(|edge| side(edge) == Orientation::Collinear).count();
+            let top = bottom
+                + active[bottom..].iter().take_while(|edge| side(edge) == Orientation::Collinear).count();
             let first = self.below.len();
-            let starting = first..first + self.edges[first..].iter().take_while(|edge| edge[0] == point).count();
+            let starting =
+                first..first + self.edges[first..].iter().take_while(|edge| edge[0] == point).count();
             let all_end_here = active[bottom..top].iter().all(|&edge| self.edges[edge][1] == point);
             if !all_end_here || top - bottom + starting.len() != self.degrees[point] {
                 return false;
@@ -82,7 +86,8 @@ impl Arrangement {
                 self.is_inside_above.push(level % 2 == 0);
             }
             let crosses_lower = |level: usize| {
-                (1..active.len()).contains(&level) && cross(self.segment(active[level - 1]), self.segment(active[level]))
+                (1..active.len()).contains(&level)
+                    && cross(self.segment(active[level - 1]), self.segment(active[level]))
             };
             if crosses_lower(bottom) || crosses_lower(above_new) {
                 return false;
@@ -93,7 +98,12 @@ impl Arrangement {
 
     /// The points where an odd number of edges meet, with that number. A closed boundary has none.
     pub fn loose_ends(&self) -> Vec<(Vertex, usize)> {
-        self.points.iter().copied().zip(self.degrees.iter().copied()).filter(|(_, degree)| degree % 2 == 1).collect()
+        self.points
+            .iter()
+            .copied()
+            .zip(self.degrees.iter().copied())
+            .filter(|(_, degree)| degree % 2 == 1)
+            .collect()
     }
 
     fn cycle(&self, start: usize) -> impl Iterator<Item = usize> + '_ {
@@ -118,7 +128,8 @@ impl Arrangement {
     /// Splits the edges into those that no loose end is connected to, and the others.
     pub fn separate_unclosed(&self) -> (Vec<Segment>, Vec<Segment>) {
         let mut is_reached = vec![false; self.edges.len()];
-        let mut waiting: Vec<usize> = (0..self.next.len()).filter(|&half| self.degrees[self.origin(half)] % 2 == 1).collect();
+        let mut waiting: Vec<usize> =
+            (0..self.next.len()).filter(|&half| self.degrees[self.origin(half)] % 2 == 1).collect();
         while let Some(half) = waiting.pop() {
             if !std::mem::replace(&mut is_reached[half / 2], true) {
                 waiting.extend([self.next[half], self.next[half ^ 1]]);
@@ -128,7 +139,12 @@ impl Arrangement {
     }
 
     fn partition(&self, is_kept: impl Fn(usize) -> bool) -> (Vec<Segment>, Vec<Segment>) {
-        let pick = |wanted| (0..self.edges.len()).filter(|&edge| is_kept(edge) == wanted).map(|edge| self.segment(edge)).collect();
+        let pick = |wanted| {
+            (0..self.edges.len())
+                .filter(|&edge| is_kept(edge) == wanted)
+                .map(|edge| self.segment(edge))
+                .collect()
+        };
         (pick(true), pick(false))
     }
 
@@ -143,7 +159,8 @@ impl Arrangement {
             }
             // This is the lowest edge at the west end of its cycle. With the inside above it, the cycle
             // is an outline. If not, it goes round holes, in the region just above the edge below.
-            let surrounding = self.below[edge].and_then(|lower| owners[lower]).filter(|_| !self.is_inside_above[edge]);
+            let surrounding =
+                self.below[edge].and_then(|lower| owners[lower]).filter(|_| !self.is_inside_above[edge]);
             let owner = surrounding.unwrap_or_else(|| {
                 polygons.push(Vec::new());
                 polygons.len() - 1
@@ -162,7 +179,9 @@ impl Arrangement {
         let mut first = None;
         for point in self.cycle(start).chain([start]).map(|half| self.origin(half)) {
             if let Some(depth) = depths[point] {
-                rings.push(trail[depth..].iter().chain([&point]).map(|&visited| self.points[visited]).collect());
+                rings.push(
+                    trail[depth..].iter().chain([&point]).map(|&visited| self.points[visited]).collect(),
+                );
                 trail.drain(depth..).for_each(|visited| depths[visited] = None);
                 first = first.or((depth == 0).then_some(rings.len() - 1));
             }

@@ -27,7 +27,10 @@ fn build(paths: &[Vec<Vertex>]) -> Area {
 
 fn to_geo(polygons: &[Polygon]) -> geo::MultiPolygon {
     let line = |ring: &Vec<Vertex>| ring.iter().map(|v| (v.x, v.y)).collect::<geo::LineString>();
-    polygons.iter().map(|rings| geo::Polygon::new(line(&rings[0]), rings[1..].iter().map(line).collect())).collect()
+    polygons
+        .iter()
+        .map(|rings| geo::Polygon::new(line(&rings[0]), rings[1..].iter().map(line).collect()))
+        .collect()
 }
 
 /// Checks validity and winding, and returns the shape.
@@ -138,7 +141,9 @@ fn grids_give_back_their_black_cells() {
             parts += 1;
             let mut waiting = vec![first];
             while let Some((x, y)) = waiting.pop() {
-                waiting.extend([(x + 1, y), (x - 1, y), (x, y + 1), (x, y - 1)].iter().filter(|cell| black.remove(cell)));
+                waiting.extend(
+                    [(x + 1, y), (x - 1, y), (x, y + 1), (x, y - 1)].iter().filter(|cell| black.remove(cell)),
+                );
             }
         }
         assert_eq!(shape.0.len(), parts, "seed {seed}");
@@ -172,13 +177,18 @@ fn the_fast_path_agrees_with_the_general_method() {
     for seed in 0..20_000 {
         let mut random = fastrand::Rng::with_seed(seed);
         let rings: Vec<_> = (0..random.usize(1..3))
-            .map(|_| ring(&(0..2 * random.usize(3..7)).map(|_| f64::from(random.u8(..6))).collect::<Vec<_>>()))
+            .map(|_| {
+                ring(&(0..2 * random.usize(3..7)).map(|_| f64::from(random.u8(..6))).collect::<Vec<_>>())
+            })
             .collect();
         let arcs = scatter(&rings, &mut random);
         let Some(polygons) = simple::polygons(&borders(&arcs)) else { continue };
         let general = repair::area(&borders(&arcs), 0.1);
         let fast = valid(&Area { polygons, defects: Vec::new() }, &format!("seed {seed}"));
-        assert_eq!((fast.unsigned_area(), &general.defects[..]), (to_geo(&general.polygons).unsigned_area(), &[][..]));
+        assert_eq!(
+            (fast.unsigned_area(), &general.defects[..]),
+            (to_geo(&general.polygons).unsigned_area(), &[][..])
+        );
         taken += 1;
     }
     assert!(taken > 2000, "only {taken} cases took the fast path");

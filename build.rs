@@ -1,0 +1,115 @@
+//! Compiles the C++ shim, binds its header, and turns `plugin-manifest/` into constants.
+
+use std::error::Error;
+use std::fmt::Write as _;
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use serde::Deserialize;
+
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
+
+const DRIVERS: [&str; 1] = ["edigeo_pci"];
+
+fn main() -> Result<()> {
+    println!("cargo:rerun-if-changed=cbindings");
+    println!("cargo:rerun-if-changed=plugin-manifest");
+    println!("cargo:rerun-if-env-changed=GDAL_INCLUDE_DIR");
+    let out = PathBuf::from(env::var("OUT_DIR")?);
+    fs::write(out.join("manifest.rs"), manifest()?)?;
+    bind_header(&out.join("abi.rs"))?;
+    compile_shim()
+}
+
+fn bind_header(to: &Path) -> Result<()> {
+    let bindings = bindgen::Builder::default()
+        .header("cbindings/arpent.h")
+        .allowlist_file(".*arpent\\.h")
+        .prepend_enum_name(false)
+        .derive_default(true)
+        .generate()?;
+    Ok(bindings.write_to_file(to)?)
+}
+
+fn compile_shim() -> Result<()> {
+    // gdal-sys finds GDAL in the same two ways, and links to it.
+    let includes = match env::var_os("GDAL_INCLUDE_DIR") {
+        Some(folder) => vec![PathBuf::from(folder)],
+        None => pkg_config::Config::new().cargo_metadata(false).probe("gdal")?.include_paths,
+    };
+    let mut build = cc::Build::new();
+    build.cpp(true).std("c++17").flag_if_supported("-fvisibility=hidden").flag_if_supported("/EHsc");
+    let system_include = if build.get_compiler().is_like_msvc() { "/I" } else { "-isystem" };
+    for folder in includes {
+        build.flag(system_include).flag(folder);
+    }
+    let mut sources: Vec<PathBuf> =
+        fs::read_dir("cbindings")?.map(|entry| Ok(entry?.path())).collect::<Result<_>>()?;
+    sources.retain(|path| path.extension().is_some_and(|extension| extension == "cpp"));
+    sources.sort();
+    Ok(build.files(sources).try_compile("arpent_shim")?)
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct Driver {
+    name: String,
+    long_name: String,
+    help: String,
+    extensions: Vec<String>,
+    capabilities: Vec<String>,
+    field_types: Vec<String>,
+    field_subtypes: Vec<String>,
+    open_options: Vec<DriverOption>,
+    creation_options: Vec<DriverOption>,
+}
+
+#[derive(Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct DriverOption {
+    name: String,
+    r#type: String,
+    description: String,
+    default: Option<String>,
+    #[serde(default)]
+    values: Vec<String>,
+}
+
+fn manifest() -> Result<String> {
+    let load = |name: &str| -> Result<Driver> {
+        Ok(toml::from_str(&fs::read_to_string(format!("plugin-manifest/{name}.toml"))?)?)
+    };
+    let limits = load("limits")?.open_options;
+    let mut code = String::new();
+    for file in DRIVERS {
+        let Driver {
+            name,
+            long_name,
+            help,
+            extensions,
+            capabilities,
+            field_types,
+            field_subtypes,
+            open_options,
+            creation_options,
+        } = load(file)?;
+        let (open, creation) =
+            (options(&[open_options, limits.clone()].concat()), options(&creation_options));
+        writeln!(
+            code,
+            "pub static {name}: Manifest = Manifest {{ name: {name:?}, long_name: {long_name:?}, help: {help:?}, \
+             extensions: &{extensions:?}, capabilities: &{capabilities:?}, field_types: &{field_types:?}, \
+             field_subtypes: &{field_subtypes:?}, open_options: &[{open}], creation_options: &[{creation}] }};"
+        )?;
+    }
+    Ok(code)
+}
+
+fn options(options: &[DriverOption]) -> String {
+    let literal = |DriverOption { name, r#type, description, default, values }: &DriverOption| {
+        format!(
+            "OptionSpec {{ name: {name:?}, kind: {type:?}, description: {description:?}, default: {default:?}, values: &{values:?} }}"
+        )
+    };
+    options.iter().map(literal).collect::<Vec<_>>().join(", ")
+}

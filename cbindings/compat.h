@@ -1,0 +1,36 @@
+// Every difference between the GDAL versions that Arpent builds against.
+#pragma once
+
+#include <gdal_version.h>
+
+#define ARPENT_GDAL_AT_LEAST(major, minor) (GDAL_VERSION_NUM >= GDAL_COMPUTE_VERSION(major, minor, 0))
+
+#if !ARPENT_GDAL_AT_LEAST(3, 6)
+#error "Arpent needs GDAL 3.6 or later"
+#endif
+
+// Close() lets a dataset report a failure to finish. It took progress arguments in 3.13.
+#define ARPENT_HAS_CLOSE ARPENT_GDAL_AT_LEAST(3, 7)
+#if ARPENT_GDAL_AT_LEAST(3, 13)
+#define ARPENT_CLOSE_PARAMETERS GDALProgressFunc = nullptr, void * = nullptr
+#else
+#define ARPENT_CLOSE_PARAMETERS
+#endif
+
+// ICreateLayer takes a geometry field, and CreateField a pointer to const.
+#define ARPENT_HAS_CONST_CREATION ARPENT_GDAL_AT_LEAST(3, 9)
+#if ARPENT_HAS_CONST_CREATION
+#define ARPENT_CREATION_CONST const
+#else
+#define ARPENT_CREATION_CONST
+#endif
+
+// IGetExtent and ISetSpatialFilter replace GetExtent and SetSpatialFilter.
+#define ARPENT_HAS_INNER_METHODS ARPENT_GDAL_AT_LEAST(3, 11)
+
+// Getters became const.
+#if ARPENT_GDAL_AT_LEAST(3, 12)
+#define ARPENT_CONST const
+#else
+#define ARPENT_CONST
+#endif

@@ -1,0 +1,198 @@
+#include "read_layer.h"
+
+#include <ogr_api.h>
+#include <ogr_recordbatch.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstring>
+#include <stdexcept>
+#include <vector>
+
+namespace arpent {
+namespace {
+
+template <typename Item, typename Parse> std::vector<Item> list_items(ArpentText text, Parse parse) {
+    std::vector<Item> items;
+    for (const char *item = text.data; item < text.data + text.size; item += std::strlen(item) + 1)
+        items.push_back(static_cast<Item>(parse(item)));
+    return items;
+}
+
+template <typename Item, typename Parse> void set_list(OGRFeature &feature, int field, ArpentText text, Parse parse) {
+    const std::vector<Item> items = list_items<Item>(text, parse);
+    feature.SetField(field, static_cast<int>(items.size()), items.data());
+}
+
+// For the types whose values come as text without being text.
+void set_composite(OGRFeature &feature, int field, OGRFieldType type, ArpentText text) {
+    switch (type) {
+    case OFTIntegerList: return set_list<int>(feature, field, text, CPLAtoGIntBig);
+    case OFTInteger64List: return set_list<GIntBig>(feature, field, text, CPLAtoGIntBig);
+    case OFTRealList: return set_list<double>(feature, field, text, CPLAtof);
+    case OFTStringList: {
+        auto items = list_items<const char *>(text, [](const char *item) { return item; });
+        items.push_back(nullptr);
+        return feature.SetField(field, items.data());
+    }
+    case OFTBinary: {
+        int size = 0;
+        const std::unique_ptr<GByte, decltype(&VSIFree)> bytes(CPLHexToBinary(copy(text).c_str(), &size), VSIFree);
+        return feature.SetField(field, size, static_cast<const void *>(bytes.get()));
+    }
+    default: return feature.SetField(field, copy(text).c_str());
+    }
+}
+
+// The field is unset, so the common types can be written without GDAL's checks and copies.
+void set_value(OGRFeature &feature, int field, OGRFieldType type, const ArpentValue &value) {
+    if (value.kind == ARPENT_TEXT) {
+        if (type == OFTString) return feature.SetFieldSameTypeUnsafe(field, duplicate(value.text));
+        return set_composite(feature, field, type, value.text);
+    }
+    if (value.kind == ARPENT_REAL) {
+        if (type == OFTReal) return feature.SetFieldSameTypeUnsafe(field, value.real);
+        return feature.SetField(field, value.real);
+    }
+    const int small = static_cast<int>(value.integer);
+    if (type == OFTDate) return feature.SetField(field, small / 10000, small / 100 % 100, small % 100);
+    if (type == OFTInteger) return feature.SetFieldSameTypeUnsafe(field, small);
+    feature.SetField(field, static_cast<GIntBig>(value.integer));
+}
+
+OGRwkbGeometryType geometry_type(const ArpentLayer &layer) {
+    if (!layer.has_geometry) return wkbNone;
+    const auto flat = static_cast<OGRwkbGeometryType>(layer.geometry_type % 1000);
+    return layer.geometry_type >= 1000 ? OGR_GT_SetZ(flat) : flat;
+}
+
+} // namespace
+
+char *duplicate(ArpentText text) {
+    char *terminated = static_cast<char *>(VSIMalloc(text.size + 1));
+    if (!terminated) throw std::bad_alloc();
+    std::copy_n(text.data, text.size, terminated)[0] = '\0';
+    return terminated;
+}
+
+ReadLayer::ReadLayer(GDALDataset &dataset, CursorHandle cursor, const ArpentLayer &layer,
+                     OGRSpatialReference *system, bool leaves_nulls_unset)
+    : dataset_(dataset), cursor_(std::move(cursor)), definition_(new OGRFeatureDefn(copy(layer.name).c_str())),
+      system_(system), count_(layer.feature_count), extent_(layer.extent),
+      has_native_arrow_(layer.has_native_arrow), leaves_nulls_unset_(leaves_nulls_unset) {
+    definition_->Reference();
+    SetDescription(definition_->GetName());
+    definition_->SetGeomType(geometry_type(layer));
+    if (layer.has_geometry) definition_->GetGeomFieldDefn(0)->SetSpatialRef(system);
+    for (const ArpentField &field : Span{layer.fields, layer.field_count}) {
+        OGRFieldDefn definition(copy(field.name).c_str(), static_cast<OGRFieldType>(field.type));
+        definition.SetSubType(static_cast<OGRFieldSubType>(field.subtype));
+        definition.SetWidth(static_cast<int>(field.width));
+        definition.SetPrecision(static_cast<int>(field.precision));
+        if (field.alias.data) definition.SetAlternativeName(copy(field.alias).c_str());
+        if (field.domain.data) definition.SetDomainName(copy(field.domain));
+        definition_->AddFieldDefn(&definition);
+    }
+}
+
+ReadLayer::~ReadLayer() { definition_->Release(); }
+
+int ReadLayer::TestCapability(const char *capability) ARPENT_CONST {
+    const auto is = [&](const char *name) { return EQUAL(capability, name); };
+    if (is(OLCFastFeatureCount) || is(OLCFastSetNextByIndex)) return !is_filtered();
+    if (is(OLCFastGetArrowStream)) return has_native_arrow_ && !is_filtered();
+    return is(OLCRandomRead) || is(OLCFastSpatialFilter) || is(OLCFastGetExtent) || is(OLCStringsAsUTF8) ||
+           is(OLCIgnoreFields) || is(OLCZGeometries) || is(OLCCurveGeometries);
+}
+
+// OGRLayer calls this whenever a filter changes.
+void ReadLayer::ResetReading() {
+    const ArpentBounds window{m_sFilterEnvelope.MinX, m_sFilterEnvelope.MinY, m_sFilterEnvelope.MaxX,
+                              m_sFilterEnvelope.MaxY};
+    core->cursor_seek(cursor_.get(), 0, m_poFilterGeom && definition_->GetGeomFieldCount() > 0 ? &window : nullptr);
+}
+
+// Filters must see what the caller has asked to ignore.
+std::unique_ptr<OGRFeature> ReadLayer::make_feature(const ArpentRow &row, bool is_for_filters) const {
+    auto feature = std::make_unique<OGRFeature>(definition_);
+    feature->SetFID(row.fid);
+    const int count = std::min(static_cast<int>(row.value_count), definition_->GetFieldCount());
+    for (int field = 0; field < count; field++) {
+        const OGRFieldDefn &definition = *definition_->GetFieldDefnUnsafe(field);
+        if (definition.IsIgnored() && !(is_for_filters && m_poAttrQuery)) continue;
+        if (row.values[field].kind != ARPENT_NULL)
+            set_value(*feature, field, definition.GetType(), row.values[field]);
+        else if (!leaves_nulls_unset_)
+            OGR_RawField_SetNull(feature->GetRawFieldRef(field));
+    }
+    if (row.wkb.data && (is_for_filters || !definition_->IsGeometryIgnored())) {
+        OGRGeometry *geometry = nullptr;
+        if (OGRGeometryFactory::createFromWkb(row.wkb.data, system_, &geometry, row.wkb.size, wkbVariantIso) != OGRERR_NONE)
+            throw std::runtime_error("GDAL refuses the geometry of feature " + std::to_string(row.fid));
+        feature->SetGeometryDirectly(geometry);
+    }
+    if (row.style.data && !definition_->IsStyleIgnored()) feature->SetStyleStringDirectly(duplicate(row.style));
+    return feature;
+}
+
+void ReadLayer::drop_ignored(OGRFeature &feature) const {
+    for (int field = 0; field < definition_->GetFieldCount(); field++)
+        if (definition_->GetFieldDefnUnsafe(field)->IsIgnored()) feature.UnsetField(field);
+    if (definition_->IsGeometryIgnored()) feature.SetGeometryDirectly(nullptr);
+}
+
+OGRFeature *ReadLayer::GetNextFeature() {
+    return guarded<OGRFeature *>(nullptr, [&]() -> OGRFeature * {
+        for (ArpentRow row; core->cursor_next(cursor_.get(), &row) == ARPENT_FOUND;) {
+            auto feature = make_feature(row, is_filtered());
+            if (m_poFilterGeom && row.wkb.data && !FilterGeometry(feature->GetGeometryRef())) continue;
+            if (m_poAttrQuery && !m_poAttrQuery->Evaluate(feature.get())) continue;
+            if (is_filtered()) drop_ignored(*feature);
+            return feature.release();
+        }
+        return nullptr;
+    });
+}
+
+OGRFeature *ReadLayer::GetFeature(GIntBig fid) {
+    ArpentRow row;
+    if (core->cursor_fetch(cursor_.get(), fid, &row) != ARPENT_FOUND) return nullptr;
+    return guarded<OGRFeature *>(nullptr, [&] { return make_feature(row, false).release(); });
+}
+
+OGRErr ReadLayer::SetNextByIndex(GIntBig index) {
+    if (is_filtered() && index >= 0) return OGRLayer::SetNextByIndex(index);
+    const bool exists = index >= 0 && index < count_;
+    if (!core->cursor_seek(cursor_.get(), exists ? index : count_, nullptr)) return OGRERR_FAILURE;
+    return exists ? OGRERR_NONE : OGRERR_NON_EXISTING_FEATURE;
+}
+
+GIntBig ReadLayer::GetFeatureCount(int force) { return is_filtered() ? OGRLayer::GetFeatureCount(force) : count_; }
+
+OGRErr ReadLayer::copy_extent(OGREnvelope *extent) const {
+    if (extent_.min_x > extent_.max_x) return OGRERR_FAILURE;
+    extent->MinX = extent_.min_x;
+    extent->MinY = extent_.min_y;
+    extent->MaxX = extent_.max_x;
+    extent->MaxY = extent_.max_y;
+    return OGRERR_NONE;
+}
+
+// The schema stays GDAL's own, so that it carries whatever metadata this version of GDAL puts there.
+int ReadLayer::GetNextArrowArray(ArrowArrayStream *stream, ArrowArray *array) {
+    return guarded(EIO, [&] {
+        if (!has_native_arrow_ || is_filtered()) return OGRLayer::GetNextArrowArray(stream, array);
+        const int count = definition_->GetFieldCount();
+        const auto wanted = std::make_unique<bool[]>(static_cast<size_t>(count) + 2);
+        bool *flag = wanted.get();
+        *flag++ = m_aosArrowArrayStreamOptions.FetchBool("INCLUDE_FID", true);
+        for (int field = 0; field < count; field++) *flag++ = !definition_->GetFieldDefnUnsafe(field)->IsIgnored();
+        *flag = definition_->GetGeomFieldCount() > 0 && !definition_->IsGeometryIgnored();
+        const int most_rows = atoi(m_aosArrowArrayStreamOptions.FetchNameValueDef("MAX_FEATURES_IN_BATCH", "65536"));
+        *array = ArrowArray{};
+        const auto status = core->cursor_next_batch(cursor_.get(), wanted.get(), static_cast<size_t>(std::max(most_rows, 1)), array);
+        return status == ARPENT_FAILED ? EIO : 0;
+    });
+}
+
+} // namespace arpent

@@ -1,0 +1,230 @@
+//! The DIC and SCD files (§4.4, §4.5): the classes, attributes and relations that a lot declares.
+
+use foldhash::HashMap;
+
+use super::header::misplaced;
+use crate::diag::{Findings, codes};
+use crate::edigeo::fields;
+use crate::edigeo::record::{Descriptor, Descriptors, Place, Pointer, Record, Source, Tag, shown};
+use crate::edigeo::standard::{self, Nature};
+
+/// Definitions of one kind, found by id.
+pub struct Definitions<'a, T> {
+    items: Vec<T>,
+    numbers: HashMap<&'a [u8], u32>,
+}
+
+impl<T> Default for Definitions<'_, T> {
+    fn default() -> Self {
+        Self { items: Vec::new(), numbers: HashMap::default() }
+    }
+}
+
+impl<T> std::ops::Deref for Definitions<'_, T> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        &self.items
+    }
+}
+
+impl<'a, T> Definitions<'a, T> {
+    #[inline]
+    pub fn number(&self, id: &[u8]) -> Option<u32> {
+        self.numbers.get(id).copied()
+    }
+
+    /// If the id is taken, it keeps its first meaning.
+    pub fn add(&mut self, id: &'a [u8], item: T) -> u32 {
+        *self.numbers.entry(id).or_insert_with(|| {
+            self.items.push(item);
+            self.items.len() as u32 - 1
+        })
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Attribute<'a> {
+    pub id: &'a str,
+    /// Its LAB in the DIC.
+    pub code: &'a str,
+    pub definition: &'a str,
+    /// The format letter of its values.
+    pub format: u8,
+    pub max_length: Option<usize>,
+    pub codes: Vec<(&'a str, &'a str)>,
+    /// In the SCD; `None` if only an object mentions it.
+    pub place: Option<Place<'a>>,
+}
+
+pub struct Class<'a> {
+    pub id: &'a str,
+    /// The name of its layer.
+    pub name: &'a str,
+    pub code: &'a str,
+    pub nature: Option<Nature>,
+    pub attributes: Vec<u32>,
+    pub standard: Option<&'static standard::Class>,
+    pub place: Option<Place<'a>>,
+}
+
+#[derive(Default)]
+pub struct Relation<'a> {
+    pub id: &'a str,
+    pub code: &'a str,
+    /// The KND of a construction relation; `None` for a semantic one.
+    pub construction: Option<Tag>,
+    pub classes: Vec<u32>,
+    pub attributes: Vec<u32>,
+    pub place: Option<Place<'a>>,
+}
+
+#[derive(Default)]
+pub struct Catalog<'a> {
+    pub attributes: Definitions<'a, Attribute<'a>>,
+    pub classes: Definitions<'a, Class<'a>>,
+    pub relations: Definitions<'a, Relation<'a>>,
+    /// Whether both files are there and whole, so that a reference which they lack is news.
+    pub is_complete: bool,
+}
+
+/// What the DIC says of an object, an attribute or a relation.
+type Dictionary<'a> = HashMap<(Tag, &'a [u8]), Attribute<'a>>;
+
+impl<'a> Catalog<'a> {
+    pub fn read(dictionary: Option<&'a Source>, schema: Option<&'a Source>, findings: &mut Findings) -> Self {
+        let entries = dictionary.map(|file| read_dictionary(file, findings)).unwrap_or_default();
+        let mut catalog = Self::default();
+        // A definition may refer to a later one, so the descriptors are all held, then taken kind by kind.
+        let (mut records, mut heads) = (Vec::new(), Vec::new());
+        if let Some(mut descriptors) = schema.map(Descriptors::new) {
+            while let Some(descriptor) = descriptors.next(findings) {
+                let Descriptor { kind, id, place, is_whole, .. } = descriptor;
+                let range = records.len()..records.len() + descriptor.records.len();
+                records.extend_from_slice(descriptor.records);
+                heads.push((Descriptor { kind, id, place, is_whole, records: &[] }, range));
+            }
+        }
+        catalog.is_complete = !findings.has_damage();
+        heads.sort_by_key(|(head, _)| {
+            [b"ATT", b"OBJ"].iter().position(|&kind| *kind == head.kind).unwrap_or(2)
+        });
+        for (head, range) in heads {
+            catalog.define(&Descriptor { records: &records[range], ..head }, &entries, findings);
+        }
+        catalog
+    }
+
+    fn define(
+        &mut self,
+        descriptor: &Descriptor<'_, 'a>,
+        dictionary: &Dictionary<'a>,
+        findings: &mut Findings,
+    ) {
+        let (id, place) = (descriptor.id_text(), Some(descriptor.place));
+        let pointer = descriptor.find(b"DIP").and_then(|record| Pointer::parse(record.value));
+        let entry = pointer.and_then(|pointer| dictionary.get(&(pointer.kind, pointer.id)));
+        if entry.is_none() && self.is_complete && matches!(&descriptor.kind, b"ATT" | b"OBJ" | b"ASS") {
+            let message =
+                format!("{id} refers to \"{}\", which the DIC lacks; add it there", descriptor.text(b"DIP"));
+            findings.push(descriptor.place.finding(codes::G050, message));
+        }
+        let code = entry.map_or("", |entry| entry.code);
+        let attributes = self.follow(descriptor, b"AAP", &self.attributes, findings);
+        match &descriptor.kind {
+            b"ATT" => {
+                let max_length = descriptor.find(b"CAN").and_then(Record::count);
+                let format = descriptor.find(b"AV1").map_or(b'T', |record| record.format);
+                let known = entry.filter(|entry| !entry.code.is_empty()).cloned();
+                let known = known.unwrap_or_else(|| Attribute::undeclared(id, format));
+                self.attributes.add(descriptor.id, Attribute { id, max_length, place, ..known });
+            }
+            b"OBJ" => {
+                let nature = Nature::ALL.into_iter().find(|nature| nature.code() == descriptor.text(b"KND"));
+                self.classes.add(descriptor.id, Class { nature, attributes, place, ..Class::new(id, code) });
+            }
+            b"ASS" | b"REL" => {
+                let construction =
+                    descriptor.find(b"KND").and_then(Record::tag).filter(|_| &descriptor.kind == b"REL");
+                let classes = self.follow(descriptor, b"SCP", &self.classes, findings);
+                self.relations
+                    .add(descriptor.id, Relation { id, code, construction, classes, attributes, place });
+            }
+            b"PGE" => {}
+            _ => findings.push(misplaced(descriptor)),
+        }
+    }
+
+    /// The definitions that the records of this name point to. Primitives are passed over.
+    fn follow<T>(
+        &self,
+        descriptor: &Descriptor<'_, 'a>,
+        name: &'static Tag,
+        definitions: &Definitions<'a, T>,
+        findings: &mut Findings,
+    ) -> Vec<u32> {
+        let mut numbers = Vec::new();
+        for record in descriptor.all(name) {
+            let pointer = Pointer::parse(record.value);
+            match pointer.and_then(|pointer| definitions.number(pointer.id)) {
+                Some(number) => numbers.push(number),
+                None if self.is_complete && pointer.is_none_or(|pointer| &pointer.kind != b"PGE") => {
+                    let (id, target) = (descriptor.id_text(), shown(record.value));
+                    let code = if name == b"AAP" { codes::G054 } else { codes::G065 };
+                    let message = format!("{id} refers to {target}, which the SCD lacks; add it there");
+                    findings.push(descriptor.place.with(record).finding(code, message));
+                }
+                None => {}
+            }
+        }
+        numbers
+    }
+}
+
+fn read_dictionary<'a>(file: &'a Source, findings: &mut Findings) -> Dictionary<'a> {
+    let mut dictionary = Dictionary::default();
+    let mut descriptors = Descriptors::new(file);
+    while let Some(descriptor) = descriptors.next(findings) {
+        if !matches!(&descriptor.kind, b"DID" | b"DIA" | b"DIR") {
+            findings.push(misplaced(&descriptor));
+            continue;
+        }
+        let mut entry = Attribute { format: b'T', ..Attribute::default() };
+        for record in descriptor.records {
+            match (&record.name, entry.codes.last_mut()) {
+                (b"LAB", _) => entry.code = file.text(record).trim(),
+                (b"DEF", _) => entry.definition = file.text(record).trim(),
+                (b"TYP", _) => entry.format = record.value.first().copied().unwrap_or(b'T'),
+                (b"AVL", _) => entry.codes.push((file.text(record), "")),
+                (b"AVD", Some((_, meaning))) => *meaning = file.text(record),
+                _ => {}
+            }
+        }
+        dictionary.entry((descriptor.kind, descriptor.id)).or_insert(entry);
+    }
+    dictionary
+}
+
+impl<'a> Attribute<'a> {
+    /// An attribute known only by its id, and the format of one of its values.
+    pub fn undeclared(id: &'a str, format: u8) -> Self {
+        let code = id.strip_suffix("_id").or(id.strip_prefix("ID_S_ATT_")).filter(|code| !code.is_empty());
+        Self { id, code: code.unwrap_or(id), format, ..Self::default() }
+    }
+}
+
+impl<'a> Class<'a> {
+    pub fn new(id: &'a str, code: &'a str) -> Self {
+        let name = id.strip_suffix("_id").filter(|name| !name.is_empty()).unwrap_or(id);
+        let code = if code.is_empty() { id.strip_prefix("ID_S_OBJ_").unwrap_or("") } else { code };
+        let standard = standard::Class::named(name).or_else(|| standard::Class::coded(code));
+        let name =
+            if standard.is_some_and(|class| class.name == fields::LABELS) { fields::LABELS } else { name };
+        Self { id, name, code, nature: None, attributes: Vec::new(), standard, place: None }
+    }
+
+    /// Whether it is the standard's class of this name.
+    pub fn is(&self, name: &str) -> bool {
+        self.standard.is_some_and(|class| class.name == name)
+    }
+}

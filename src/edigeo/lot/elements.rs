@@ -1,0 +1,138 @@
+//! What the VEC files hold (§4.7), in flat lists that refer to each other by number.
+
+use std::ops::Range;
+
+use foldhash::HashMap;
+
+pub use super::quality::Dates;
+use crate::diag::{Code, Finding};
+use crate::edigeo::record::{Place, Tag};
+use crate::edigeo::standard::Nature;
+use crate::model::{Value, Vertex};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Kind {
+    Node,
+    Arc,
+    Face,
+    Object,
+}
+
+impl Kind {
+    pub fn from_tag(tag: &Tag) -> Option<Self> {
+        match tag {
+            b"PNO" => Some(Self::Node),
+            b"PAR" => Some(Self::Arc),
+            b"PFE" => Some(Self::Face),
+            b"FEA" => Some(Self::Object),
+            _ => None,
+        }
+    }
+
+    /// The nature of an object that is made of these.
+    pub fn builds(self) -> Nature {
+        match self {
+            Self::Node => Nature::Point,
+            Self::Arc => Nature::Line,
+            Self::Face => Nature::Area,
+            Self::Object => Nature::Complex,
+        }
+    }
+}
+
+/// An element, by its position in the list of its kind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct ElementRef {
+    pub kind: Kind,
+    pub number: u32,
+}
+
+/// A node, an arc or a face.
+pub struct Primitive<'a> {
+    pub id: &'a [u8],
+    pub place: Place<'a>,
+    pub subset: u32,
+    /// Empty for a face, and for a node or an arc whose coordinates cannot be trusted.
+    pub vertices: Range<u32>,
+    /// The TYP of a node or an arc.
+    pub style: u8,
+}
+
+pub struct Object<'a> {
+    pub id: &'a str,
+    /// The id, made unique in the lot.
+    pub key: &'a str,
+    pub place: Place<'a>,
+    pub subset: u32,
+    pub class: u32,
+    pub values: Range<u32>,
+    pub dates: Dates,
+}
+
+impl Object<'_> {
+    pub fn finding(&self, code: Code, message: impl AsRef<str>) -> Finding {
+        self.place.finding(code, message).about(self.key)
+    }
+}
+
+pub struct Link<'a> {
+    pub id: &'a [u8],
+    pub place: Place<'a>,
+    pub relation: u32,
+    pub members: Range<u32>,
+    pub values: Range<u32>,
+}
+
+pub struct Member<'a> {
+    pub pointer: &'a [u8],
+    pub offset: u32,
+    /// SNS is M: the arc is used backwards.
+    pub is_reversed: bool,
+    /// Set once all subsets are read, unless the pointer leads nowhere.
+    pub target: Option<ElementRef>,
+}
+
+pub struct AttributeValue<'a> {
+    pub attribute: u32,
+    pub offset: u32,
+    pub value: Value<'a>,
+}
+
+/// The elements of one subset, by kind and id.
+pub type Index<'a> = [HashMap<&'a [u8], u32>; 4];
+
+#[derive(Default)]
+pub struct Elements<'a> {
+    pub nodes: Vec<Primitive<'a>>,
+    pub arcs: Vec<Primitive<'a>>,
+    pub faces: Vec<Primitive<'a>>,
+    pub objects: Vec<Object<'a>>,
+    pub links: Vec<Link<'a>>,
+    pub members: Vec<Member<'a>>,
+    pub values: Vec<AttributeValue<'a>>,
+    pub vertices: Vec<Vertex>,
+    pub has_z: bool,
+    /// One for each VEC file, in the order of the THF.
+    pub indexes: Vec<Index<'a>>,
+    /// Whether each VEC file is there and whole, so that an element which it lacks is news.
+    pub is_complete: Vec<bool>,
+    pub objects_by_key: HashMap<&'a str, u32>,
+}
+
+fn slice<'s, T>(items: &'s [T], range: &Range<u32>) -> &'s [T] {
+    &items[range.start as usize..range.end as usize]
+}
+
+impl<'a> Elements<'a> {
+    pub fn vertices_of(&self, primitive: &Primitive<'_>) -> &[Vertex] {
+        slice(&self.vertices, &primitive.vertices)
+    }
+
+    pub fn values_in(&self, range: &Range<u32>) -> &[AttributeValue<'a>] {
+        slice(&self.values, range)
+    }
+
+    pub fn members_of(&self, link: &Link<'_>) -> &[Member<'a>] {
+        slice(&self.members, &link.members)
+    }
+}

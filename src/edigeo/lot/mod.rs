@@ -1,0 +1,110 @@
+//! One lot: its files parsed, and the references between them followed.
+
+pub mod catalog;
+pub mod elements;
+pub mod header;
+pub mod links;
+mod quality;
+pub mod setting;
+mod vector;
+
+use super::record::Source;
+use super::standard::Nature;
+use crate::diag::{Finding, Findings, Severity, codes};
+use crate::model::Value;
+use catalog::{Catalog, Class};
+use elements::{Elements, Object};
+use header::{Header, LotHeader, Subset};
+use links::Graph;
+use quality::Quality;
+use setting::Setting;
+
+pub struct Lot<'a> {
+    pub header: &'a LotHeader<'a>,
+    pub setting: Setting<'a>,
+    pub catalog: Catalog<'a>,
+    pub elements: Elements<'a>,
+    pub graph: Graph,
+}
+
+/// The file of a subset, whatever the case of its name.
+pub fn find_file<'a>(files: &'a [Source], name: &str) -> Option<&'a Source> {
+    let exact = files.iter().find(|file| file.name() == name);
+    exact.or_else(|| files.iter().find(|file| file.name().eq_ignore_ascii_case(name)))
+}
+
+impl<'a> Lot<'a> {
+    /// Reads all that can be read. What is lost is in `findings`, marked as damage.
+    pub fn read(
+        exchange: &Header<'a>,
+        header: &'a LotHeader<'a>,
+        files: &'a [Source],
+        findings: &mut Findings,
+    ) -> Self {
+        let open = |subset: Option<&Subset<'a>>, findings: &mut Findings| {
+            let subset = subset?;
+            let file = find_file(files, &subset.file);
+            if file.is_none() {
+                findings.push(missing(subset));
+            }
+            file
+        };
+        let (general, reference) =
+            (open(header.general.as_ref(), findings), open(header.reference.as_ref(), findings));
+        let setting = Setting::read(general, reference, header.place, findings);
+        let (dictionary, schema) =
+            (open(header.dictionary.as_ref(), findings), open(header.schema.as_ref(), findings));
+        let mut catalog = Catalog::read(dictionary, schema, findings);
+        let quality = Quality::read(open(header.quality.as_ref(), findings), findings);
+
+        let mut vectors = Vec::new();
+        for subset in &header.vectors {
+            let is_raster = setting.is_raster(subset.id);
+            if is_raster {
+                let message =
+                    format!("the subset {} is a raster, which this driver does not read", subset.id);
+                findings.push(subset.place.finding(codes::A012, message));
+            }
+            vectors.push(open(Some(subset).filter(|_| !is_raster), findings));
+        }
+        let mut elements = vector::read(&vectors, &mut catalog, &quality, setting.has_z, findings);
+        let graph = Graph::resolve(exchange, header, &mut elements, &catalog, findings);
+        Self { header, setting, catalog, elements, graph }
+    }
+
+    pub fn class(&self, object: &Object<'_>) -> &Class<'a> {
+        &self.catalog.classes[object.class as usize]
+    }
+
+    /// The objects of a class of the standard, with their numbers.
+    pub fn objects_of(&self, name: &'static str) -> impl Iterator<Item = (usize, &Object<'a>)> {
+        let is_wanted: Vec<bool> = self.catalog.classes.iter().map(|class| class.is(name)).collect();
+        self.elements.objects.iter().enumerate().filter(move |(_, object)| is_wanted[object.class as usize])
+    }
+
+    /// An object's value for the attribute with this DIC code.
+    pub fn value(&self, object: &Object<'_>, code: &str) -> Value<'a> {
+        let values = self.elements.values_in(&object.values);
+        let found =
+            values.iter().find(|value| self.catalog.attributes[value.attribute as usize].code == code);
+        found.map_or(Value::Null, |found| found.value)
+    }
+
+    /// The class's nature, or else the one that the object's primitives suggest.
+    pub fn nature(&self, object: usize) -> Option<Nature> {
+        let suggested = || self.graph.parts.get(object).first().map(|part| part.element.kind.builds());
+        self.class(&self.elements.objects[object]).nature.or_else(suggested)
+    }
+}
+
+fn missing(subset: &Subset<'_>) -> Finding {
+    let file = &subset.file;
+    if file.ends_with(".QAL") {
+        let message = format!("{file} is named here but is missing, so the objects have no dates");
+        return subset.place.finding(codes::G015, message).with_severity(Severity::Warning);
+    }
+    subset
+        .place
+        .finding(codes::G015, format!("{file} is named here but is missing; put it beside the THF"))
+        .as_damage()
+}

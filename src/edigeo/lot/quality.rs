@@ -1,0 +1,60 @@
+//! The QAL file (§4.6), of which the cadastre uses only the dates.
+
+use foldhash::{HashMap, HashMapExt};
+
+use crate::diag::{Findings, codes};
+use crate::edigeo::record::{Descriptors, Record, Source, shown};
+use crate::model::Date;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Dates {
+    pub created: Option<Date>,
+    pub updated: Option<Date>,
+}
+
+pub struct Quality<'a> {
+    pub dates: HashMap<&'a [u8], Dates>,
+    /// Whether the file is there and whole, so that a reference which it lacks is news.
+    pub is_complete: bool,
+}
+
+impl<'a> Quality<'a> {
+    pub fn read(file: Option<&'a Source>, findings: &mut Findings) -> Self {
+        /// A little less than a real QUP descriptor takes.
+        const BYTES_EACH: usize = 160;
+        let Some(file) = file else { return Self { dates: HashMap::new(), is_complete: false } };
+        let mut dates = HashMap::with_capacity(file.bytes().len() / BYTES_EACH);
+        let mut descriptors = Descriptors::new(file);
+        while let Some(descriptor) = descriptors.next(findings) {
+            if &descriptor.kind != b"QUP" {
+                continue;
+            }
+            let mut found = Dates::default();
+            for record in descriptor.records {
+                match &record.name {
+                    b"ODA" => found.created = date(record, file, findings),
+                    b"UDA" => found.updated = date(record, file, findings),
+                    b"UTY" if record.count() == Some(3) => {
+                        let message =
+                            "this asks the receiver to delete an object, which is read like any other";
+                        findings.push(file.at(record.offset).finding(codes::A012, message));
+                    }
+                    _ => {}
+                }
+            }
+            dates.entry(descriptor.id).or_insert(found);
+        }
+        Self { dates, is_complete: !findings.has_damage() }
+    }
+}
+
+fn date(record: &Record<'_>, file: &Source, findings: &mut Findings) -> Option<Date> {
+    let digits = record.value.trim_ascii();
+    let date = Date::from_digits(digits);
+    if date.is_none() && !digits.is_empty() {
+        let message =
+            format!("\"{}\" is not a date, and is read as null; write it as YYYYMMDD", shown(digits));
+        findings.push(file.at(record.offset).finding(codes::S004, message));
+    }
+    date
+}

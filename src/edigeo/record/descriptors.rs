@@ -1,0 +1,245 @@
+//! Reads a file descriptor by descriptor, and reports what is wrong with its syntax.
+
+use super::lines::Lines;
+use super::{Charset, HEADER_BYTES, Place, Record, Source, Tag, shown};
+use crate::diag::{Code, Findings, Severity, codes};
+
+/// An RTY record and those that follow it.
+#[derive(Clone, Copy)]
+pub struct Descriptor<'r, 'a> {
+    pub kind: Tag,
+    pub id: &'a [u8],
+    pub place: Place<'a>,
+    /// Those after RID.
+    pub records: &'r [Record<'a>],
+    /// False if the file is cut or garbled inside it.
+    pub is_whole: bool,
+}
+
+impl<'r, 'a> Descriptor<'r, 'a> {
+    pub fn all(&self, name: &'static Tag) -> impl Iterator<Item = &'r Record<'a>> + use<'r, 'a> {
+        self.records.iter().filter(move |record| record.name == *name)
+    }
+
+    pub fn find(&self, name: &'static Tag) -> Option<&'r Record<'a>> {
+        self.all(name).next()
+    }
+
+    /// The trimmed value of a record; empty if there is none.
+    pub fn text(&self, name: &'static Tag) -> &'a str {
+        self.find(name).map_or("", |record| self.place.source.text(record).trim())
+    }
+
+    pub fn id_text(&self) -> &'a str {
+        self.place.source.decode(self.id, Charset::LATIN)
+    }
+}
+
+pub struct Descriptors<'a> {
+    source: &'a Source,
+    lines: Lines<'a>,
+    records: Vec<Record<'a>>,
+    /// The RTY that ended the last descriptor.
+    upcoming: Option<Record<'a>>,
+    file_charset: Charset,
+    has_begun: bool,
+    has_ended: bool,
+    is_whole: bool,
+    /// Oddities that are reported once for the file.
+    noted: Vec<Code>,
+}
+
+impl<'a> Descriptors<'a> {
+    pub fn new(source: &'a Source) -> Self {
+        Self {
+            source,
+            lines: Lines::new(source.bytes()),
+            records: Vec::new(),
+            upcoming: None,
+            file_charset: Charset::LATIN,
+            has_begun: false,
+            has_ended: false,
+            is_whole: true,
+            noted: Vec::new(),
+        }
+    }
+
+    pub fn next(&mut self, findings: &mut Findings) -> Option<Descriptor<'_, 'a>> {
+        while !self.has_ended {
+            self.gather(findings);
+            match &self.records[..] {
+                [] => {}
+                [kind, id, ..] if &kind.name == b"RTY" && &id.name == b"RID" && kind.tag().is_some() => {
+                    let (kind, place) = (kind.tag()?, self.source.at(kind.offset));
+                    let (id, records) = (self.records[1].value.trim_ascii_end(), &self.records[2..]);
+                    return Some(Descriptor { kind, id, place, records, is_whole: self.is_whole });
+                }
+                [first, ..] if self.is_whole => {
+                    let message = "these records do not start with a valid RTY and RID, so they are ignored";
+                    findings.push(self.source.at(first.offset).finding(codes::E007, message).as_damage());
+                }
+                _ => {}
+            }
+        }
+        None
+    }
+
+    /// Fills `records` up to the start of the next descriptor.
+    fn gather(&mut self, findings: &mut Findings) {
+        self.records.clear();
+        self.records.extend(self.upcoming.take());
+        self.is_whole = true;
+        let mut charset = self.file_charset;
+        while let Some((offset, line)) = self.lines.next() {
+            let offset = offset as u32;
+            let (header, value) = match line.split_first_chunk() {
+                Some((header, value)) if declared_length(header) == Some(value.len()) => (header, value),
+                _ => match self.mend(offset, line, findings) {
+                    Some(mended) => mended,
+                    None => continue,
+                },
+            };
+            let [a, b, c, nature, format, ..] = *header;
+            let record = Record { value, offset, name: [a, b, c], nature, format, charset };
+            charset = self.file_charset;
+            match (&record.name, nature) {
+                (b"RTY", _) => return self.upcoming = Some(record),
+                // A second RID means that an RTY was lost: it must not pass for part of this descriptor.
+                (b"RID", _) if self.records.len() > 1 => return self.upcoming = Some(record),
+                (b"TEX", b'T') => charset = self.charset(&record, findings),
+                (b"NEX", b'T') if !self.records.is_empty() => self.continue_last(value, findings),
+                (b"CSE", b'T') => {
+                    self.file_charset = self.charset(&record, findings);
+                    charset = self.file_charset;
+                }
+                (b"BOM", b'T') => self.has_begun = true,
+                (b"EOM", b'T') => return self.end(findings),
+                _ => self.records.push(record),
+            }
+        }
+        self.report_cut(findings);
+    }
+
+    /// Joins all the NEX records that follow in one go, so that a long value costs no more than its length.
+    #[cold]
+    fn continue_last(&mut self, first_piece: &[u8], findings: &mut Findings) {
+        let last = self.records.len() - 1;
+        let mut joined = [self.records[last].value, first_piece].concat();
+        while let Some((offset, line)) =
+            self.lines.clone().next().filter(|(_, line)| line.starts_with(b"NEXT"))
+        {
+            self.lines.next();
+            joined.extend(self.mend(offset as u32, line, findings).map_or(&[][..], |(_, piece)| piece));
+        }
+        self.records[last].value = self.source.keep(&joined);
+    }
+
+    #[inline]
+    fn charset(&mut self, record: &Record<'a>, findings: &mut Findings) -> Charset {
+        Charset::from_name(record.value).unwrap_or_else(|| {
+            let name = shown(record.value);
+            let message =
+                format!("the character set {name} is read as Latin-1; set ENCODING if that is wrong");
+            self.note_once(record.offset, codes::A010, Severity::Warning, message, findings);
+            Charset::LATIN
+        })
+    }
+
+    /// Makes what it can of a line whose header does not match it.
+    #[cold]
+    fn mend(
+        &mut self,
+        offset: u32,
+        line: &'a [u8],
+        findings: &mut Findings,
+    ) -> Option<(&'a [u8; HEADER_BYTES], &'a [u8])> {
+        let is_filler = |byte: &u8| matches!(byte, b' ' | b'\t' | 0x1a);
+        if line.iter().all(is_filler) {
+            return None;
+        }
+        let is_last = offset as usize + line.len() == self.source.bytes().len();
+        let split = line
+            .split_first_chunk::<HEADER_BYTES>()
+            .filter(|(header, _)| header[7] == b':' && !line.contains(&0));
+        let Some((header, value)) = split else {
+            self.is_whole = false;
+            if !is_last || line.contains(&0) {
+                let what = if line.contains(&0) {
+                    "a block of zeros".to_owned()
+                } else {
+                    format!("\"{}\"", shown(line))
+                };
+                let message = format!("{what} stands where a record should be; get a sound copy of the file");
+                findings.push(self.source.at(offset).finding(codes::S001, message).as_damage());
+            }
+            return None;
+        };
+
+        let declared = declared_length(header);
+        let trimmed = value.len() - value.iter().rev().take_while(|byte| is_filler(byte)).count();
+        // After a re-save as UTF-8, the declared length counts characters.
+        let extra_bytes = match self.source.is_utf8() && declared != Some(value.len()) {
+            true => value.iter().filter(|&&byte| byte & 0xc0 == 0x80).count(),
+            false => 0,
+        };
+        match declared.map(|length| length + extra_bytes) {
+            Some(length) if (trimmed..=value.len()).contains(&length) => Some((header, &value[..length])),
+            Some(length) if length > value.len() && is_last => None,
+            Some(length) if length > value.len() && (header[4] == b'T' || header.starts_with(b"NEXT")) => {
+                let message =
+                    "text is shorter than declared, so the spaces that an editor trimmed are put back";
+                self.note_once(offset, codes::S002, Severity::Info, message.to_owned(), findings);
+                Some((header, self.source.keep(&[value, &vec![b' '; length - value.len()]].concat())))
+            }
+            _ => {
+                let message =
+                    format!("\"{}\" does not have its declared length; it is read as it stands", shown(line));
+                findings.push(self.source.at(offset).finding(codes::S002, message));
+                Some((header, &value[..trimmed]))
+            }
+        }
+    }
+
+    fn note_once(
+        &mut self,
+        offset: u32,
+        code: Code,
+        severity: Severity,
+        message: String,
+        findings: &mut Findings,
+    ) {
+        if !self.noted.contains(&code) {
+            self.noted.push(code);
+            findings.push(self.source.at(offset).finding(code, message).with_severity(severity));
+        }
+    }
+
+    fn end(&mut self, findings: &mut Findings) {
+        self.has_ended = true;
+        if !self.has_begun {
+            let message = "the file does not start with BOM, so its beginning is lost; get a sound copy";
+            findings.push(self.source.at(0).finding(codes::E004, message).as_damage());
+        }
+        if let Some((offset, _)) = self.lines.find(|(_, line)| line.iter().any(u8::is_ascii_alphanumeric)) {
+            let message = "records follow EOM, where the file should end, and are ignored";
+            findings.push(self.source.at(offset as u32).finding(codes::G006, message).as_damage());
+        }
+    }
+
+    #[cold]
+    fn report_cut(&mut self, findings: &mut Findings) {
+        (self.has_ended, self.is_whole) = (true, false);
+        let (code, message) = match self.source.bytes().len() {
+            0 => (codes::E004, "the file is empty; get a sound copy"),
+            _ => (codes::G005, "the file is cut short: it ends here without an EOM record; get a sound copy"),
+        };
+        let last = self.source.bytes().trim_ascii_end().len().saturating_sub(1);
+        findings.push(self.source.at(last as u32).finding(code, message).as_damage());
+    }
+}
+
+#[inline]
+fn declared_length(header: &[u8; HEADER_BYTES]) -> Option<usize> {
+    let (tens, units) = (header[5].wrapping_sub(b'0'), header[6].wrapping_sub(b'0'));
+    (tens < 10 && units < 10 && header[7] == b':').then(|| usize::from(tens * 10 + units))
+}

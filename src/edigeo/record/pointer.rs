@@ -1,0 +1,46 @@
+use super::Tag;
+
+/// A reference to a descriptor: `EDAB01;SeTOP_1;PAR;Arc_6`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Pointer<'a> {
+    pub lot: &'a [u8],
+    pub subset: &'a [u8],
+    pub kind: Tag,
+    pub id: &'a [u8],
+}
+
+impl<'a> Pointer<'a> {
+    pub fn parse(value: &'a [u8]) -> Option<Self> {
+        PointerSplitter::default().split(value)
+    }
+}
+
+/// Splits pointers without searching them, as long as each has its semicolons where the last one had.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PointerSplitter {
+    first: usize,
+    second: usize,
+}
+
+impl PointerSplitter {
+    #[inline]
+    pub fn split<'a>(&mut self, value: &'a [u8]) -> Option<Pointer<'a>> {
+        self.split_as_before(value).or_else(|| {
+            let mut semicolons = memchr::memchr_iter(b';', value);
+            (self.first, self.second) = (semicolons.next()?, semicolons.next()?);
+            self.split_as_before(value)
+        })
+    }
+
+    #[inline]
+    fn split_as_before<'a>(&self, value: &'a [u8]) -> Option<Pointer<'a>> {
+        let [b';', a, b, c, b';', id @ ..] = value.get(self.second..)? else { return None };
+        let [b';', subset @ ..] = &value[self.first..self.second] else { return None };
+        Some(Pointer {
+            lot: &value[..self.first],
+            subset,
+            kind: [*a, *b, *c],
+            id: id.strip_suffix(b";").unwrap_or(id),
+        })
+    }
+}

@@ -1,0 +1,138 @@
+use std::borrow::Cow;
+use std::cell::OnceCell;
+
+use bumpalo::Bump;
+use encoding_rs::Encoding;
+
+use super::{Charset, HEADER_BYTES, Record};
+use crate::diag::{Code, Finding};
+use crate::storage::split_folder;
+
+/// One file of an exchange, in memory. All that is parsed from it borrows from it.
+pub struct Source {
+    /// Its path, as findings give it.
+    pub label: String,
+    bytes: Vec<u8>,
+    forced_charset: Option<Charset>,
+    /// Holds the few values that are not in the file as they stand: joined, padded or decoded.
+    arena: Bump,
+    is_utf8: OnceCell<bool>,
+    line_ends: OnceCell<Vec<u32>>,
+}
+
+impl Source {
+    pub fn new(label: String, bytes: Vec<u8>, charset: Option<Charset>) -> Self {
+        let (bytes, forced_charset) = match unicode_to_utf8(&bytes) {
+            Some(utf8) => (utf8.into_owned(), Some(Charset::UTF_8)),
+            None => (bytes, charset),
+        };
+        Self {
+            label,
+            bytes,
+            forced_charset,
+            arena: Bump::new(),
+            is_utf8: OnceCell::new(),
+            line_ends: OnceCell::new(),
+        }
+    }
+
+    pub fn name(&self) -> &str {
+        split_folder(&self.label).1
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    pub fn keep(&self, bytes: &[u8]) -> &[u8] {
+        self.arena.alloc_slice_copy(bytes)
+    }
+
+    pub fn keep_text(&self, text: &str) -> &str {
+        self.arena.alloc_str(text)
+    }
+
+    #[inline]
+    pub fn text<'a>(&'a self, record: &Record<'a>) -> &'a str {
+        // Only text may use a national set: ids, codes and numbers are always IRV.
+        self.decode(record.value, if record.format == b'T' { record.charset } else { Charset::LATIN })
+    }
+
+    #[inline]
+    pub fn decode<'a>(&'a self, bytes: &'a [u8], declared: Charset) -> &'a str {
+        let charset = match self.forced_charset {
+            Some(forced) => forced,
+            // An editor that saves as UTF-8 leaves the declarations alone. Other sets are almost never valid UTF-8.
+            None if !bytes.is_ascii() && self.is_utf8() => Charset::UTF_8,
+            None => declared,
+        };
+        match charset.decode(bytes) {
+            Cow::Borrowed(text) => text,
+            Cow::Owned(text) => self.keep_text(&text),
+        }
+    }
+
+    pub fn is_utf8(&self) -> bool {
+        *self.is_utf8.get_or_init(|| std::str::from_utf8(&self.bytes).is_ok())
+    }
+
+    pub fn at(&self, offset: u32) -> Place<'_> {
+        Place { source: self, offset }
+    }
+
+    /// Lines are only counted when there is something to report.
+    fn line_of(&self, offset: u32) -> u64 {
+        let line_ends = self.line_ends.get_or_init(|| {
+            let line_end = if self.bytes.contains(&b'\n') { b'\n' } else { b'\r' };
+            memchr::memchr_iter(line_end, &self.bytes).map(|at| at as u32).collect()
+        });
+        line_ends.partition_point(|&end| end < offset) as u64 + 1
+    }
+}
+
+/// The text of a file that has a byte-order mark or is in UTF-16, as UTF-8.
+fn unicode_to_utf8(bytes: &[u8]) -> Option<Cow<'_, [u8]>> {
+    let (encoding, mark) = Encoding::for_bom(bytes).or(match bytes {
+        [b'B', 0, b'O', 0, ..] => Some((encoding_rs::UTF_16LE, 0)),
+        [0, b'B', 0, b'O', ..] => Some((encoding_rs::UTF_16BE, 0)),
+        _ => None,
+    })?;
+    Some(match encoding.decode_without_bom_handling(&bytes[mark..]).0 {
+        Cow::Borrowed(text) => Cow::Borrowed(text.as_bytes()),
+        Cow::Owned(text) => Cow::Owned(text.into_bytes()),
+    })
+}
+
+/// The file name in the BOM record, if `head` is the start of an EDIGÉO file.
+pub fn announced_name(head: &[u8]) -> Option<String> {
+    let text = unicode_to_utf8(head).unwrap_or(Cow::Borrowed(head));
+    let line = text.trim_ascii_start().split(|byte| b"\r\n".contains(byte)).next()?;
+    let (header, name) = line.split_at_checked(HEADER_BYTES)?;
+    (header.starts_with(b"BOMT") && header.ends_with(b":")).then(|| super::shown(name.trim_ascii()))
+}
+
+/// A line of a file.
+#[derive(Clone, Copy)]
+pub struct Place<'a> {
+    pub source: &'a Source,
+    pub offset: u32,
+}
+
+impl Place<'_> {
+    pub fn finding(self, code: Code, message: impl AsRef<str>) -> Finding {
+        self.locate(Finding::new(code, message))
+    }
+
+    pub fn locate(self, finding: Finding) -> Finding {
+        finding.in_file(&self.source.label).at_line(self.line())
+    }
+
+    pub fn line(self) -> u64 {
+        self.source.line_of(self.offset)
+    }
+
+    /// Another line of the same file.
+    pub fn with(self, record: &Record<'_>) -> Self {
+        Self { offset: record.offset, ..self }
+    }
+}

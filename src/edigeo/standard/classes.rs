@@ -1,0 +1,261 @@
+//! The 22 classes of §8.1.
+
+use crate::edigeo::fields;
+
+/// The KND of a class in the SCD.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Nature {
+    Point,
+    Line,
+    Area,
+    Complex,
+}
+
+impl Nature {
+    pub const ALL: [Self; 4] = [Self::Point, Self::Line, Self::Area, Self::Complex];
+
+    pub fn code(self) -> &'static str {
+        match self {
+            Self::Point => "PCT",
+            Self::Line => "LIN",
+            Self::Area => "ARE",
+            Self::Complex => "CPX",
+        }
+    }
+}
+
+#[derive(Debug)]
+pub struct Class {
+    /// The layer's name.
+    pub name: &'static str,
+    /// Its code in the CNIG nomenclature.
+    pub code: &'static str,
+    pub nature: Nature,
+    /// The VEC file that holds it.
+    pub subset: &'static str,
+    pub attributes: &'static [ClassAttribute],
+    pub has_many_faces: bool,
+    /// Millimetres on paper at 1:1000 (§6.2), for a class whose words are drawn.
+    pub label_height: Option<f64>,
+    /// The values of SYM that it takes.
+    pub symbols: &'static [u8],
+}
+
+#[derive(Debug)]
+pub struct ClassAttribute {
+    pub code: &'static str,
+    pub alias: &'static str,
+    pub is_required: bool,
+}
+
+impl Class {
+    pub fn named(name: &str) -> Option<&'static Self> {
+        CLASSES.iter().find(|class| class.name.eq_ignore_ascii_case(name))
+    }
+
+    /// The class with this CNIG code, if only one has it.
+    pub fn coded(code: &str) -> Option<&'static Self> {
+        let mut matching = CLASSES.iter().filter(|class| class.code == code);
+        matching.next().filter(|_| matching.next().is_none())
+    }
+
+    pub fn attribute(&self, code: &str) -> Option<&'static ClassAttribute> {
+        self.attributes.iter().find(|attribute| attribute.code == code)
+    }
+}
+
+pub const COMMUNE: &str = "COMMUNE";
+pub const SECTION: &str = "SECTION";
+pub const SHEET: &str = "SUBDSECT";
+pub const PARCEL: &str = "PARCELLE";
+
+const fn required(code: &'static str, alias: &'static str) -> ClassAttribute {
+    ClassAttribute { code, alias, is_required: true }
+}
+
+const fn optional(code: &'static str, alias: &'static str) -> ClassAttribute {
+    ClassAttribute { code, alias, is_required: false }
+}
+
+/// `first`, then TEX2 to TEX10: a name is cut into words so that each can be placed (§6.1.1).
+macro_rules! with_words {
+    ($($first:expr),+) => {
+        &[
+            $($first),+,
+            optional("TEX2", "Libellé 2"),
+            optional("TEX3", "Libellé 3"),
+            optional("TEX4", "Libellé 4"),
+            optional("TEX5", "Libellé 5"),
+            optional("TEX6", "Libellé 6"),
+            optional("TEX7", "Libellé 7"),
+            optional("TEX8", "Libellé 8"),
+            optional("TEX9", "Libellé 9"),
+            optional("TEX10", "Libellé 10"),
+        ]
+    };
+}
+
+const fn class(name: &'static str, code: &'static str, nature: Nature) -> Class {
+    let attributes = &[];
+    Class {
+        name,
+        code,
+        nature,
+        subset: "S1",
+        attributes,
+        has_many_faces: false,
+        label_height: None,
+        symbols: &[],
+    }
+}
+
+pub const CLASSES: &[Class] = &[
+    Class {
+        attributes: &[required("IDU", "Code INSEE"), optional("TEX2", "Nom de la commune")],
+        has_many_faces: true,
+        ..class(COMMUNE, "H_1_6_0", Nature::Area)
+    },
+    Class {
+        subset: "T3",
+        attributes: &[required("IDU", "Identifiant"), required("TEX", "Lettres de section")],
+        has_many_faces: true,
+        label_height: Some(6.0),
+        ..class(SECTION, "H_11_1_0", Nature::Area)
+    },
+    Class {
+        subset: "T2",
+        attributes: &[
+            required("IDU", "Identifiant"),
+            required("QUPL", "Qualité du plan"),
+            required("COPL", "Mode de confection"),
+            required("EOR", "Échelle d'origine"),
+            optional("DEDI", "Date d'édition"),
+            required("ICL", "Orientation d'origine"),
+            optional("DIS", "Date d'incorporation"),
+            optional("INP", "Mode d'incorporation"),
+            optional("DRED", "Date de réédition"),
+        ],
+        has_many_faces: true,
+        ..class(SHEET, "H_11_2_0", Nature::Area)
+    },
+    Class {
+        subset: "T1",
+        attributes: &[
+            required("IDU", "Identifiant"),
+            optional("SUPF", "Contenance (m²)"),
+            required("INDP", "Figuration au plan"),
+            optional("COAR", "Code d'arpentage"),
+            required("TEX", "Numéro parcellaire"),
+        ],
+        label_height: Some(2.0),
+        ..class(PARCEL, "H_11_4_0", Nature::Area)
+    },
+    Class {
+        attributes: &[required("TEX", "Lettre d'ordre")],
+        label_height: Some(2.0),
+        has_many_faces: true,
+        ..class("SUBDFISC", "H_11_5_0", Nature::Area)
+    },
+    Class {
+        attributes: &[required("TEX", "Lettre d'ordre")],
+        label_height: Some(2.0),
+        ..class("CHARGE", "H_11_6_0", Nature::Area)
+    },
+    Class {
+        attributes: &[required("TEX", "Nom de la voie")],
+        label_height: Some(1.25),
+        ..class("VOIEP", "H_11_7_0", Nature::Point)
+    },
+    Class {
+        attributes: &[required("TEX", "Numéro de voirie")],
+        label_height: Some(1.0),
+        ..class("NUMVOIE", "H_11_8_0", Nature::Point)
+    },
+    Class {
+        attributes: with_words![required("TEX", "Libellé")],
+        label_height: Some(4.0),
+        ..class("LIEUDIT", "H_1_7_0", Nature::Area)
+    },
+    Class {
+        attributes: &[required("DUR", "Type de bâtiment"), optional("TEX", "Texte du bâtiment")],
+        has_many_faces: true,
+        label_height: Some(1.25),
+        ..class("BATIMENT", "E_2_1_0", Nature::Area)
+    },
+    Class {
+        attributes: with_words![required("RCAD", "Domaine cadastré"), required("TEX", "Nom de la voie")],
+        label_height: Some(2.0),
+        ..class("TRONROUTE", "A_1_0_0", Nature::Area)
+    },
+    Class {
+        attributes: with_words![required("TEX", "Nom de la voie")],
+        label_height: Some(2.0),
+        ..class("ZONCOMMUNI", "A_1_0_5", Nature::Line)
+    },
+    Class {
+        attributes: with_words![required("TEX", "Nom du cours d'eau")],
+        label_height: Some(3.0),
+        ..class("TRONFLUV", "D_1_0_8", Nature::Area)
+    },
+    Class {
+        attributes: &[
+            required("IDU", "Identifiant"),
+            required("ORI", "Orientation"),
+            optional("CAN", "Origine du point"),
+            optional("PPLN", "Précision planimétrique"),
+            optional("PALT", "Précision altimétrique"),
+            optional("MAP", "Matérialisation"),
+            required("SYM", "Genre"),
+        ],
+        symbols: &[71, 72, 73, 74, 75, 76, 77, 78, 79, 80, 81],
+        ..class("PTCANV", "I_1_0_0", Nature::Point)
+    },
+    class("BORNE", "I_2_4_0", Nature::Point),
+    Class { attributes: &[required("ORI", "Orientation")], ..class("BOULON", "I_2_4_1", Nature::Point) },
+    class("CROIX", "I_2_4_2", Nature::Point),
+    Class {
+        attributes: &[required("ORI", "Orientation"), required("SYM", "Genre")],
+        symbols: &[39, 40, 41, 42, 43, 44, 45, 46],
+        ..class("SYMBLIM", "Z_1_0_1", Nature::Point)
+    },
+    Class {
+        attributes: &[
+            required("ORI", "Orientation"),
+            optional("TEX", "Texte du détail"),
+            required("SYM", "Genre"),
+        ],
+        label_height: Some(2.0),
+        symbols: &[12, 30, 47, 48, 49, 50, 63, 98],
+        ..class("TPOINT", "Z_1_0_1", Nature::Point)
+    },
+    Class {
+        attributes: &[optional("TEX", "Texte du détail"), required("SYM", "Genre")],
+        label_height: Some(2.0),
+        symbols: &[13, 14, 15, 16, 17, 18, 19, 21, 22, 23, 24, 25, 26, 27, 29, 31, 62, 64, 98],
+        ..class("TLINE", "Z_1_0_2", Nature::Line)
+    },
+    Class {
+        attributes: &[optional("TEX", "Texte du détail"), required("SYM", "Genre")],
+        label_height: Some(2.5),
+        symbols: &[32, 33, 34, 37, 51, 52, 53, 65],
+        ..class("TSURF", "Z_1_0_3", Nature::Area)
+    },
+    Class {
+        attributes: &[
+            required("FON", "Police"),
+            required("HEI", "Hauteur des caractères"),
+            required("TYU", "Type d'unité"),
+            required("CEF", "Facteur d'agrandissement"),
+            required("CSP", "Espacement des caractères"),
+            required("DI1", "Vecteur hauteur, X"),
+            required("DI2", "Vecteur hauteur, Y"),
+            required("DI3", "Vecteur base, X"),
+            required("DI4", "Vecteur base, Y"),
+            required("TPA", "Sens de l'écriture"),
+            required("HTA", "Alignement horizontal"),
+            required("VTA", "Alignement vertical"),
+            required("ATR", "Attribut écrit"),
+        ],
+        ..class(fields::LABELS, "Z_1_2_2", Nature::Point)
+    },
+];

@@ -1,0 +1,120 @@
+//! A dataset's schemas in the form that the C++ side takes.
+
+use gdal_sys::{OGRFieldSubType, OGRFieldType};
+
+use super::abi::*;
+use super::text::pair;
+use crate::dataset::{Dataset, Layer, arrow};
+use crate::edigeo::fields::{LABELS, LABELS_ALIAS};
+use crate::model::{Bounds, Crs, Field, FieldSubtype, FieldType, Relationship};
+
+pub const FIELD_TYPES: [(FieldType, OGRFieldType::Type); 12] = [
+    (FieldType::Text, OGRFieldType::OFTString),
+    (FieldType::Real, OGRFieldType::OFTReal),
+    (FieldType::Date, OGRFieldType::OFTDate),
+    (FieldType::Integer, OGRFieldType::OFTInteger),
+    (FieldType::Integer64, OGRFieldType::OFTInteger64),
+    (FieldType::Time, OGRFieldType::OFTTime),
+    (FieldType::DateTime, OGRFieldType::OFTDateTime),
+    (FieldType::Binary, OGRFieldType::OFTBinary),
+    (FieldType::IntegerList, OGRFieldType::OFTIntegerList),
+    (FieldType::Integer64List, OGRFieldType::OFTInteger64List),
+    (FieldType::RealList, OGRFieldType::OFTRealList),
+    (FieldType::TextList, OGRFieldType::OFTStringList),
+];
+
+pub const FIELD_SUBTYPES: [(FieldSubtype, OGRFieldSubType::Type); 6] = [
+    (FieldSubtype::None, OGRFieldSubType::OFSTNone),
+    (FieldSubtype::Boolean, OGRFieldSubType::OFSTBoolean),
+    (FieldSubtype::Int16, OGRFieldSubType::OFSTInt16),
+    (FieldSubtype::Float32, OGRFieldSubType::OFSTFloat32),
+    (FieldSubtype::Json, OGRFieldSubType::OFSTJSON),
+    (FieldSubtype::Uuid, OGRFieldSubType::OFSTUUID),
+];
+
+/// OGR's number for one of ours. Each table lists every variant.
+fn code_of<T: PartialEq, C: Copy + TryInto<u32>>(table: &[(T, C)], ours: T) -> u32 {
+    table.iter().find(|(known, _)| *known == ours).and_then(|&(_, code)| code.try_into().ok()).unwrap_or(0)
+}
+
+/// Calls `use_contents` with a description that borrows from the dataset and from this call's frame.
+pub fn with_contents<T>(dataset: &Dataset, use_contents: impl FnOnce(&ArpentContents) -> T) -> T {
+    let pairs =
+        |items: &[(String, String)]| items.iter().map(|(key, value)| pair(key, value)).collect::<Vec<_>>();
+    let fields: Vec<Vec<_>> =
+        dataset.layers.iter().map(|layer| layer.schema.fields.iter().map(field).collect()).collect();
+    let layers: Vec<_> = dataset.layers.iter().zip(&fields).map(|(of, fields)| layer(of, fields)).collect();
+    let codes: Vec<_> = dataset.domains.iter().map(|domain| pairs(&domain.codes)).collect();
+    let domains = dataset.domains.iter().zip(&codes).map(|(domain, codes)| ArpentDomain {
+        name: domain.name.as_str().into(),
+        description: domain.description.as_str().into(),
+        type_: code_of(&FIELD_TYPES, domain.kind),
+        codes: codes.as_ptr(),
+        code_count: codes.len(),
+    });
+    let domains: Vec<_> = domains.collect();
+    let relationships: Vec<_> =
+        dataset.relationships.iter().map(|(name, link)| relationship(name, link)).collect();
+    let metadata = pairs(&dataset.metadata);
+    let files: Vec<ArpentText> =
+        dataset.files.iter().map(|path| path.as_os_str().as_encoded_bytes().into()).collect();
+    use_contents(&ArpentContents {
+        layers: layers.as_ptr(),
+        layer_count: layers.len(),
+        domains: domains.as_ptr(),
+        domain_count: domains.len(),
+        relationships: relationships.as_ptr(),
+        relationship_count: relationships.len(),
+        metadata: metadata.as_ptr(),
+        metadata_count: metadata.len(),
+        files: files.as_ptr(),
+        file_count: files.len(),
+        leaves_nulls_unset: false,
+    })
+}
+
+fn field(field: &Field) -> ArpentField {
+    ArpentField {
+        name: field.name.as_str().into(),
+        alias: field.alias.as_deref().into(),
+        domain: field.domain.as_deref().into(),
+        type_: code_of(&FIELD_TYPES, field.kind),
+        subtype: code_of(&FIELD_SUBTYPES, field.subtype),
+        width: field.width,
+        precision: field.precision,
+    }
+}
+
+fn layer(layer: &Layer, fields: &[ArpentField]) -> ArpentLayer {
+    let (schema, Bounds { min: [min_x, min_y], max: [max_x, max_y] }) = (&layer.schema, layer.extent);
+    let (epsg, wkt) = match &schema.crs {
+        Some(Crs::Epsg(code)) => (*code, None),
+        Some(Crs::Wkt(wkt)) => (0, Some(wkt.as_str())),
+        None => (0, None),
+    };
+    ArpentLayer {
+        name: schema.name.as_str().into(),
+        other_name: (schema.name == LABELS).then_some(LABELS_ALIAS).into(),
+        fields: fields.as_ptr(),
+        field_count: fields.len(),
+        has_geometry: schema.geometry.is_some(),
+        geometry_type: schema.geometry.map_or(0, |geometry| geometry.code()),
+        epsg,
+        wkt: wkt.into(),
+        feature_count: layer.len as i64,
+        extent: ArpentBounds { min_x, min_y, max_x, max_y },
+        has_native_arrow: arrow::is_supported(schema),
+    }
+}
+
+fn relationship(name: &str, link: &Relationship) -> ArpentRelationship {
+    ArpentRelationship {
+        name: name.into(),
+        table: link.table.as_str().into(),
+        child_layer: link.child_layer.as_str().into(),
+        parent_layer: link.parent_layer.as_str().into(),
+        key: Relationship::KEY.into(),
+        child_key: Relationship::CHILD_KEY.into(),
+        parent_key: Relationship::PARENT_KEY.into(),
+    }
+}

@@ -1,0 +1,42 @@
+//! The plugin's edge, and the only unsafe code. `cbindings/arpent.h` states who owns what.
+
+mod describe;
+mod guard;
+mod host;
+mod read;
+mod text;
+mod vsi;
+
+#[allow(non_camel_case_types, dead_code, clippy::all)]
+mod abi {
+    include!(concat!(env!("OUT_DIR"), "/abi.rs"));
+}
+
+use crate::dataset::Driver;
+
+static CORE: abi::ArpentCore = abi::ArpentCore {
+    identify: Some(read::identify),
+    open: Some(read::open),
+    dataset_free: Some(read::dataset_free),
+    cursor_new: Some(read::cursor_new),
+    cursor_free: Some(read::cursor_free),
+    cursor_seek: Some(read::cursor_seek),
+    cursor_next: Some(read::cursor_next),
+    cursor_fetch: Some(read::cursor_fetch),
+    cursor_next_batch: Some(read::cursor_next_batch),
+};
+
+/// The entry that GDAL looks for in `ogr_Arpent.so`. It may be called more than once.
+#[unsafe(no_mangle)]
+pub extern "C" fn RegisterOGRArpent() {
+    guard::guarded((), || {
+        for (number, driver) in Driver::ALL.into_iter().enumerate() {
+            let manifest = driver.manifest();
+            let metadata = manifest.metadata();
+            let pairs: Vec<_> = metadata.iter().map(|(key, value)| text::pair(key, value)).collect();
+            // SAFETY: `CORE` is static, and the name and the pairs outlive the call.
+            unsafe { abi::arpent_register(&CORE, number, manifest.name.into(), pairs.as_ptr(), pairs.len()) };
+        }
+        Ok(())
+    });
+}

@@ -1,0 +1,174 @@
+//! The functions of `ArpentCore` that open and read. The header states what their arguments must be.
+
+use std::ptr::null_mut;
+use std::sync::Arc;
+
+use arrow_data::ffi::FFI_ArrowArray;
+use libc::{c_char, c_void};
+
+use super::abi::*;
+use super::guard::{guarded, warn};
+use super::host::Gdal;
+use super::{describe, text};
+use crate::dataset::arrow::{self, Source};
+use crate::dataset::{Cursor, Dataset, Driver, Request, Row};
+use crate::diag::{Result, printable};
+use crate::model::Bounds;
+
+/// What an `ArpentDataset` is.
+struct DatasetHandle {
+    dataset: Arc<Dataset>,
+}
+
+/// What an `ArpentCursor` is.
+struct CursorHandle {
+    cursor: Cursor,
+    /// Those of the last row given.
+    values: Vec<ArpentValue>,
+}
+
+pub unsafe extern "C" fn identify(
+    driver: usize,
+    path: *const c_char,
+    is_folder: bool,
+    head: ArpentText,
+) -> ArpentVerdict {
+    guarded(ARPENT_NO, || {
+        // SAFETY: the path is a C string, and the head is GDAL's buffer, both alive for the call.
+        let (path, head) = unsafe { (text::path(path), head.bytes()) };
+        let verdict = Driver::ALL[driver].identify(&path, is_folder, head);
+        Ok(verdict.map_or(ARPENT_PERHAPS, |is_ours| if is_ours { ARPENT_YES } else { ARPENT_NO }))
+    })
+}
+
+pub unsafe extern "C" fn open(
+    driver: usize,
+    path: *const c_char,
+    options: *const *const c_char,
+    is_forced: bool,
+) -> *mut c_void {
+    guarded(null_mut(), || {
+        // SAFETY: the path is a C string, and the options are null or a string list.
+        let request =
+            unsafe { Request { path: text::path(path), options: text::options(options), is_forced } };
+        wrap(Driver::ALL[driver], &request)
+    })
+}
+
+fn wrap(driver: Driver, request: &Request) -> Result<*mut c_void> {
+    let Some(dataset) = driver.open(request, &Gdal::on_this_thread())? else { return Ok(null_mut()) };
+    for warning in &dataset.warnings {
+        warn(&printable(&format!("{}: {warning}", request.path.display())));
+    }
+    Ok(describe::with_contents(&dataset, |contents| {
+        let handle = Box::into_raw(Box::new(DatasetHandle { dataset: Arc::clone(&dataset) }));
+        // SAFETY: the contents outlive the call, and C++ takes the handle and gives it to `dataset_free`.
+        unsafe { arpent_wrap_dataset(handle.cast(), contents) }
+    }))
+}
+
+pub unsafe extern "C" fn dataset_free(dataset: *mut ArpentDataset) {
+    // SAFETY: this is the box made in `wrap`, and C++ frees it once.
+    guarded((), || Ok(drop(unsafe { Box::from_raw(dataset.cast::<DatasetHandle>()) })));
+}
+
+pub unsafe extern "C" fn cursor_new(dataset: *const ArpentDataset, layer: usize) -> *mut ArpentCursor {
+    guarded(null_mut(), || {
+        // SAFETY: this is the box made in `wrap`, not yet freed.
+        let handle = unsafe { &*dataset.cast::<DatasetHandle>() };
+        let cursor = Cursor::new(Arc::clone(&handle.dataset.layers[layer]));
+        Ok(Box::into_raw(Box::new(CursorHandle { cursor, values: Vec::new() })).cast())
+    })
+}
+
+pub unsafe extern "C" fn cursor_free(cursor: *mut ArpentCursor) {
+    // SAFETY: this is the box made in `cursor_new`, and C++ frees it once.
+    guarded((), || Ok(drop(unsafe { Box::from_raw(cursor.cast::<CursorHandle>()) })));
+}
+
+/// # Safety
+/// `cursor` came from `cursor_new` and is not freed. GDAL uses a layer from one thread at a time.
+unsafe fn handle<'a>(cursor: *mut ArpentCursor) -> &'a mut CursorHandle {
+    // SAFETY: as the caller promises.
+    unsafe { &mut *cursor.cast() }
+}
+
+pub unsafe extern "C" fn cursor_seek(
+    cursor: *mut ArpentCursor,
+    fid: i64,
+    window: *const ArpentBounds,
+) -> bool {
+    guarded(false, || {
+        // SAFETY: the cursor is live, and the window is null or valid.
+        let (handle, window) = unsafe { (handle(cursor), window.as_ref()) };
+        let window = window
+            .map(|window| Bounds { min: [window.min_x, window.min_y], max: [window.max_x, window.max_y] });
+        handle.cursor.seek(fid as u64, window);
+        Ok(true)
+    })
+}
+
+pub unsafe extern "C" fn cursor_next(cursor: *mut ArpentCursor, row: *mut ArpentRow) -> ArpentStatus {
+    // SAFETY: the cursor is live, and the row is writable.
+    guarded(ARPENT_FAILED, || unsafe {
+        let CursorHandle { cursor, values } = handle(cursor);
+        Ok(give(cursor.advance()?, values, row))
+    })
+}
+
+pub unsafe extern "C" fn cursor_fetch(
+    cursor: *mut ArpentCursor,
+    fid: i64,
+    row: *mut ArpentRow,
+) -> ArpentStatus {
+    // SAFETY: the cursor is live, and the row is writable. A negative FID becomes one past any end.
+    guarded(ARPENT_FAILED, || unsafe {
+        let CursorHandle { cursor, values } = handle(cursor);
+        Ok(give(cursor.fetch(fid as u64)?, values, row))
+    })
+}
+
+/// What is written points into the part that the cursor holds, and into `values`.
+///
+/// # Safety
+/// `out` is writable.
+unsafe fn give(row: Option<Row<'_>>, values: &mut Vec<ArpentValue>, out: *mut ArpentRow) -> ArpentStatus {
+    let Some(row) = row else { return ARPENT_END };
+    values.clear();
+    values.extend(row.values().map(ArpentValue::from));
+    let (wkb, style) = (row.wkb().into(), row.style().into());
+    // SAFETY: as the caller promises.
+    unsafe {
+        out.write(ArpentRow {
+            fid: row.fid as i64,
+            values: values.as_ptr(),
+            value_count: values.len(),
+            wkb,
+            style,
+        })
+    };
+    ARPENT_FOUND
+}
+
+pub unsafe extern "C" fn cursor_next_batch(
+    cursor: *mut ArpentCursor,
+    wanted: *const bool,
+    most_rows: usize,
+    array: *mut c_void,
+) -> ArpentStatus {
+    guarded(ARPENT_FAILED, || {
+        // SAFETY: the cursor is live.
+        let cursor = unsafe { &mut handle(cursor).cursor };
+        let field_count = cursor.layer().schema.fields.len();
+        // SAFETY: there is a flag for the FID, each field and the geometry.
+        let wanted = unsafe { std::slice::from_raw_parts(wanted, field_count + 2) };
+        let all =
+            [Source::Fid].into_iter().chain((0..field_count).map(Source::Field)).chain([Source::Geometry]);
+        let sources: Vec<Source> =
+            all.zip(wanted).filter(|(_, is_wanted)| **is_wanted).map(|(source, _)| source).collect();
+        let Some(batch) = arrow::next_batch(cursor, &sources, most_rows)? else { return Ok(ARPENT_END) };
+        // SAFETY: `array` is a writable ArrowArray, whose layout this type has. Its reader releases it.
+        unsafe { array.cast::<FFI_ArrowArray>().write(FFI_ArrowArray::new(&batch)) };
+        Ok(ARPENT_FOUND)
+    })
+}

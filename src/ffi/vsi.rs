@@ -1,0 +1,118 @@
+//! GDAL's virtual file system.
+
+use std::ffi::OsString;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::Path;
+use std::ptr::NonNull;
+use std::time::Duration;
+
+use super::guard::quietly;
+use super::text::{self, c_path};
+use crate::storage::{FileSystem, Native, ReadSeek, Stat, is_virtual};
+
+pub struct Vsi;
+
+// `VSIStatBufL` is the system's large-file `stat`, which the generated bindings leave opaque.
+#[cfg(target_os = "linux")]
+type StatBuffer = libc::stat64;
+#[cfg(not(target_os = "linux"))]
+type StatBuffer = libc::stat;
+
+/// What the system, or else GDAL, said of a call that has just failed.
+fn failure(path: &Path, os_error: io::Error, message: String) -> io::Error {
+    match (is_virtual(path), message.is_empty()) {
+        (false, _) => os_error,
+        (true, false) => io::Error::other(message),
+        (true, true) => io::Error::other("GDAL's virtual file system refuses it"),
+    }
+}
+
+impl FileSystem for Vsi {
+    fn stat(&self, path: &Path) -> Option<Stat> {
+        // For a local file GDAL would make the same call, and lose the fractions of a second.
+        if !is_virtual(path) {
+            return Native.stat(path);
+        }
+        // SAFETY: `stat` is plain data of the size that GDAL fills, and the path is a C string.
+        let (stat, _) = quietly(|| unsafe {
+            let mut stat: StatBuffer = std::mem::zeroed();
+            (gdal_sys::VSIStatL(c_path(path).as_ptr(), (&raw mut stat).cast()) == 0).then_some(stat)
+        });
+        stat.map(|stat| Stat {
+            is_folder: i64::from(stat.st_mode) & i64::from(libc::S_IFMT) == i64::from(libc::S_IFDIR),
+            size: stat.st_size as u64,
+            changed: Duration::from_secs(stat.st_mtime.max(0) as u64),
+            identity: None,
+        })
+    }
+
+    fn list(&self, folder: &Path) -> io::Result<Vec<OsString>> {
+        // SAFETY: the path is a C string. The list is ours, and is freed once its names are copied.
+        let (names, _) = quietly(|| unsafe {
+            let list = gdal_sys::VSIReadDir(c_path(folder).as_ptr());
+            let names: Vec<OsString> = text::list(list.cast()).map(|name| text::path(name).into()).collect();
+            gdal_sys::CSLDestroy(list);
+            names
+        });
+        // GDAL does not tell an empty folder from one that cannot be read.
+        if names.is_empty() && !is_virtual(folder) {
+            return Native.list(folder);
+        }
+        Ok(names.into_iter().filter(|name| name != "." && name != "..").collect())
+    }
+
+    fn open(&self, path: &Path) -> io::Result<Box<dyn ReadSeek>> {
+        Ok(Box::new(File::open(path, c"rb")?))
+    }
+}
+
+struct File(NonNull<gdal_sys::VSILFILE>);
+
+impl File {
+    fn open(path: &Path, mode: &std::ffi::CStr) -> io::Result<Self> {
+        // SAFETY: both arguments are C strings.
+        let open = || {
+            (unsafe { gdal_sys::VSIFOpenL(c_path(path).as_ptr(), mode.as_ptr()) }, io::Error::last_os_error())
+        };
+        let ((handle, os_error), message) = quietly(open);
+        NonNull::new(handle).map(Self).ok_or_else(|| failure(path, os_error, message))
+    }
+}
+
+impl Read for File {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        // SAFETY: the handle is open, and the buffer has room for the bytes asked.
+        let read =
+            || unsafe { gdal_sys::VSIFReadL(buffer.as_mut_ptr().cast(), 1, buffer.len(), self.0.as_ptr()) };
+        match quietly(read) {
+            (count, message) if message.is_empty() => Ok(count),
+            (_, message) => Err(io::Error::other(message)),
+        }
+    }
+}
+
+impl Seek for File {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        // GDAL's offsets are unsigned, so a step back is worked out here.
+        let go = |offset: u64, whence| {
+            // SAFETY: the handle is open.
+            let (status, position) = unsafe {
+                (gdal_sys::VSIFSeekL(self.0.as_ptr(), offset, whence), gdal_sys::VSIFTellL(self.0.as_ptr()))
+            };
+            if status == 0 { Ok(position) } else { Err(io::Error::other("cannot move within the file")) }
+        };
+        let target = match to {
+            SeekFrom::Start(offset) => Some(offset),
+            SeekFrom::End(step) => go(0, libc::SEEK_END)?.checked_add_signed(step),
+            SeekFrom::Current(step) => go(0, libc::SEEK_CUR)?.checked_add_signed(step),
+        };
+        go(target.ok_or(io::ErrorKind::InvalidInput)?, libc::SEEK_SET)
+    }
+}
+
+impl Drop for File {
+    fn drop(&mut self) {
+        // SAFETY: the handle is open, and is not used again.
+        unsafe { gdal_sys::VSIFCloseL(self.0.as_ptr()) };
+    }
+}
