@@ -1,18 +1,99 @@
-# `make` builds the plugin and the command. `make demo` and `make test` also install what they need.
+# `make` builds the plugin and the command. Every target installs the system packages that it lacks.
 
 CARGO ?= cargo
 # Debian's GDAL bindings belong to the system's Python.
 PYTHON ?= /usr/bin/python3
+PREFIX ?= /usr/local
+# GDAL has one folder for plugins, whatever the prefix.
+PLUGIN_DIR ?= $(shell scripts/plugin-dir.sh)
 
 PLUGINS := target/gdalplugins
 VENV := target/venv
 LIBRARY := libarpent.$(if $(filter Darwin,$(shell uname -s)),dylib,so)
 WITH_PLUGIN := GDAL_DRIVER_PATH=$(CURDIR)/$(PLUGINS)
+PYTEST := $(WITH_PLUGIN) $(VENV)/bin/pytest
+COMPLETIONS := bash:bash-completion/completions/arpent zsh:zsh/site-functions/_arpent fish:fish/vendor_completions.d/arpent.fish
 
-.PHONY: build
+.PHONY: build demo test test-all lint bench peers fuzz pyogrio install uninstall deb clean
+
 build:
 	@scripts/setup.sh build
 	$(CARGO) build --release --locked
 	@mkdir -p $(PLUGINS)
 	@# A new file, not new content: a running QGIS may have the old one mapped.
 	cp target/release/$(LIBRARY) $(PLUGINS)/.new && mv $(PLUGINS)/.new $(PLUGINS)/ogr_Arpent.so
+
+demo: build
+	@rm -f target/village.gpkg
+	$(WITH_PLUGIN) ogr2ogr target/village.gpkg samples/edigeo-99123000AB01.tar.bz2
+	target/release/arpent qgis target/village.gpkg -o target/village.qgs
+	@ogrinfo -q target/village.gpkg PARCELLE -fid 1 -geom=SUMMARY
+	@echo "Open target/village.qgs in QGIS to see the plan."
+
+$(VENV)/ready: tests/requirements.txt
+	@scripts/setup.sh build test
+	$(PYTHON) -m venv --system-site-packages $(VENV)
+	$(VENV)/bin/pip install --quiet --requirement $<
+	@touch $@
+
+lint: $(VENV)/ready
+	$(CARGO) fmt --check
+	$(CARGO) fmt --check --manifest-path fuzz/Cargo.toml
+	$(CARGO) clippy --locked --all-targets --features client -- -D warnings
+	$(CARGO) clippy --locked --manifest-path fuzz/Cargo.toml --target-dir target -- -D warnings
+	$(CXX) -std=c++17 -fsyntax-only -Wall -Wextra -Wshadow -Werror $$(gdal-config --cflags | sed 's/-I/-isystem /g') cbindings/*.cpp
+	$(VENV)/bin/ruff format --check
+	$(VENV)/bin/ruff check
+	$(VENV)/bin/mypy
+
+test: build lint
+	@scripts/setup.sh test
+	$(WITH_PLUGIN) $(CARGO) test --locked --features client
+	$(PYTEST) -m "not heavy"
+	scripts/test-other-gdal.sh trixie
+
+# Adds QGIS, R, PostGIS, pyogrio, the packages, and the newest GDAL.
+test-all: test
+	@scripts/setup.sh extra
+	$(PYTEST) -m heavy
+	scripts/test-other-gdal.sh sid
+
+# DATA is a folder of real lots and transfers: see docs/performance.md.
+DATA ?= ../shared/data
+bench: build $(VENV)/ready
+	@scripts/setup.sh bench
+	$(WITH_PLUGIN) $(VENV)/bin/python -m benches.run $(DATA) $(ONLY)
+
+peers: build $(VENV)/ready
+	$(WITH_PLUGIN) $(VENV)/bin/python -m benches.run $(DATA) peers
+
+SECONDS ?= 600
+fuzz: build $(VENV)/ready
+	$(WITH_PLUGIN) fuzz/run.sh $(SECONDS) $(ONLY)
+
+pyogrio:
+	@scripts/setup.sh build
+	python3 scripts/build_for_pyogrio.py
+
+# It does not depend on `build`, so that `sudo make install` needs no Rust.
+install: | $(PLUGINS)/ogr_Arpent.so
+	@test -n "$(PLUGIN_DIR)"
+	install -d "$(DESTDIR)$(PLUGIN_DIR)" "$(DESTDIR)$(PREFIX)/bin"
+	install -m 644 $(PLUGINS)/ogr_Arpent.so "$(DESTDIR)$(PLUGIN_DIR)"
+	install -m 755 target/release/arpent "$(DESTDIR)$(PREFIX)/bin"
+	for pair in $(COMPLETIONS); do file="$(DESTDIR)$(PREFIX)/share/$${pair#*:}"; \
+		install -d "$$(dirname "$$file")" && target/release/arpent completion $${pair%%:*} >"$$file" || exit 1; done
+
+$(PLUGINS)/ogr_Arpent.so:
+	$(MAKE) build
+
+uninstall:
+	rm -f "$(DESTDIR)$(PLUGIN_DIR)/ogr_Arpent.so" "$(DESTDIR)$(PREFIX)/bin/arpent"
+	for pair in $(COMPLETIONS); do rm -f "$(DESTDIR)$(PREFIX)/share/$${pair#*:}"; done
+
+deb: build
+	@scripts/setup.sh deb
+	packaging/deb.sh
+
+clean:
+	rm -rf target

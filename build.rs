@@ -9,7 +9,7 @@ use serde::Deserialize;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-const DRIVERS: [&str; 1] = ["edigeo_pci"];
+const DRIVERS: [&str; 2] = ["edigeo_pci", "sdts_cadd"];
 
 fn main() -> Result<()> {
     println!("cargo:rerun-if-changed=cbindings");
@@ -33,10 +33,14 @@ fn bind_header(to: &Path) -> Result<()> {
 
 fn compile_shim() -> Result<()> {
     // gdal-sys finds GDAL in the same two ways, and links to it.
-    let includes = match env::var_os("GDAL_INCLUDE_DIR") {
-        Some(folder) => vec![PathBuf::from(folder)],
-        None => pkg_config::Config::new().cargo_metadata(false).probe("gdal")?.include_paths,
+    let (includes, version) = match env::var_os("GDAL_INCLUDE_DIR") {
+        Some(folder) => (vec![PathBuf::from(folder)], env::var("GDAL_VERSION")?),
+        None => {
+            let gdal = pkg_config::Config::new().cargo_metadata(false).probe("gdal")?;
+            (gdal.include_paths, gdal.version)
+        }
     };
+    println!("cargo:rustc-env=ARPENT_GDAL_VERSION={version}");
     let mut build = cc::Build::new();
     build.cpp(true).std("c++17").flag_if_supported("-fvisibility=hidden").flag_if_supported("/EHsc");
     let system_include = if build.get_compiler().is_like_msvc() { "/I" } else { "-isystem" };

@@ -62,14 +62,16 @@ typedef struct {
     uint32_t geometry_type; /* the ISO WKB code */
     uint32_t epsg;          /* 0 if there is none; the CRS is then `wkt`, if any */
     ArpentText wkt;
+    bool is_geographic; /* only for writing */
     int64_t feature_count;
     ArpentBounds extent; /* min above max when empty */
-    bool has_native_arrow;
+    bool has_native_arrow, has_utf8_text, leaves_nulls_unset;
 } ArpentLayer;
 
 typedef struct {
     ArpentText name, description;
     uint32_t type; /* OGRFieldType */
+    uint32_t form; /* OGRFieldDomainType; DomainForm in Rust says what the pairs are */
     const ArpentPair *codes;
     size_t code_count;
 } ArpentDomain;
@@ -90,12 +92,13 @@ typedef struct {
     size_t metadata_count;
     const ArpentText *files;
     size_t file_count;
-    bool leaves_nulls_unset;
 } ArpentContents;
 
 /* Owned by Rust, and freed by the functions below that say so. */
 typedef struct ArpentDataset ArpentDataset;
 typedef struct ArpentCursor ArpentCursor;
+typedef struct ArpentCreation ArpentCreation;
+typedef struct ArpentRows ArpentRows;
 
 typedef enum { ARPENT_FAILED, ARPENT_END, ARPENT_FOUND } ArpentStatus;
 typedef enum { ARPENT_NO, ARPENT_YES, ARPENT_PERHAPS } ArpentVerdict;
@@ -106,6 +109,8 @@ typedef struct {
     ArpentVerdict (*identify)(size_t driver, const char *path, bool is_folder, ArpentText head);
     /* Returns a GDALDataset, which the caller owns. Null without an error means "not this format". */
     void *(*open)(size_t driver, const char *path, const char *const *options, bool is_forced);
+    /* Like `open`, for the same path in the schema that has a layer of this name, if there is another. */
+    void *(*open_companion)(const ArpentDataset *dataset, const char *layer_name);
     void (*dataset_free)(ArpentDataset *dataset);
 
     ArpentCursor *(*cursor_new)(const ArpentDataset *dataset, size_t layer);
@@ -117,6 +122,17 @@ typedef struct {
     ArpentStatus (*cursor_fetch)(ArpentCursor *cursor, int64_t fid, ArpentRow *row);
     /* `wanted` has a flag for the FID, each field and the geometry. `array` is a struct ArrowArray. */
     ArpentStatus (*cursor_next_batch)(ArpentCursor *cursor, const bool *wanted, size_t most_rows, void *array);
+
+    /* Whether the path is a folder of this driver's output, which may be replaced or removed. */
+    bool (*wrote)(size_t driver, const char *path);
+    bool (*remove)(size_t driver, const char *path);
+    ArpentCreation *(*creation_new)(size_t driver, const char *path, const char *const *options);
+    void (*creation_free)(ArpentCreation *creation);
+    ArpentRows *(*rows_new)(void);
+    void (*rows_free)(ArpentRows *rows);
+    bool (*rows_add)(ArpentRows *rows, const ArpentRow *row);
+    /* Writes everything. `rows` has those of each layer, and leaves them empty. */
+    bool (*creation_finish)(const ArpentCreation *creation, const ArpentContents *contents, ArpentRows *const *rows);
 } ArpentCore;
 
 /* What C++ does for Rust. */

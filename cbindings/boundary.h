@@ -2,10 +2,15 @@
 #pragma once
 
 #include <cpl_error.h>
+#include <cpl_vsi.h>
 
+#include <algorithm>
 #include <exception>
+#include <memory>
 #include <string>
 #include <string_view>
+#include <utility>
+#include <vector>
 
 #include "arpent.h"
 #include "compat.h"
@@ -34,6 +39,29 @@ inline std::string_view view(ArpentText text) {
 inline std::string copy(ArpentText text) { return std::string(view(text)); }
 
 inline ArpentText borrow(std::string_view text) { return {text.data(), text.size()}; }
+
+// A terminated copy for GDAL to free.
+inline char *duplicate(ArpentText text) {
+    char *terminated = static_cast<char *>(VSIMalloc(text.size + 1));
+    if (!terminated) throw std::bad_alloc();
+    std::copy_n(text.data, text.size, terminated)[0] = '\0';
+    return terminated;
+}
+
+// Owns copies of what a description points to.
+class Keeper {
+  public:
+    ArpentText text(const char *text) { return text ? borrow(*keep(std::string(text))) : ArpentText{}; }
+    template <typename Item> const Item *list(const std::vector<Item> &items) { return keep(items)->data(); }
+
+  private:
+    template <typename Value> const Value *keep(Value value) {
+        kept_.push_back(std::make_shared<Value>(std::move(value)));
+        return static_cast<const Value *>(kept_.back().get());
+    }
+
+    std::vector<std::shared_ptr<void>> kept_;
+};
 
 // A pointer and a count, for a range-based loop.
 template <typename Item> struct Span {

@@ -25,6 +25,13 @@
 #define ARPENT_CREATION_CONST
 #endif
 
+// Before that, ICreateLayer took a CRS, which became const in 3.8.
+#if ARPENT_GDAL_AT_LEAST(3, 8)
+#define ARPENT_SYSTEM_CONST const
+#else
+#define ARPENT_SYSTEM_CONST
+#endif
+
 // IGetExtent and ISetSpatialFilter replace GetExtent and SetSpatialFilter.
 #define ARPENT_HAS_INNER_METHODS ARPENT_GDAL_AT_LEAST(3, 11)
 

@@ -6,6 +6,7 @@
 #include <memory>
 
 #include "boundary.h"
+#include "write_dataset.h"
 
 namespace arpent {
 namespace {
@@ -26,17 +27,32 @@ template <size_t Number> struct Callbacks {
     }
 
     static GDALDataset *open(GDALOpenInfo *info) {
-        // QGIS tries update mode for every layer, and shows any error that it gets.
-        if (info->eAccess == GA_Update || identify(info) == GDAL_IDENTIFY_FALSE) return nullptr;
+        if (identify(info) == GDAL_IDENTIFY_FALSE) return nullptr;
+        // Update mode is for `ogr2ogr -overwrite`. QGIS tries it for every layer, and shows any error that it gets.
+        const bool is_update = info->eAccess == GA_Update;
+        if (is_update && !(info->bIsDirectory && core->wrote(Number, info->pszFilename))) return nullptr;
         const char *const *allowed = info->papszAllowedDrivers;
         const bool is_forced = allowed && allowed[0] && !allowed[1] && EQUAL(allowed[0], name.c_str());
-        return static_cast<GDALDataset *>(core->open(Number, info->pszFilename, info->papszOpenOptions, is_forced));
+        std::unique_ptr<GDALDataset> dataset(
+            static_cast<GDALDataset *>(core->open(Number, info->pszFilename, info->papszOpenOptions, is_forced)));
+        if (!dataset || !is_update) return dataset.release();
+        return create_dataset(Number, info->pszFilename, nullptr, std::move(dataset));
     }
+
+    // The type of the options differs between versions of GDAL.
+    template <typename Options>
+    static GDALDataset *create(const char *path, int, int, int, GDALDataType, Options options) {
+        return create_dataset(Number, path, options, nullptr);
+    }
+
+    static CPLErr remove(const char *path) { return core->remove(Number, path) ? CE_None : CE_Failure; }
 
     static void install(GDALDriver &driver) {
         name = driver.GetDescription();
         driver.pfnIdentify = identify;
         driver.pfnOpen = open;
+        driver.pfnCreate = create;
+        driver.pfnDelete = remove;
     }
 };
 

@@ -7,6 +7,7 @@
 #include <stdexcept>
 #include <vector>
 
+#include "domains.h"
 #include "read_layer.h"
 
 namespace arpent {
@@ -30,15 +31,6 @@ System make_system(const ArpentLayer &layer) {
     return nullptr;
 }
 
-std::unique_ptr<OGRFieldDomain> make_domain(const ArpentDomain &domain) {
-    std::vector<OGRCodedValue> values;
-    values.reserve(domain.code_count + 1);
-    for (const ArpentPair &code : Span{domain.codes, domain.code_count})
-        values.push_back({duplicate(code.key), duplicate(code.value)});
-    return std::make_unique<OGRCodedFieldDomain>(copy(domain.name), copy(domain.description),
-                                                 static_cast<OGRFieldType>(domain.type), OFSTNone, std::move(values));
-}
-
 GDALRelationship make_relationship(const ArpentRelationship &link) {
     GDALRelationship relationship(copy(link.name), copy(link.parent_layer), copy(link.child_layer), GRC_MANY_TO_MANY);
     relationship.SetMappingTableName(copy(link.table));
@@ -59,12 +51,11 @@ class ReadDataset final : public GDALDataset {
             if (is_new) known->second = make_system(layer);
             CursorHandle cursor(core->cursor_new(handle_.get(), layers_.size()), core->cursor_free);
             if (!cursor) throw std::runtime_error("cannot open a layer");
-            layers_.push_back(std::make_unique<ReadLayer>(*this, std::move(cursor), layer, known->second.get(),
-                                                          contents.leaves_nulls_unset));
+            layers_.push_back(std::make_unique<ReadLayer>(*this, std::move(cursor), layer, known->second.get()));
             if (layer.other_name.data) other_names_[copy(layer.other_name)] = layers_.back().get();
         }
         for (const ArpentDomain &domain : Span{contents.domains, contents.domain_count})
-            m_oMapFieldDomains[copy(domain.name)] = make_domain(domain);
+            if (auto made = make_domain(domain)) m_oMapFieldDomains[copy(domain.name)] = std::move(made);
         for (const ArpentRelationship &link : Span{contents.relationships, contents.relationship_count})
             relationships_.emplace(copy(link.name), make_relationship(link));
         for (const ArpentPair &item : Span{contents.metadata, contents.metadata_count})
@@ -83,7 +74,9 @@ class ReadDataset final : public GDALDataset {
         if (OGRLayer *layer = GDALDataset::GetLayerByName(name); layer || !name) return layer;
         return guarded<OGRLayer *>(nullptr, [&]() -> OGRLayer * {
             const auto found = other_names_.find(name);
-            return found != other_names_.end() ? found->second : nullptr;
+            if (found != other_names_.end()) return found->second;
+            if (!companion_) companion_.reset(static_cast<GDALDataset *>(core->open_companion(handle_.get(), name)));
+            return companion_ ? companion_->GetLayerByName(name) : nullptr;
         });
     }
 
@@ -112,6 +105,7 @@ class ReadDataset final : public GDALDataset {
     std::map<std::string, OGRLayer *> other_names_;
     std::map<std::string, GDALRelationship> relationships_;
     CPLStringList files_;
+    std::unique_ptr<GDALDataset> companion_;
 };
 
 } // namespace

@@ -68,18 +68,12 @@ OGRwkbGeometryType geometry_type(const ArpentLayer &layer) {
 
 } // namespace
 
-char *duplicate(ArpentText text) {
-    char *terminated = static_cast<char *>(VSIMalloc(text.size + 1));
-    if (!terminated) throw std::bad_alloc();
-    std::copy_n(text.data, text.size, terminated)[0] = '\0';
-    return terminated;
-}
-
 ReadLayer::ReadLayer(GDALDataset &dataset, CursorHandle cursor, const ArpentLayer &layer,
-                     OGRSpatialReference *system, bool leaves_nulls_unset)
+                     OGRSpatialReference *system)
     : dataset_(dataset), cursor_(std::move(cursor)), definition_(new OGRFeatureDefn(copy(layer.name).c_str())),
       system_(system), count_(layer.feature_count), extent_(layer.extent),
-      has_native_arrow_(layer.has_native_arrow), leaves_nulls_unset_(leaves_nulls_unset) {
+      has_native_arrow_(layer.has_native_arrow), has_utf8_text_(layer.has_utf8_text),
+      leaves_nulls_unset_(layer.leaves_nulls_unset) {
     definition_->Reference();
     SetDescription(definition_->GetName());
     definition_->SetGeomType(geometry_type(layer));
@@ -101,7 +95,8 @@ int ReadLayer::TestCapability(const char *capability) ARPENT_CONST {
     const auto is = [&](const char *name) { return EQUAL(capability, name); };
     if (is(OLCFastFeatureCount) || is(OLCFastSetNextByIndex)) return !is_filtered();
     if (is(OLCFastGetArrowStream)) return has_native_arrow_ && !is_filtered();
-    return is(OLCRandomRead) || is(OLCFastSpatialFilter) || is(OLCFastGetExtent) || is(OLCStringsAsUTF8) ||
+    if (is(OLCStringsAsUTF8)) return has_utf8_text_;
+    return is(OLCRandomRead) || is(OLCFastSpatialFilter) || is(OLCFastGetExtent) ||
            is(OLCIgnoreFields) || is(OLCZGeometries) || is(OLCCurveGeometries);
 }
 

@@ -11,13 +11,9 @@ namespace arpent {
 
 using CursorHandle = std::unique_ptr<ArpentCursor, void (*)(ArpentCursor *)>;
 
-// A terminated copy for GDAL to free.
-char *duplicate(ArpentText text);
-
 class ReadLayer final : public OGRLayer {
   public:
-    ReadLayer(GDALDataset &dataset, CursorHandle cursor, const ArpentLayer &layer, OGRSpatialReference *system,
-              bool leaves_nulls_unset);
+    ReadLayer(GDALDataset &dataset, CursorHandle cursor, const ArpentLayer &layer, OGRSpatialReference *system);
     ~ReadLayer() override;
 
     GDALDataset *GetDataset() override { return &dataset_; }
@@ -54,8 +50,7 @@ class ReadLayer final : public OGRLayer {
     OGRSpatialReference *system_;
     GIntBig count_;
     ArpentBounds extent_;
-    bool has_native_arrow_;
-    bool leaves_nulls_unset_;
+    bool has_native_arrow_, has_utf8_text_, leaves_nulls_unset_;
 };
 
 } // namespace arpent

@@ -1,14 +1,15 @@
 #!/bin/sh
-# Installs the Debian packages that a job needs and that are missing: setup.sh build|test|extra|bench...
+# Installs the Debian packages that a job needs and that are missing: setup.sh build|test|extra|bench|deb...
 set -eu
 
 packages=""
 for job in "$@"; do
     case $job in
-    build) packages="$packages g++ pkg-config libclang-dev libgdal-dev gdal-bin" ;;
+    build) packages="$packages g++ pkg-config libclang-dev libgdal-dev libsqlite3-dev gdal-bin" ;;
     test) packages="$packages python3-gdal python3-numpy python3-venv bzip2 xz-utils valgrind" ;;
     extra) packages="$packages python3-qgis qgis-providers fonts-liberation r-cran-sf postgresql postgresql-postgis" ;;
     bench) packages="$packages bzip2" ;;
+    deb) packages="$packages dpkg-dev" ;;
     *) echo "setup.sh: unknown job $job" >&2 && exit 2 ;;
     esac
 done

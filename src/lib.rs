@@ -12,7 +12,11 @@ pub mod edigeo;
 #[allow(unsafe_code)]
 mod ffi;
 #[doc(hidden)]
+pub mod iso8211;
+#[doc(hidden)]
 pub mod model;
+#[doc(hidden)]
+pub mod sdts;
 #[doc(hidden)]
 pub mod storage;
 #[doc(hidden)]

@@ -1,11 +1,35 @@
 //! Findings as users meet them: the `FINDINGS` layer, and a few lines for GDAL's error handler.
 
-use crate::diag::{Finding, Severity};
+use std::io;
+
+use crate::diag::{Finding, Severity, codes};
 use crate::model::{
     Crs, Field, FieldType, Geometry, GeometryKind, GeometryType, Schema, Table, Value, Vertex,
 };
 
 pub const LAYER: &str = "FINDINGS";
+
+/// Whether a source's layer is this one, and not a namesake with the user's own data.
+pub fn is_layer(schema: &Schema) -> bool {
+    schema.name.eq_ignore_ascii_case(LAYER)
+        && ["CODE", "SEVERITY", "MESSAGE"].iter().all(|name| schema.position(name).is_some())
+}
+
+pub fn unreadable(label: &str, error: &io::Error) -> Finding {
+    let (code, advice) = match error.kind() {
+        io::ErrorKind::QuotaExceeded => (codes::A001, "raise that option if the file is sound"),
+        _ => (codes::A003, "get a sound copy"),
+    };
+    Finding::new(code, format!("cannot be read: {error}; {advice}")).in_file(label).as_damage()
+}
+
+/// How to end an error about damage.
+pub fn advice(is_salvageable: bool) -> &'static str {
+    match is_salvageable {
+        true => "Set the open option ON_ERROR=SALVAGE to read what is left",
+        false => "No ON_ERROR setting can recover it",
+    }
+}
 
 pub fn table(findings: &[Finding], crs: Option<Crs>) -> Table {
     let field = |name| Field::new(name, if name == "LINE" { FieldType::Integer64 } else { FieldType::Text });

@@ -16,6 +16,10 @@ pub trait Host: Sync {
         Err(Error::unsuitable(format!("reprojecting to {definition} needs GDAL")))
     }
 
+    fn is_in_metres(&self, _definition: &str) -> bool {
+        false
+    }
+
     fn reprojection(&self, from: &Crs, to: &Crs) -> Result<Box<dyn Reprojection>> {
         Err(Error::unsuitable(format!("reprojecting from {from} to {to} needs GDAL")))
     }

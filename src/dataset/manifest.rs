@@ -38,6 +38,9 @@ impl Manifest {
             ("DMD_CREATIONOPTIONLIST", option_list("CreationOptionList", self.creation_options)),
             ("DMD_CREATIONFIELDDATATYPES", self.field_types.join(" ")),
             ("DMD_CREATIONFIELDDATASUBTYPES", self.field_subtypes.join(" ")),
+            ("DMD_CREATION_FIELD_DOMAIN_TYPES", "Coded Range Glob".to_owned()),
+            ("DMD_CREATION_FIELD_DEFN_FLAGS", "WidthPrecision AlternativeName Domain".to_owned()),
+            ("DS_LAYER_CREATIONOPTIONLIST", "<LayerCreationOptionList/>".to_owned()),
             ("ARPENT_VERSION", env!("CARGO_PKG_VERSION").to_owned()),
         ];
         items.retain(|(_, value)| !value.is_empty());

@@ -2,6 +2,8 @@
 
 pub mod arrow;
 mod cache;
+mod check;
+mod create;
 mod cursor;
 mod findings;
 mod host;
@@ -12,11 +14,14 @@ mod options;
 mod probe;
 mod sheets;
 mod store;
+mod transfers;
 mod workers;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
+pub use check::{Report, check};
+pub use create::Creation;
 pub use cursor::{Cursor, Row};
 pub use host::{Host, Reprojection, Standalone};
 pub use layer::Layer;
@@ -36,6 +41,10 @@ pub struct Dataset {
     pub files: Vec<PathBuf>,
     /// The findings that matter, summed up by file.
     pub warnings: Vec<String>,
+    /// It has the schema of GDAL's own EDIGÉO driver, which leaves absent values unset rather than null.
+    pub is_legacy: bool,
+    /// Its text is to be given as Latin-1, as `OGR_EDIGEO_RECODE_TO_UTF8=NO` asks.
+    pub is_latin1: bool,
     /// The bytes of rows that it keeps in memory.
     memory: usize,
 }

@@ -6,15 +6,17 @@ use std::sync::Arc;
 use super::cache::{self, Key, Stamp};
 use super::manifest::{self, Manifest};
 use super::probe::Probe;
-use super::{Dataset, Host, Options, sheets};
-use crate::diag::{Limits, Result};
-use crate::edigeo;
+use super::{Dataset, Host, Options, sheets, transfers};
+use crate::diag::{Error, Limits, Result};
 use crate::storage::archive::{Container, SNIFF_BYTES, has_archive_name};
+use crate::storage::output::is_unfinished;
 use crate::storage::{FileSystem, Stat, file_name, is_virtual};
+use crate::{edigeo, iso8211, sdts};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Driver {
     Edigeo,
+    Sdts,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -41,11 +43,12 @@ pub(super) struct Target {
 }
 
 impl Driver {
-    pub const ALL: [Self; 1] = [Self::Edigeo];
+    pub const ALL: [Self; 2] = [Self::Edigeo, Self::Sdts];
 
     pub fn manifest(self) -> &'static Manifest {
         match self {
             Self::Edigeo => &manifest::EDIGEO_PCI,
+            Self::Sdts => &manifest::SDTS_CADD,
         }
     }
 
@@ -54,7 +57,8 @@ impl Driver {
         let name = file_name(path);
         match head {
             _ if is_folder || inner_archive(path).is_some() => None,
-            Some(head) if self.is_entry(&name, head) => Some(true),
+            // A catalog may be that of a raster.
+            Some(head) if self.is_entry(&name, head) => (self == Self::Edigeo).then_some(true),
             Some(head) if Container::sniff(head).is_some() || has_archive_name(&name) => {
                 self.is_telling()(&name).then_some(true)
             }
@@ -65,12 +69,14 @@ impl Driver {
     fn is_entry(self, name: &str, head: &[u8]) -> bool {
         match self {
             Self::Edigeo => edigeo::is_thf(name) || edigeo::announced_name(head).is_some(),
+            Self::Sdts => sdts::is_catalog(name) || (sdts::is_module(name) && iso8211::is_leader(head)),
         }
     }
 
     fn is_telling(self) -> fn(&str) -> bool {
         match self {
             Self::Edigeo => sheets::is_telling,
+            Self::Sdts => sdts::is_catalog,
         }
     }
 
@@ -89,7 +95,19 @@ impl Driver {
                 let survey = sheets::Survey::of(&target, host.files(), &options.limits(), &mut stamp)?;
                 cache::get_or_load(key, stamp, || sheets::open(survey, &options, host).map(finished))
             }
+            Self::Sdts => {
+                let survey = transfers::Survey::of(&target, host.files(), &options.limits(), &mut stamp)?;
+                cache::get_or_load(key, stamp, || transfers::open(survey, &options, host).map(finished))
+            }
         }
+    }
+
+    /// What to open for a layer that the dataset lacks, if its name is one that GDAL's own driver gives.
+    pub fn companion(self, request: &Request, layer: &str) -> Option<Request> {
+        (self == Self::Edigeo && edigeo::is_legacy_name(layer)).then(|| {
+            let legacy = ("SCHEMA".to_owned(), "LEGACY".to_owned());
+            Request { options: [&[legacy], &request.options[..]].concat(), ..request.clone() }
+        })
     }
 
     /// A wrong option is only an error once the path is known to be ours.
@@ -98,6 +116,12 @@ impl Driver {
         let is_known = request.is_forced || target.form == Form::Entry || cache::knows(self, &target.path);
         if !is_known && !self.probe(&target, host.files(), Options::default_limits()) {
             return Ok(None);
+        }
+        if is_unfinished(&target.path) {
+            return Err(Error::io(
+                &target.path,
+                "this is what remains of a write that did not finish; delete it",
+            ));
         }
         Ok(Some((target, Options::for_opening(self.manifest(), &request.options, host)?)))
     }
@@ -123,6 +147,7 @@ impl Driver {
         let mut probe = Probe::new(files, limits, self.is_telling());
         match (target.form, self) {
             (Form::Folder, Self::Edigeo) => probe.folder(&target.path, 16),
+            (Form::Folder, Self::Sdts) => probe.folder(&target.path, 1),
             _ => self.is_telling()(&file_name(&target.path)) || probe.archive(&target.path),
         }
     }

@@ -3,7 +3,15 @@ use std::collections::BTreeMap;
 use super::Host;
 use super::manifest::{EDIGEO_PCI, Manifest, OptionSpec};
 use crate::diag::{Error, Limits, Result};
-use crate::edigeo::Charset;
+use crate::edigeo::{Charset, LegacyOptions, is_department};
+
+const LEGACY_OPTIONS: [&str; 5] = [
+    "OGR_EDIGEO_CREATE_LABEL_LAYERS",
+    "OGR_EDIGEO_FONT_SIZE_FACTOR",
+    "OGR_EDIGEO_INCLUDE_FONT_FAMILY",
+    "OGR_EDIGEO_RECODE_TO_UTF8",
+    "OGR_EDIGEO_SORT_FOR_QGIS",
+];
 
 /// A driver's options: as given, else from the configuration, else the manifest's defaults.
 ///
@@ -13,7 +21,40 @@ pub struct Options(BTreeMap<&'static str, String>);
 
 impl Options {
     pub fn for_opening(manifest: &Manifest, given: &[(String, String)], host: &dyn Host) -> Result<Self> {
-        Self::resolve(manifest.open_options, given, |name| host.config(&format!("{}_{name}", manifest.name)))
+        let mut options = Self::resolve(manifest.open_options, given, |name| {
+            host.config(&format!("{}_{name}", manifest.name))
+        })?;
+        if manifest.name == EDIGEO_PCI.name {
+            // A caller who sets one of these was written for GDAL's own driver.
+            for (name, value) in
+                LEGACY_OPTIONS.into_iter().filter_map(|name| Some((name, host.config(name)?)))
+            {
+                options.0.insert(name, value);
+                options.0.entry("SCHEMA").or_insert_with(|| "LEGACY".to_owned());
+            }
+        }
+        Ok(options)
+    }
+
+    /// As in GDAL's own driver, anything but a word for no is yes.
+    pub fn legacy_flag(&self, name: &str) -> bool {
+        self.text(&format!("OGR_EDIGEO_{name}")).and_then(boolean).unwrap_or(true)
+    }
+
+    pub fn legacy(&self) -> Option<LegacyOptions> {
+        let factor =
+            self.number("OGR_EDIGEO_FONT_SIZE_FACTOR").filter(|&factor: &f64| factor > 0.0 && factor < 100.0);
+        self.is("SCHEMA", "LEGACY").then(|| LegacyOptions {
+            has_label_layers: self.legacy_flag("CREATE_LABEL_LAYERS"),
+            font_size_factor: factor.unwrap_or(2.0),
+            has_font_family: self.legacy_flag("INCLUDE_FONT_FAMILY"),
+        })
+    }
+
+    pub fn for_creating(manifest: &Manifest, given: &[(String, String)], host: &dyn Host) -> Result<Self> {
+        Self::resolve(manifest.creation_options, given, |name| {
+            host.config(&format!("{}_{name}", manifest.name))
+        })
     }
 
     fn resolve(
@@ -71,6 +112,22 @@ impl Options {
         let defaults =
             EDIGEO_PCI.open_options.iter().filter_map(|spec| Some((spec.name, spec.default?.to_owned())));
         Self(defaults.collect()).limits()
+    }
+
+    pub fn department(&self) -> Result<Option<String>> {
+        let department = |given: &str| {
+            // Overseas codes have three digits, of which the last is also the first of the commune's.
+            let code =
+                format!("{:0>2}", if given.len() == 3 && given.starts_with("97") { "97" } else { given })
+                    .to_ascii_uppercase();
+            let wrong = || {
+                Error::bad_option(format!(
+                    "DEPARTEMENT={given} is not valid: use a code such as 01, 2A or 974"
+                ))
+            };
+            is_department(&code).then_some(code).ok_or_else(wrong)
+        };
+        self.text("DEPARTEMENT").map(department).transpose()
     }
 
     pub fn charset(&self) -> Result<Option<Charset>> {

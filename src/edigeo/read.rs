@@ -1,10 +1,10 @@
 //! From the files of an exchange to its sheets.
 
 use super::identity::Identity;
-use super::layers;
 use super::lot::Lot;
 use super::lot::header::Header;
 use super::record::{Charset, Source};
+use super::{check, layers};
 use crate::diag::{Finding, Findings, Limits};
 use crate::model::{Contents, Crs, Date};
 use crate::storage::{File, has_suffix};
@@ -37,6 +37,8 @@ pub struct Exchange {
 pub struct ReadOptions {
     pub department: Option<String>,
     pub charset: Option<Charset>,
+    pub legacy: Option<layers::LegacyOptions>,
+    pub checks: bool,
     pub limits: Limits,
 }
 
@@ -70,10 +72,13 @@ pub fn read(exchange: Exchange, options: &ReadOptions) -> Reading {
     let files: Vec<Source> = exchange.files.into_iter().map(source).collect();
     let mut findings = Findings::new(options.limits.findings);
     let header = Header::read(&thf, &mut findings);
+    if options.checks {
+        check::exchange(&thf, &header, &mut findings);
+    }
     let sheets = header.lots.iter().map(|lot| {
         let mut findings = Findings::new(options.limits.findings);
         let lot = Lot::read(&header, lot, &files, &mut findings);
-        sheet(&header, &lot, &exchange.path, options, findings)
+        sheet(&header, &lot, &files, &exchange.path, options, findings)
     });
     Reading { sheets: sheets.collect(), findings: findings.finish() }
 }
@@ -81,13 +86,20 @@ pub fn read(exchange: Exchange, options: &ReadOptions) -> Reading {
 fn sheet(
     header: &Header<'_>,
     lot: &Lot<'_>,
+    files: &[Source],
     path: &str,
     options: &ReadOptions,
     mut findings: Findings,
 ) -> Sheet {
     let identity = Identity::of(lot, path, options.department.as_deref());
     let shapes = layers::shapes(lot, &options.limits, &mut findings);
-    let mut contents = layers::pci(lot, &identity, &shapes, &mut findings);
+    let mut contents = match options.legacy {
+        Some(legacy) => layers::legacy(lot, &shapes, legacy, &mut findings),
+        None => layers::pci(lot, &identity, &shapes, &mut findings),
+    };
+    if options.checks {
+        check::lot(lot, files, &identity, &shapes, &mut findings);
+    }
     contents.metadata = [&header.metadata[..], &lot.header.metadata, &lot.setting.metadata].concat();
     contents.metadata.extend(identity.sheet.clone().map(|sheet| ("FEUILLE".to_owned(), sheet)));
     contents

@@ -1,12 +1,12 @@
 //! A dataset's schemas in the form that the C++ side takes.
 
-use gdal_sys::{OGRFieldSubType, OGRFieldType};
+use gdal_sys::{OGRFieldDomainType, OGRFieldSubType, OGRFieldType};
 
 use super::abi::*;
 use super::text::pair;
 use crate::dataset::{Dataset, Layer, arrow};
 use crate::edigeo::fields::{LABELS, LABELS_ALIAS};
-use crate::model::{Bounds, Crs, Field, FieldSubtype, FieldType, Relationship};
+use crate::model::{Bounds, Crs, DomainForm, Field, FieldSubtype, FieldType, Relationship};
 
 pub const FIELD_TYPES: [(FieldType, OGRFieldType::Type); 12] = [
     (FieldType::Text, OGRFieldType::OFTString),
@@ -32,6 +32,17 @@ pub const FIELD_SUBTYPES: [(FieldSubtype, OGRFieldSubType::Type); 6] = [
     (FieldSubtype::Uuid, OGRFieldSubType::OFSTUUID),
 ];
 
+pub const DOMAIN_FORMS: [(DomainForm, OGRFieldDomainType::Type); 3] = [
+    (DomainForm::Coded, OGRFieldDomainType::OFDT_CODED),
+    (DomainForm::Range, OGRFieldDomainType::OFDT_RANGE),
+    (DomainForm::Glob, OGRFieldDomainType::OFDT_GLOB),
+];
+
+/// Ours for one of OGR's numbers, or else the table's first.
+pub fn named_by<T: Copy, C: Copy + TryInto<u32>>(table: &[(T, C)], code: u32) -> T {
+    table.iter().find(|&&(_, known)| known.try_into().ok() == Some(code)).unwrap_or(&table[0]).0
+}
+
 /// OGR's number for one of ours. Each table lists every variant.
 fn code_of<T: PartialEq, C: Copy + TryInto<u32>>(table: &[(T, C)], ours: T) -> u32 {
     table.iter().find(|(known, _)| *known == ours).and_then(|&(_, code)| code.try_into().ok()).unwrap_or(0)
@@ -43,12 +54,14 @@ pub fn with_contents<T>(dataset: &Dataset, use_contents: impl FnOnce(&ArpentCont
         |items: &[(String, String)]| items.iter().map(|(key, value)| pair(key, value)).collect::<Vec<_>>();
     let fields: Vec<Vec<_>> =
         dataset.layers.iter().map(|layer| layer.schema.fields.iter().map(field).collect()).collect();
-    let layers: Vec<_> = dataset.layers.iter().zip(&fields).map(|(of, fields)| layer(of, fields)).collect();
+    let layers: Vec<_> =
+        dataset.layers.iter().zip(&fields).map(|(of, fields)| layer(dataset, of, fields)).collect();
     let codes: Vec<_> = dataset.domains.iter().map(|domain| pairs(&domain.codes)).collect();
     let domains = dataset.domains.iter().zip(&codes).map(|(domain, codes)| ArpentDomain {
         name: domain.name.as_str().into(),
         description: domain.description.as_str().into(),
         type_: code_of(&FIELD_TYPES, domain.kind),
+        form: code_of(&DOMAIN_FORMS, domain.form),
         codes: codes.as_ptr(),
         code_count: codes.len(),
     });
@@ -69,7 +82,6 @@ pub fn with_contents<T>(dataset: &Dataset, use_contents: impl FnOnce(&ArpentCont
         metadata_count: metadata.len(),
         files: files.as_ptr(),
         file_count: files.len(),
-        leaves_nulls_unset: false,
     })
 }
 
@@ -85,7 +97,7 @@ fn field(field: &Field) -> ArpentField {
     }
 }
 
-fn layer(layer: &Layer, fields: &[ArpentField]) -> ArpentLayer {
+fn layer(dataset: &Dataset, layer: &Layer, fields: &[ArpentField]) -> ArpentLayer {
     let (schema, Bounds { min: [min_x, min_y], max: [max_x, max_y] }) = (&layer.schema, layer.extent);
     let (epsg, wkt) = match &schema.crs {
         Some(Crs::Epsg(code)) => (*code, None),
@@ -101,9 +113,12 @@ fn layer(layer: &Layer, fields: &[ArpentField]) -> ArpentLayer {
         geometry_type: schema.geometry.map_or(0, |geometry| geometry.code()),
         epsg,
         wkt: wkt.into(),
+        is_geographic: false,
         feature_count: layer.len as i64,
         extent: ArpentBounds { min_x, min_y, max_x, max_y },
-        has_native_arrow: arrow::is_supported(schema),
+        has_native_arrow: arrow::is_supported(schema) && !dataset.is_legacy,
+        has_utf8_text: !dataset.is_latin1,
+        leaves_nulls_unset: dataset.is_legacy,
     }
 }
 

@@ -39,6 +39,16 @@ pub fn guarded<T>(fallback: T, body: impl FnOnce() -> Result<T>) -> T {
     fallback
 }
 
+/// # Safety
+/// `boxed` came from `Box::into_raw`, and is not used again.
+pub unsafe fn free<T>(boxed: *mut T) {
+    guarded((), || {
+        // SAFETY: as the caller promises.
+        drop(unsafe { Box::from_raw(boxed) });
+        Ok(())
+    });
+}
+
 /// Findings are warnings to GDAL even when they are errors to us: bindings treat a failure as a failed call.
 pub fn warn(message: &str) {
     report(CPLErr::CE_Warning, CPLE_APP_DEFINED, message);

@@ -61,6 +61,14 @@ impl Host for Gdal {
         epsg.map(Crs::Epsg).or_else(|| system.wkt().map(Crs::Wkt)).ok_or_else(|| wrong(""))
     }
 
+    fn is_in_metres(&self, definition: &str) -> bool {
+        // SAFETY: the handle is alive, and the unit's name is not asked for.
+        System::new(definition).is_ok_and(|system| unsafe {
+            gdal_sys::OSRIsProjected(system.0) != 0
+                && gdal_sys::OSRGetLinearUnits(system.0, null_mut()) == 1.0
+        })
+    }
+
     fn reprojection(&self, from: &Crs, to: &Crs) -> Result<Box<dyn Reprojection>> {
         let failed =
             |cause: String| Error::unsuitable(format!("cannot reproject from {from} to {to}: {cause}"));

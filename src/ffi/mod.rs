@@ -6,6 +6,7 @@ mod host;
 mod read;
 mod text;
 mod vsi;
+mod write;
 
 #[allow(non_camel_case_types, dead_code, clippy::all)]
 mod abi {
@@ -17,6 +18,7 @@ use crate::dataset::Driver;
 static CORE: abi::ArpentCore = abi::ArpentCore {
     identify: Some(read::identify),
     open: Some(read::open),
+    open_companion: Some(read::open_companion),
     dataset_free: Some(read::dataset_free),
     cursor_new: Some(read::cursor_new),
     cursor_free: Some(read::cursor_free),
@@ -24,6 +26,14 @@ static CORE: abi::ArpentCore = abi::ArpentCore {
     cursor_next: Some(read::cursor_next),
     cursor_fetch: Some(read::cursor_fetch),
     cursor_next_batch: Some(read::cursor_next_batch),
+    wrote: Some(write::wrote),
+    remove: Some(write::remove),
+    creation_new: Some(write::creation_new),
+    creation_free: Some(write::creation_free),
+    rows_new: Some(write::rows_new),
+    rows_free: Some(write::rows_free),
+    rows_add: Some(write::rows_add),
+    creation_finish: Some(write::creation_finish),
 };
 
 /// The entry that GDAL looks for in `ogr_Arpent.so`. It may be called more than once.

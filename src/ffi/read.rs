@@ -7,24 +7,32 @@ use arrow_data::ffi::FFI_ArrowArray;
 use libc::{c_char, c_void};
 
 use super::abi::*;
-use super::guard::{guarded, warn};
+use super::guard::{free, guarded, warn};
 use super::host::Gdal;
 use super::{describe, text};
 use crate::dataset::arrow::{self, Source};
 use crate::dataset::{Cursor, Dataset, Driver, Request, Row};
 use crate::diag::{Result, printable};
-use crate::model::Bounds;
+use crate::model::{Bounds, Value};
 
 /// What an `ArpentDataset` is.
 struct DatasetHandle {
     dataset: Arc<Dataset>,
+    driver: Driver,
+    request: Request,
 }
 
 /// What an `ArpentCursor` is.
 struct CursorHandle {
     cursor: Cursor,
-    /// Those of the last row given.
+    last_row: RowStorage,
+}
+
+/// What the last row given points to, besides the part that the cursor holds.
+struct RowStorage {
     values: Vec<ArpentValue>,
+    /// For a dataset whose text is given as Latin-1.
+    recoded: Option<Vec<Vec<u8>>>,
 }
 
 pub unsafe extern "C" fn identify(
@@ -55,13 +63,31 @@ pub unsafe extern "C" fn open(
     })
 }
 
+pub unsafe extern "C" fn open_companion(
+    dataset: *const ArpentDataset,
+    layer_name: *const c_char,
+) -> *mut c_void {
+    guarded(null_mut(), || {
+        // SAFETY: this is the box made in `wrap`, not yet freed, and the name is a C string.
+        let (handle, name) = unsafe { (&*dataset.cast::<DatasetHandle>(), text::owned(layer_name)) };
+        let companion = handle.driver.companion(&handle.request, &name.unwrap_or_default());
+        companion
+            .filter(|_| !handle.dataset.is_legacy)
+            .map_or(Ok(null_mut()), |request| wrap(handle.driver, &request))
+    })
+}
+
 fn wrap(driver: Driver, request: &Request) -> Result<*mut c_void> {
     let Some(dataset) = driver.open(request, &Gdal::on_this_thread())? else { return Ok(null_mut()) };
     for warning in &dataset.warnings {
         warn(&printable(&format!("{}: {warning}", request.path.display())));
     }
     Ok(describe::with_contents(&dataset, |contents| {
-        let handle = Box::into_raw(Box::new(DatasetHandle { dataset: Arc::clone(&dataset) }));
+        let handle = Box::into_raw(Box::new(DatasetHandle {
+            dataset: Arc::clone(&dataset),
+            driver,
+            request: request.clone(),
+        }));
         // SAFETY: the contents outlive the call, and C++ takes the handle and gives it to `dataset_free`.
         unsafe { arpent_wrap_dataset(handle.cast(), contents) }
     }))
@@ -69,21 +95,22 @@ fn wrap(driver: Driver, request: &Request) -> Result<*mut c_void> {
 
 pub unsafe extern "C" fn dataset_free(dataset: *mut ArpentDataset) {
     // SAFETY: this is the box made in `wrap`, and C++ frees it once.
-    guarded((), || Ok(drop(unsafe { Box::from_raw(dataset.cast::<DatasetHandle>()) })));
+    unsafe { free::<DatasetHandle>(dataset.cast()) }
 }
 
 pub unsafe extern "C" fn cursor_new(dataset: *const ArpentDataset, layer: usize) -> *mut ArpentCursor {
     guarded(null_mut(), || {
         // SAFETY: this is the box made in `wrap`, not yet freed.
         let handle = unsafe { &*dataset.cast::<DatasetHandle>() };
+        let last_row = RowStorage { values: Vec::new(), recoded: handle.dataset.is_latin1.then(Vec::new) };
         let cursor = Cursor::new(Arc::clone(&handle.dataset.layers[layer]));
-        Ok(Box::into_raw(Box::new(CursorHandle { cursor, values: Vec::new() })).cast())
+        Ok(Box::into_raw(Box::new(CursorHandle { cursor, last_row })).cast())
     })
 }
 
 pub unsafe extern "C" fn cursor_free(cursor: *mut ArpentCursor) {
     // SAFETY: this is the box made in `cursor_new`, and C++ frees it once.
-    guarded((), || Ok(drop(unsafe { Box::from_raw(cursor.cast::<CursorHandle>()) })));
+    unsafe { free::<CursorHandle>(cursor.cast()) }
 }
 
 /// # Safety
@@ -111,8 +138,8 @@ pub unsafe extern "C" fn cursor_seek(
 pub unsafe extern "C" fn cursor_next(cursor: *mut ArpentCursor, row: *mut ArpentRow) -> ArpentStatus {
     // SAFETY: the cursor is live, and the row is writable.
     guarded(ARPENT_FAILED, || unsafe {
-        let CursorHandle { cursor, values } = handle(cursor);
-        Ok(give(cursor.advance()?, values, row))
+        let CursorHandle { cursor, last_row } = handle(cursor);
+        Ok(give(cursor.advance()?, last_row, row))
     })
 }
 
@@ -123,20 +150,30 @@ pub unsafe extern "C" fn cursor_fetch(
 ) -> ArpentStatus {
     // SAFETY: the cursor is live, and the row is writable. A negative FID becomes one past any end.
     guarded(ARPENT_FAILED, || unsafe {
-        let CursorHandle { cursor, values } = handle(cursor);
-        Ok(give(cursor.fetch(fid as u64)?, values, row))
+        let CursorHandle { cursor, last_row } = handle(cursor);
+        Ok(give(cursor.fetch(fid as u64)?, last_row, row))
     })
 }
 
-/// What is written points into the part that the cursor holds, and into `values`.
-///
 /// # Safety
 /// `out` is writable.
-unsafe fn give(row: Option<Row<'_>>, values: &mut Vec<ArpentValue>, out: *mut ArpentRow) -> ArpentStatus {
+unsafe fn give(
+    row: Option<Row<'_>>,
+    RowStorage { values, recoded }: &mut RowStorage,
+    out: *mut ArpentRow,
+) -> ArpentStatus {
     let Some(row) = row else { return ARPENT_END };
     values.clear();
     values.extend(row.values().map(ArpentValue::from));
-    let (wkb, style) = (row.wkb().into(), row.style().into());
+    let (wkb, mut style) = (row.wkb().into(), row.style().into());
+    if let Some(recoded) = recoded {
+        let texts = row.values().map(Value::text).chain([row.style()]);
+        *recoded =
+            texts.map(|text| encoding_rs::WINDOWS_1252.encode(text.unwrap_or("")).0.into_owned()).collect();
+        for (text, bytes) in values.iter_mut().map(|value| &mut value.text).chain([&mut style]).zip(recoded) {
+            *text = (!text.data.is_null()).then_some(&bytes[..]).into();
+        }
+    }
     // SAFETY: as the caller promises.
     unsafe {
         out.write(ArpentRow {

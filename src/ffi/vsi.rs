@@ -27,6 +27,11 @@ fn failure(path: &Path, os_error: io::Error, message: String) -> io::Error {
     }
 }
 
+fn attempt(path: &Path, call: impl FnOnce() -> bool) -> io::Result<()> {
+    let ((is_done, os_error), message) = quietly(|| (call(), io::Error::last_os_error()));
+    if is_done { Ok(()) } else { Err(failure(path, os_error, message)) }
+}
+
 impl FileSystem for Vsi {
     fn stat(&self, path: &Path) -> Option<Stat> {
         // For a local file GDAL would make the same call, and lose the fractions of a second.
@@ -63,6 +68,29 @@ impl FileSystem for Vsi {
 
     fn open(&self, path: &Path) -> io::Result<Box<dyn ReadSeek>> {
         Ok(Box::new(File::open(path, c"rb")?))
+    }
+
+    fn write(&self, path: &Path, bytes: &[u8]) -> io::Result<()> {
+        let handle = std::mem::ManuallyDrop::new(File::open(path, c"wb")?).0.as_ptr();
+        // A full disk may only show when the file is closed.
+        // SAFETY: the handle is open, holds no borrow of the bytes, and is closed here alone.
+        attempt(path, || unsafe {
+            let is_written =
+                gdal_sys::VSIFWriteL(bytes.as_ptr().cast(), 1, bytes.len(), handle) == bytes.len();
+            gdal_sys::VSIFCloseL(handle) == 0 && is_written
+        })
+    }
+
+    fn make_folder(&self, path: &Path) -> io::Result<()> {
+        // SAFETY: the path is a C string.
+        attempt(path, || unsafe { gdal_sys::VSIMkdir(c_path(path).as_ptr(), 0o777) } == 0)
+    }
+
+    fn remove(&self, path: &Path) -> io::Result<()> {
+        let is_folder = self.stat(path).is_some_and(|stat| stat.is_folder);
+        let remove = if is_folder { gdal_sys::VSIRmdir } else { gdal_sys::VSIUnlink };
+        // SAFETY: the path is a C string.
+        attempt(path, || unsafe { remove(c_path(path).as_ptr()) } == 0)
     }
 }
 

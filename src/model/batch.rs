@@ -118,6 +118,12 @@ impl Batch {
         self.place_shape(row, start, geometry.bounds());
     }
 
+    /// Takes a geometry as a writer receives it. Its bounds are not worked out.
+    pub fn set_wkb(&mut self, row: usize, wkb: &[u8]) {
+        self.wkb.extend_from_slice(wkb);
+        self.place_shape(row, self.wkb.len() - wkb.len(), Bounds::EMPTY);
+    }
+
     fn place_shape(&mut self, row: usize, start: usize, bounds: Bounds) {
         *slot(&mut self.shapes, self.len, row) = Shape { start, end: self.wkb.len(), bounds };
     }

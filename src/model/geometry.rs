@@ -52,6 +52,12 @@ impl Vertex {
     }
 }
 
+/// The direction of a vector, in degrees counter-clockwise from east, from 0 up to 360.
+pub fn bearing(east: f64, north: f64) -> f64 {
+    // The remainder is taken twice because a tiny negative angle rounds to 360, and adding 0 clears -0.
+    north.atan2(east).to_degrees().rem_euclid(360.0) % 360.0 + 0.0
+}
+
 /// A rectangle along the axes, edges included.
 #[derive(Clone, Copy, Debug, PartialEq, BorshSerialize, BorshDeserialize)]
 pub struct Bounds {
@@ -218,6 +224,35 @@ impl Geometry {
             Self::LineString(vertices) | Self::CircularString(vertices) => visit(vertices),
             Self::Polygon(rings) => rings.iter_mut().for_each(|ring| visit(ring)),
             Self::Parts(_, parts) => parts.iter_mut().for_each(|part| part.for_each_path_mut(visit)),
+        }
+    }
+
+    /// The same curve, run backwards.
+    pub fn reversed(mut self) -> Self {
+        match &mut self {
+            Self::LineString(vertices) | Self::CircularString(vertices) => vertices.reverse(),
+            Self::Parts(GeometryKind::CompoundCurve, parts) => {
+                *parts = parts.drain(..).rev().map(Self::reversed).collect();
+            }
+            _ => {}
+        }
+        self
+    }
+
+    /// The members of a multiple geometry or of a compound curve; any other geometry alone.
+    pub fn members(&self) -> &[Self] {
+        match self {
+            Self::Parts(kind, parts) if *kind != GeometryKind::CurvePolygon => parts,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
+    /// All the plain polygons in it.
+    pub fn polygons(&self) -> Vec<&Polygon> {
+        match self {
+            Self::Polygon(rings) => vec![rings],
+            Self::Parts(_, parts) => parts.iter().flat_map(Self::polygons).collect(),
+            _ => Vec::new(),
         }
     }
 

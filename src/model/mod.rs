@@ -10,8 +10,10 @@ pub mod wkb;
 
 pub use batch::Batch;
 pub use circle::CircularArc;
-pub use geometry::{Bounds, Geometry, GeometryKind, GeometryType, Polygon, Vertex};
-pub use schema::{Crs, Domain, Field, FieldSubtype, FieldType, Relationship, Schema, unique_name};
+pub use geometry::{Bounds, Geometry, GeometryKind, GeometryType, Polygon, Vertex, bearing};
+pub use schema::{
+    Crs, Domain, DomainForm, Field, FieldSubtype, FieldType, Relationship, Schema, unique_name,
+};
 pub use value::{Date, Value, list_items, list_text};
 
 /// A layer and all its rows.

@@ -19,6 +19,28 @@ pub enum FieldType {
     TextList,
 }
 
+/// Gives an enum the names that OGR prints for its variants.
+macro_rules! names {
+    ($type:ty { $($variant:ident $name:literal)* }) => {
+        impl $type {
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$variant => $name),* }
+            }
+
+            pub fn named(name: &str) -> Option<Self> {
+                match name { $($name => Some(Self::$variant),)* _ => None }
+            }
+        }
+    };
+}
+
+names!(FieldType {
+    Integer "Integer" Integer64 "Integer64" Real "Real" Text "String" Date "Date" Time "Time"
+    DateTime "DateTime" Binary "Binary" IntegerList "IntegerList" Integer64List "Integer64List"
+    RealList "RealList" TextList "StringList"
+});
+names!(FieldSubtype { None "None" Boolean "Boolean" Int16 "Int16" Float32 "Float32" Json "JSON" Uuid "UUID" });
+
 impl FieldType {
     /// The narrowest type that holds the values of both.
     pub fn union(self, other: Self) -> Self {
@@ -110,6 +132,16 @@ pub enum Crs {
     Wkt(String),
 }
 
+impl Crs {
+    /// For a message.
+    pub fn name(&self) -> String {
+        match self {
+            Self::Epsg(_) => self.to_string(),
+            Self::Wkt(wkt) => format!("\"{}\"", wkt.split('"').nth(1).unwrap_or("unnamed")),
+        }
+    }
+}
+
 /// In a form that GDAL and PROJ read back.
 impl fmt::Display for Crs {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -126,7 +158,19 @@ pub struct Domain {
     pub name: String,
     pub description: String,
     pub kind: FieldType,
+    pub form: DomainForm,
     pub codes: Vec<(String, String)>,
+}
+
+/// What the pairs of a [`Domain`] are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum DomainForm {
+    /// Each code and its meaning.
+    Coded,
+    /// The lower bound and then the upper one, empty if there is none, each with `inclusive` or `exclusive`.
+    Range,
+    /// One pattern, and nothing.
+    Glob,
 }
 
 /// A many-to-many relation, through a table of keys.

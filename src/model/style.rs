@@ -22,3 +22,82 @@ pub fn push_number(number: f64, style: &mut String) {
     let decimals = buffer.format(1000 + thousandths % 1000)[1..].trim_end_matches('0');
     style.extend([if decimals.is_empty() { "" } else { "." }, decimals]);
 }
+
+/// One part of a style string, such as a pen.
+#[derive(Debug, PartialEq)]
+pub struct Tool<'s> {
+    pub name: &'s str,
+    parameters: Vec<(&'s str, String)>,
+}
+
+impl<'s> Tool<'s> {
+    /// The tools of a style string, up to the first that is malformed.
+    pub fn all(mut style: &'s str) -> Vec<Self> {
+        let mut tools = Vec::new();
+        while let Some((name, rest)) = style.split_once('(') {
+            let mut tool = Self { name: name.trim_matches([';', ' ']), parameters: Vec::new() };
+            style = rest;
+            while let Some((key, rest)) = style.split_once(':').filter(|(key, _)| !key.contains(')')) {
+                let value;
+                (value, style) = take_value(rest);
+                tool.parameters.push((key.trim_matches([',', ' ']), value));
+            }
+            let Some(rest) = style.trim_start().strip_prefix(')') else { break };
+            style = rest;
+            tools.push(tool);
+        }
+        tools
+    }
+
+    pub fn is(&self, name: &str) -> bool {
+        self.name.eq_ignore_ascii_case(name)
+    }
+
+    pub fn text(&self, key: &str) -> Option<&str> {
+        self.parameters.iter().find(|(known, _)| *known == key).map(|(_, value)| value.as_str())
+    }
+
+    /// A number, and the unit after it.
+    pub fn measure(&self, key: &str) -> Option<(f64, &str)> {
+        let text = self.text(key)?.trim();
+        let (number, unit) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
+        Some((number.parse().ok().filter(|number: &f64| number.is_finite())?, unit))
+    }
+
+    /// Red, green and blue.
+    pub fn colour(&self, key: &str) -> Option<[u8; 3]> {
+        let [_, colour @ ..] = u32::from_str_radix(self.text(key)?.get(1..7)?, 16).ok()?.to_be_bytes();
+        Some(colour)
+    }
+}
+
+fn take_value(text: &str) -> (String, &str) {
+    let (mut value, mut is_quoted, mut characters) = (String::new(), false, text.char_indices());
+    while let Some((at, character)) = characters.next() {
+        match character {
+            '"' => is_quoted = !is_quoted,
+            '\\' if is_quoted && text[at + 1..].starts_with(['"', '\\']) => {
+                value.extend(characters.next().map(|(_, escaped)| escaped));
+            }
+            ',' | ')' if !is_quoted => return (value, &text[at..]),
+            _ => value.push(character),
+        }
+    }
+    (value, "")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quoted_text_cannot_start_another_tool() {
+        let text = r#"a",s:9);PEN(c:\"#;
+        let mut style = "LABEL(t:".to_owned();
+        push_quoted(text, &mut style);
+        style.push_str(",s:2.5g);PEN(c:#FF800040)");
+        let [label, pen] = &Tool::all(&style)[..] else { panic!("{style}") };
+        assert_eq!((label.text("t"), label.measure("s")), (Some(text), Some((2.5, "g"))));
+        assert_eq!(pen.colour("c"), Some([255, 128, 0]));
+    }
+}

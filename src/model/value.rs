@@ -108,6 +108,18 @@ impl Date {
             .and_then(Self::from_number)
     }
 
+    /// From `yyyymmdd`, or the start of a date as ISO 8601 or OGR writes it.
+    pub fn parse(text: &str) -> Option<Self> {
+        let day = text.split([' ', 'T']).next()?;
+        Self::from_digits(day.replace(['-', '/'], "").as_bytes())
+    }
+
+    /// The day, in UTC, of a number of seconds since 1970.
+    pub fn from_unix(seconds: i64) -> Option<Self> {
+        let date = jiff::tz::Offset::UTC.to_datetime(jiff::Timestamp::from_second(seconds).ok()?).date();
+        Some(Self(date)).filter(|_| date.year() > 0)
+    }
+
     /// Today, in UTC.
     pub fn today() -> Self {
         Self(jiff::tz::Offset::UTC.to_datetime(jiff::Timestamp::now()).date())

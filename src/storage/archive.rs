@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::io::{self, BufReader, Read};
 use std::ops::ControlFlow;
 
-use super::{ReadSeek, has_suffix, is_clutter, read_capped, too_large};
+use super::{File, ReadSeek, has_suffix, is_clutter, read_capped, too_large};
 use crate::diag::Limits;
 
 /// How much of a file [`Container::sniff`] needs.
@@ -174,6 +174,26 @@ fn walk_tar(
             _ => return Err(io::Error::other("data follows a block of zeros, where the tar should end")),
         }
     }
+}
+
+pub fn too_deep() -> io::Error {
+    io::Error::new(io::ErrorKind::QuotaExceeded, "it is nested deeper than MAX_ARCHIVE_DEPTH allows")
+}
+
+/// A flat `.tar.bz2` whose bytes depend on nothing but the files and `time`, in seconds since 1970.
+pub fn pack(files: &[File], time: u64) -> io::Result<Vec<u8>> {
+    let mut tar = tar::Builder::new(bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::best()));
+    for file in files {
+        let mut header = tar::Header::new_gnu();
+        header.set_size(file.bytes.len() as u64);
+        header.set_mode(0o644);
+        header.set_mtime(time);
+        header.set_uid(0);
+        header.set_gid(0);
+        header.set_entry_type(tar::EntryType::Regular);
+        tar.append_data(&mut header, file.name(), &file.bytes[..])?;
+    }
+    tar.into_inner()?.finish()
 }
 
 fn check_member_count(count: usize, limits: &Limits) -> io::Result<()> {

@@ -2,12 +2,14 @@
 
 pub mod archive;
 mod native;
+pub mod output;
 
 use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 pub use native::Native;
+pub use output::Output;
 
 pub trait ReadSeek: Read + Seek {}
 impl<T: Read + Seek> ReadSeek for T {}
@@ -42,6 +44,10 @@ pub trait FileSystem: Sync {
     /// The names in a folder, in any order, without `.` and `..`.
     fn list(&self, folder: &Path) -> io::Result<Vec<std::ffi::OsString>>;
     fn open(&self, path: &Path) -> io::Result<Box<dyn ReadSeek>>;
+    fn write(&self, path: &Path, bytes: &[u8]) -> io::Result<()>;
+    fn make_folder(&self, path: &Path) -> io::Result<()>;
+    /// A file, or an empty folder.
+    fn remove(&self, path: &Path) -> io::Result<()>;
 
     /// Reads a whole file, refusing one of more than `limit` bytes.
     fn read(&self, path: &Path, limit: u64) -> io::Result<Vec<u8>> {

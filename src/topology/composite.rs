@@ -17,8 +17,14 @@ pub struct Descent<K> {
 
 /// `members` gives those of a composite, and `None` for a simple object.
 ///
-/// A nested composite is entered once, so shared ones cannot multiply the work.
-pub fn descend<K, I>(root: K, most_depth: usize, members: impl Fn(K) -> Option<I>) -> Descent<K>
+/// A nested composite is entered once, so shared ones cannot multiply the work. The descent stops one
+/// step past `most_steps`.
+pub fn descend<K, I>(
+    root: K,
+    most_depth: usize,
+    most_steps: usize,
+    members: impl Fn(K) -> Option<I>,
+) -> Descent<K>
 where
     K: Copy + Eq + Hash,
     I: DoubleEndedIterator<Item = (K, bool)>,
@@ -26,7 +32,7 @@ where
     let mut descent = Descent { leaves: Vec::new(), steps: 0, has_cycle: false, is_too_deep: false };
     let mut entered: HashSet<K> = [root].into_iter().collect();
     let mut trail: Vec<(K, bool, I)> = members(root).map(|rest| (root, false, rest)).into_iter().collect();
-    while let Some((_, is_backwards, rest)) = trail.last_mut() {
+    while let Some((_, is_backwards, rest)) = trail.last_mut().filter(|_| descent.steps <= most_steps) {
         let Some((member, is_reversed)) = (if *is_backwards { rest.next_back() } else { rest.next() }) else {
             trail.pop();
             continue;
@@ -51,7 +57,9 @@ mod tests {
 
     /// Objects below 10 are composites.
     fn descend_in(composites: &[&[(usize, bool)]], most_depth: usize) -> Descent<usize> {
-        descend(0, most_depth, |object| composites.get(object).map(|members| members.iter().copied()))
+        descend(0, most_depth, usize::MAX, |object| {
+            composites.get(object).map(|members| members.iter().copied())
+        })
     }
 
     #[test]

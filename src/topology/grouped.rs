@@ -20,6 +20,10 @@ impl<T: Copy> Grouped<T> {
         Self { starts, items }
     }
 
+    pub fn get_mut(&mut self, key: usize) -> &mut [T] {
+        &mut self.items[self.starts[key] as usize..self.starts[key + 1] as usize]
+    }
+
     pub fn get(&self, key: usize) -> &[T] {
         &self.items[self.starts[key] as usize..self.starts[key + 1] as usize]
     }

@@ -2,10 +2,15 @@
 
 pub mod area;
 pub mod composite;
+pub mod constraints;
 pub mod curves;
+pub mod embedding;
 mod grouped;
+pub mod measure;
+pub mod mend;
 pub mod noding;
 pub mod pairs;
+pub mod partition;
 pub mod predicates;
 
 pub use grouped::Grouped;

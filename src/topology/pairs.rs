@@ -11,7 +11,7 @@ use crate::model::Bounds;
 const FEW: usize = 1024;
 
 /// An R-tree of numbered boxes.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct BoxIndex(RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>);
 
 impl BoxIndex {

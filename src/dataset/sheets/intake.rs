@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use foldhash::HashSet;
 
+use super::edges::Border;
 use super::unpack::Found;
 use crate::dataset::layer::Part;
 use crate::dataset::store::Store;
@@ -40,6 +41,7 @@ pub struct StoredSheet {
     pub domains: Vec<Arc<Domain>>,
     pub relationships: Vec<Arc<Relationship>>,
     pub summaries: Vec<(Severity, String)>,
+    pub border: Option<Border>,
 }
 
 impl StoredSheet {
@@ -74,6 +76,7 @@ pub struct Intake<'a> {
     store: &'a Store,
     options: ReadOptions,
     salvages: bool,
+    finds_borders: bool,
     target: Option<Crs>,
     /// Those not in use, each with the system that it starts from. They are slow to make.
     reprojections: Mutex<Vec<(Crs, Box<dyn Reprojection>)>>,
@@ -84,17 +87,13 @@ pub struct Intake<'a> {
 }
 
 pub fn read_options(options: &Options) -> Result<ReadOptions> {
-    let department = |given: &str| {
-        // Overseas codes have three digits, of which the last is also the first of the commune's.
-        let code = format!("{:0>2}", if given.len() == 3 && given.starts_with("97") { "97" } else { given })
-            .to_ascii_uppercase();
-        let wrong = || {
-            Error::bad_option(format!("DEPARTEMENT={given} is not valid: use a code such as 01, 2A or 974"))
-        };
-        edigeo::is_department(&code).then_some(code).ok_or_else(wrong)
-    };
-    let department = options.text("DEPARTEMENT").map(department).transpose()?;
-    Ok(ReadOptions { department, charset: options.charset()?, limits: options.limits() })
+    Ok(ReadOptions {
+        department: options.department()?,
+        charset: options.charset()?,
+        legacy: options.legacy(),
+        checks: options.flag("CHECK"),
+        limits: options.limits(),
+    })
 }
 
 impl<'a> Intake<'a> {
@@ -103,7 +102,9 @@ impl<'a> Intake<'a> {
             host,
             store,
             options: read_options(options)?,
-            salvages: options.is("ON_ERROR", "SALVAGE"),
+            // Whoever asks for a check wants to hear of everything, not of the first damage alone.
+            salvages: options.is("ON_ERROR", "SALVAGE") || options.flag("CHECK"),
+            finds_borders: !options.is("EDGE_MATCH", "NO"),
             target: options.text("TARGET_CRS").map(|definition| host.crs(definition)).transpose()?,
             reprojections: Mutex::default(),
             schemas: Shared::new(),
@@ -136,7 +137,7 @@ impl<'a> Intake<'a> {
 
         let mut sheets = Vec::new();
         match &damage {
-            Some(damage) if !self.salvages || !is_salvageable => {
+            Some(damage) if !self.salvages || !(is_salvageable || self.options.checks) => {
                 let advice = if is_salvageable { "; ON_ERROR=SALVAGE reads what is left" } else { "" };
                 let message = format!("{}. The exchange is skipped{advice}", damage.message);
                 let sheet = reading.sheets.first().and_then(|sheet| sheet.name.clone());
@@ -172,6 +173,7 @@ impl<'a> Intake<'a> {
         let part = |table: Table| Part::new(self.schemas.share(table.schema), table.rows, self.store);
         Ok(StoredSheet {
             label: label.to_owned(),
+            border: self.finds_borders.then(|| Border::of(&contents.tables)).flatten(),
             parts: contents.tables.into_iter().map(part).collect::<Result<_>>()?,
             domains: contents.domains.into_iter().map(|domain| self.domains.share(domain)).collect(),
             relationships: contents

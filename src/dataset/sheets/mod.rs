@@ -1,8 +1,9 @@
 //! Makes one dataset of any number of EDIGÉO exchanges.
 //!
 //! `survey` lists the inputs, `unpack` draws exchanges from them, `intake` reads and stores each on a
-//! worker thread, and `merge` drops what several sheets repeat.
+//! worker thread, `edges` mends their borders, and `merge` drops what several sheets repeat.
 
+mod edges;
 mod intake;
 mod merge;
 mod survey;
@@ -17,13 +18,22 @@ use super::layer::{Layer, Part};
 use super::store::Store;
 use super::{Dataset, Host, Options, findings, workers};
 use crate::diag::{Error, ErrorKind, Finding, Result, codes};
-use crate::edigeo::fields::LABELS;
-use crate::model::{Domain, GeometryKind, Relationship};
+use crate::edigeo::{self, fields::LABELS};
+use crate::model::{Domain, GeometryKind, Relationship, Table};
 use intake::{Intake, Outcome, StoredSheet};
+use unpack::Found;
 
 pub fn open(survey: Survey, options: &Options, host: &dyn Host) -> Result<Option<Dataset>> {
     let store = Store::new(host);
     let intake = Intake::new(options, host, &store)?;
+    if let Some(target) = options
+        .text("TARGET_CRS")
+        .filter(|target| !options.is("EDGE_MATCH", "NO") && !host.is_in_metres(target))
+    {
+        return Err(Error::bad_option(format!(
+            "EDGE_MATCH works in metres, and TARGET_CRS={target} is not; reproject afterwards"
+        )));
+    }
     let root = survey.root.display().to_string();
     let (outcomes, files) =
         unpack::each_exchange(survey, host, &options.limits(), |found| intake.take(found));
@@ -41,6 +51,10 @@ pub fn open(survey: Survey, options: &Options, host: &dyn Host) -> Result<Option
     if options.text("TARGET_CRS").is_none() {
         refuse_mixed_systems(&sheets, &root)?;
     }
+    let mut additions = Vec::new();
+    if !options.is("EDGE_MATCH", "NO") {
+        additions.push(edges::run(&mut sheets, options.is("EDGE_MATCH", "APPLY"), &store, &mut remarks)?);
+    }
     if options.flag("MERGE") {
         let communes = sheets.chunk_by_mut(|a, b| a.scope == b.scope).filter(|commune| commune.len() > 1);
         let merged = workers::run(
@@ -52,28 +66,49 @@ pub fn open(survey: Survey, options: &Options, host: &dyn Host) -> Result<Option
             remarks.extend(findings?);
         }
     }
-    let mut dataset = assemble(sheets, remarks, &store)?;
+    let mut dataset = assemble(sheets, additions, remarks, options, &store)?;
     dataset.metadata.extend(intake.common_metadata());
     dataset.files = files;
     Ok(Some(dataset))
 }
 
-/// Applies `ON_ERROR`. Whatever it says, a dataset of which nothing could be read is an error.
+/// Reads every exchange for its findings alone. `tick` is told of each one's sheets as they are done.
+pub fn findings(
+    survey: Survey,
+    options: &Options,
+    host: &dyn Host,
+    tick: &(dyn Fn(usize) + Sync),
+) -> Result<Vec<Finding>> {
+    let read_options = intake::read_options(options)?;
+    let take = |found| match found {
+        Found::Fault(finding) => vec![finding],
+        Found::Exchange(exchange, fault) => {
+            let reading = edigeo::read(exchange, &read_options);
+            tick(reading.sheets.len());
+            fault
+                .into_iter()
+                .chain(reading.findings)
+                .chain(reading.sheets.into_iter().flat_map(|sheet| sheet.findings))
+                .collect()
+        }
+    };
+    Ok(unpack::each_exchange(survey, host, &options.limits(), take).0.concat())
+}
+
+/// Applies `ON_ERROR`. Whatever it says, a dataset of which nothing could be read is an error, but for a check.
 fn refuse_damage(outcomes: &[Outcome], options: &Options, root: &str) -> Result<()> {
     let mut damaged = outcomes.iter().filter(|outcome| outcome.damage.is_some());
     let is_empty = outcomes.iter().all(|outcome| outcome.sheets.is_empty());
-    let Some(first) = damaged.next().filter(|_| is_empty || options.is("ON_ERROR", "FAIL")) else {
+    let Some(first) =
+        damaged.next().filter(|_| (is_empty && !options.flag("CHECK")) || options.is("ON_ERROR", "FAIL"))
+    else {
         return Ok(());
     };
     let others = match damaged.count() {
         0 => String::new(),
         count => format!(", and {count} more exchanges are damaged"),
     };
-    let advice = if first.is_salvageable {
-        "Set the open option ON_ERROR=SALVAGE to read what is left"
-    } else {
-        "No ON_ERROR setting can recover it"
-    };
+    let advice = findings::advice(first.is_salvageable);
     let damage = first.damage.as_ref().map(Finding::to_string).unwrap_or_default();
     Err(Error::new(ErrorKind::Damaged, format!("{root}: {damage}{others}. {advice}.")))
 }
@@ -132,7 +167,13 @@ fn refuse_mixed_systems(sheets: &[StoredSheet], root: &str) -> Result<()> {
     })
 }
 
-fn assemble(mut sheets: Vec<StoredSheet>, mut remarks: Vec<Finding>, store: &Store) -> Result<Dataset> {
+fn assemble(
+    mut sheets: Vec<StoredSheet>,
+    additions: Vec<Table>,
+    mut remarks: Vec<Finding>,
+    options: &Options,
+    store: &Store,
+) -> Result<Dataset> {
     let mut dataset =
         Dataset { domains: domains(&sheets), relationships: relationships(&sheets), ..Dataset::default() };
     dataset.metadata.push(("SHEET_COUNT".to_owned(), sheets.len().to_string()));
@@ -142,14 +183,26 @@ fn assemble(mut sheets: Vec<StoredSheet>, mut remarks: Vec<Finding>, store: &Sto
     let (mut findings, parts): (Vec<Part>, Vec<Part>) =
         parts.partition(|part| part.schema.name == findings::LAYER);
     let mut layers = Layer::gather(parts, store, &mut remarks)?;
-    layers.sort_by(|a, b| (drawing_rank(a), &a.schema.name).cmp(&(drawing_rank(b), &b.schema.name)));
+    dataset.is_legacy = options.legacy().is_some();
+    dataset.is_latin1 = dataset.is_legacy && !options.legacy_flag("RECODE_TO_UTF8");
+    if !dataset.is_legacy {
+        layers.sort_by(|a, b| (drawing_rank(a), &a.schema.name).cmp(&(drawing_rank(b), &b.schema.name)));
+    } else if options.legacy_flag("SORT_FOR_QGIS") {
+        layers.sort_by(|a, b| edigeo::legacy_rank(&a.schema).cmp(&edigeo::legacy_rank(&b.schema)));
+    }
+    for Table { schema, rows } in additions {
+        layers.push(Layer::unite(vec![Part::new(Arc::new(schema), rows, store)?], store, &mut remarks)?);
+    }
 
     if !remarks.is_empty() {
         summaries.splice(0..0, findings::summarise(&remarks));
         let table = findings::table(&remarks, crs);
         findings.insert(0, Part::new(Arc::new(table.schema), table.rows, store)?);
     }
-    layers.extend(Layer::gather(findings, store, &mut remarks)?);
+    // A script written for GDAL's own driver would import one layer more than it knows.
+    if !dataset.is_legacy || options.flag("CHECK") {
+        layers.extend(Layer::gather(findings, store, &mut remarks)?);
+    }
     dataset.layers = layers.into_iter().map(Arc::new).collect();
     dataset.warnings = findings::warnings(summaries);
     Ok(dataset)

@@ -6,6 +6,7 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use super::survey::{Input, Survey, is_named_edigeo};
+use crate::dataset::findings::unreadable;
 use crate::dataset::{Host, workers};
 use crate::diag::{Finding, Limits, Severity, codes};
 use crate::edigeo::{Exchange, files_named_by, is_lot_file, is_thf};
@@ -82,14 +83,6 @@ fn orphans<'l>(labels: impl Iterator<Item = &'l str>) -> Vec<Finding> {
     labels.into_iter().map(|label| Finding::new(codes::A004, message).in_file(label).as_damage()).collect()
 }
 
-fn unreadable(label: &str, error: &io::Error) -> Finding {
-    let (code, advice) = match error.kind() {
-        io::ErrorKind::QuotaExceeded => (codes::A001, "raise that option if the file is sound"),
-        _ => (codes::A003, "get a sound copy"),
-    };
-    Finding::new(code, format!("cannot be read: {error}; {advice}")).in_file(label).as_damage()
-}
-
 fn fault(finding: Finding) -> Job {
     Job::Ready(Box::new(Found::Fault(finding)))
 }
@@ -147,11 +140,7 @@ impl Unpacker<'_> {
     fn members(&self, source: &mut dyn ReadSeek, label: &str, depth: usize, send: &mut dyn FnMut(Job)) {
         let name = self.name_of(label);
         if depth > self.limits.archive_depth {
-            let error = io::Error::new(
-                io::ErrorKind::QuotaExceeded,
-                "it is nested deeper than MAX_ARCHIVE_DEPTH allows",
-            );
-            return send(fault(unreadable(&name, &error)));
+            return send(fault(unreadable(&name, &archive::too_deep())));
         }
         let prefix = if label.is_empty() { String::new() } else { format!("{label}/") };
         let mut sorter =

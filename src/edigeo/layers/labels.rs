@@ -4,7 +4,7 @@ use crate::diag::{Findings, codes};
 use crate::edigeo::lot::Lot;
 use crate::edigeo::lot::elements::Object;
 use crate::edigeo::record::Pointer;
-use crate::model::Value;
+use crate::model::{Value, bearing};
 
 pub(super) struct Label<'l, 'a> {
     pub owner: Option<&'l Object<'a>>,
@@ -31,10 +31,7 @@ impl<'l, 'a> Label<'l, 'a> {
                 _ => {}
             }
         }
-        // The remainder is taken twice because a tiny negative angle rounds to 360, and adding 0 clears -0.
-        label.angle = east
-            .zip(north)
-            .map(|(east, north)| north.atan2(east).to_degrees().rem_euclid(360.0) % 360.0 + 0.0);
+        label.angle = east.zip(north).map(|(east, north)| bearing(east, north));
 
         let attribute = attribute.and_then(|pointer| lot.catalog.attributes.number(pointer.id));
         let values = owner.map_or(&[][..], |owner| lot.elements.values_in(&owner.values));

@@ -1,11 +1,13 @@
 //! Turns a lot into tables.
 
 mod labels;
+mod legacy;
 mod objects;
 mod relations;
 mod shapes;
 mod style;
 
+pub use legacy::{LegacyOptions, is_legacy_name, legacy, legacy_rank};
 pub use shapes::shapes;
 
 use super::identity::Identity;
@@ -15,12 +17,12 @@ use super::lot::elements::AttributeValue;
 use super::standard::Nature;
 use crate::diag::Findings;
 use crate::model::{
-    Contents, Domain, Field, FieldType, Geometry, GeometryKind, GeometryType, Schema, unique_name,
+    Contents, Domain, DomainForm, Field, FieldType, Geometry, GeometryKind, GeometryType, Schema, unique_name,
 };
 use crate::topology::Grouped;
 
 /// One entry for each object of the lot.
-type Shapes = [Option<Geometry>];
+pub type Shapes = [Option<Geometry>];
 
 /// What the builders of the tables share.
 struct Context<'c, 'a> {
@@ -153,6 +155,7 @@ fn domains(lot: &Lot<'_>, contents: &Contents) -> Vec<Domain> {
         name: attribute.code.to_owned(),
         description: attribute.definition.to_owned(),
         kind: FieldType::Text,
+        form: DomainForm::Coded,
         codes: attribute.codes.iter().map(|&(code, meaning)| (code.to_owned(), meaning.to_owned())).collect(),
     })
     .collect()

@@ -191,7 +191,7 @@ impl<'b> Builder<'b, '_> {
                 .then(|| parts.map(|part| (part.element.number as usize, false)))
         };
         let Descent { leaves, steps, has_cycle, is_too_deep } =
-            composite::descend(object, limits.composite_depth, members);
+            composite::descend(object, limits.composite_depth, limits.vertices, members);
         if has_cycle {
             self.report(object, codes::A008, "is among its own members, directly or not; remove that link");
         }

@@ -134,7 +134,7 @@ impl<'a> Catalog<'a> {
         match &descriptor.kind {
             b"ATT" => {
                 let max_length = descriptor.find(b"CAN").and_then(Record::count);
-                let format = descriptor.find(b"AV1").map_or(b'T', |record| record.format);
+                let format = descriptor.find(b"AV1").map_or(b'T', |record| record.format());
                 let known = entry.filter(|entry| !entry.code.is_empty()).cloned();
                 let known = known.unwrap_or_else(|| Attribute::undeclared(id, format));
                 self.attributes.add(descriptor.id, Attribute { id, max_length, place, ..known });
@@ -191,7 +191,7 @@ fn read_dictionary<'a>(file: &'a Source, findings: &mut Findings) -> Dictionary<
         }
         let mut entry = Attribute { format: b'T', ..Attribute::default() };
         for record in descriptor.records {
-            match (&record.name, entry.codes.last_mut()) {
+            match (record.name(), entry.codes.last_mut()) {
                 (b"LAB", _) => entry.code = file.text(record).trim(),
                 (b"DEF", _) => entry.definition = file.text(record).trim(),
                 (b"TYP", _) => entry.format = record.value.first().copied().unwrap_or(b'T'),

@@ -149,10 +149,10 @@ impl<'a> LotHeader<'a> {
 /// The non-empty values of a descriptor, each under `prefix` and its record's name.
 pub fn metadata(prefix: &str, descriptor: &Descriptor<'_, '_>, is_wanted: impl Fn(&Tag) -> bool) -> Metadata {
     let wanted =
-        descriptor.records.iter().filter(|record| !record.value.is_empty() && is_wanted(&record.name));
+        descriptor.records.iter().filter(|record| !record.value.is_empty() && is_wanted(record.name()));
     wanted
         .map(|record| {
-            (format!("{prefix}_{}", shown(&record.name)), descriptor.place.source.text(record).to_owned())
+            (format!("{prefix}_{}", shown(record.name())), descriptor.place.source.text(record).to_owned())
         })
         .collect()
 }

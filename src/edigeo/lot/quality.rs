@@ -31,7 +31,7 @@ impl<'a> Quality<'a> {
             }
             let mut found = Dates::default();
             for record in descriptor.records {
-                match &record.name {
+                match record.name() {
                     b"ODA" => found.created = date(record, file, findings),
                     b"UDA" => found.updated = date(record, file, findings),
                     b"UTY" if record.count() == Some(3) => {

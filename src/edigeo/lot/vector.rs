@@ -9,13 +9,23 @@ use super::header::misplaced;
 use super::quality::Quality;
 use crate::diag::{Code, Finding, Findings, Severity, codes};
 use crate::edigeo::record::{
-    Charset, Descriptor, Descriptors, Pointer, PointerSplitter, Record, Source, shown,
+    Charset, Descriptor, Descriptors, Pointer, PointerSplitter, Record, Source, Tag, shown,
 };
 use crate::model::{Date, Value, Vertex};
 use crate::topology::curves::stroke_circular;
 
 /// How far, in metres, the line that stands for a circular arc may stray from it.
 const ARC_TOLERANCE: f64 = 0.001;
+
+/// A record's name as a number, which matches in fewer steps than its three bytes.
+const fn word(&[a, b, c]: &Tag) -> u32 {
+    u32::from_le_bytes([a, b, c, 0])
+}
+
+macro_rules! words {
+    ($($name:ident)*) => { $(const $name: u32 = word(stringify!($name).as_bytes().first_chunk().unwrap());)* };
+}
+words!(COR FTP ATP ATV SNS SCP TYP QAP PTC FTC ATC QAC CM1 CM2 REF);
 
 pub fn read<'a>(
     files: &[Option<&'a Source>],
@@ -100,33 +110,33 @@ impl<'a> Parser<'_, 'a> {
         if kind.is_none() && &descriptor.kind != b"LNK" {
             return self.findings.push(misplaced(descriptor));
         }
-        let mut body = self.body(descriptor);
+        let mut body = Body::default();
+        self.read_body(descriptor, &mut body);
         match kind {
             Some(Kind::Object) => self.add_object(descriptor, &mut body),
             Some(kind) => self.add_primitive(kind, descriptor, &mut body),
             None => self.add_link(descriptor, &mut body),
         }
-        if descriptor.is_whole {
+        if descriptor.is_whole && !body.remarks.is_empty() {
             self.findings.extend(body.remarks);
         }
     }
 
-    fn body(&mut self, descriptor: &Descriptor<'_, 'a>) -> Body<'a> {
+    fn read_body(&mut self, descriptor: &Descriptor<'_, 'a>, body: &mut Body<'a>) {
         let ends = |elements: &Elements<'a>| {
             [elements.vertices.len(), elements.members.len(), elements.values.len()].map(|end| end as u32)
         };
         let starts = ends(&self.elements);
-        let mut body = Body::default();
         let mut attribute = None;
         // What PTC, FTC and ATC announce, and how many COR, FTP and ATV there are.
         let (mut announced, mut counted) = ([None; 3], [0; 3]);
         for record in descriptor.records {
-            match &record.name {
-                b"COR" => {
+            match word(record.name()) {
+                COR => {
                     counted[0] += 1;
-                    self.add_vertex(descriptor, record, &mut body);
+                    self.add_vertex(descriptor, record, body);
                 }
-                b"FTP" => {
+                FTP => {
                     counted[1] += 1;
                     let member = Member {
                         pointer: record.value,
@@ -136,29 +146,29 @@ impl<'a> Parser<'_, 'a> {
                     };
                     self.elements.members.push(member);
                 }
-                b"ATP" => attribute = self.splitter.split(record.value),
-                b"ATV" if attribute.is_some() => {
+                ATP => attribute = self.splitter.split(record.value),
+                ATV if attribute.is_some() => {
                     counted[2] += 1;
                     self.add_value(
                         descriptor,
                         attribute.take().map_or(&[], |pointer| pointer.id),
                         record,
-                        &mut body,
+                        body,
                     );
                 }
-                b"SNS" if counted[1] > 0 && matches!(record.value, b"P" | b"M") => {
+                SNS if counted[1] > 0 && matches!(record.value, b"P" | b"M") => {
                     self.elements.members[starts[1] as usize + counted[1] - 1].is_reversed =
                         record.value == b"M";
                 }
-                b"SCP" => body.definition = self.splitter.split(record.value),
-                b"TYP" => body.style = record.count().map_or(0, |style| style.min(9) as u8),
-                b"QAP" => self.add_dates(descriptor, record, &mut body),
-                b"PTC" => announced[0] = Some(record),
-                b"FTC" => announced[1] = Some(record),
-                b"ATC" => announced[2] = Some(record),
-                b"QAC" | b"CM1" | b"CM2" | b"REF" => {}
+                SCP => body.definition = self.splitter.split(record.value),
+                TYP => body.style = record.count().map_or(0, |style| style.min(9) as u8),
+                QAP => self.add_dates(descriptor, record, body),
+                PTC => announced[0] = Some(record),
+                FTC => announced[1] = Some(record),
+                ATC => announced[2] = Some(record),
+                QAC | CM1 | CM2 | REF => {}
                 _ => {
-                    let (name, value) = (shown(&record.name), shown(record.value));
+                    let (name, value) = (shown(record.name()), shown(record.value));
                     let message =
                         format!("the record {name} \"{value}\" makes no sense here, and is ignored");
                     body.remarks.push(descriptor.place.with(record).finding(codes::G019, message));
@@ -167,7 +177,7 @@ impl<'a> Parser<'_, 'a> {
         }
         for (record, count) in announced.into_iter().zip(counted) {
             if let Some(record) = record.filter(|record| record.count() != Some(count)) {
-                let (id, name, value) = (descriptor.id_text(), shown(&record.name), shown(record.value));
+                let (id, name, value) = (descriptor.id_text(), shown(record.name()), shown(record.value));
                 let message =
                     format!("{name} announces {value} items in {id}, but {count} follow; some may be lost");
                 body.remarks.push(descriptor.place.with(record).finding(codes::G019, message));
@@ -175,7 +185,6 @@ impl<'a> Parser<'_, 'a> {
         }
         let ends = ends(&self.elements);
         [body.vertices, body.members, body.values] = [0, 1, 2].map(|list| starts[list]..ends[list]);
-        body
     }
 
     #[inline]
@@ -211,7 +220,7 @@ impl<'a> Parser<'_, 'a> {
         let place = descriptor.place.with(record);
         let attribute = self.catalog.attributes.number(id).unwrap_or_else(|| {
             let name = self.undeclared(descriptor, id, body);
-            self.catalog.attributes.add(id, Attribute::undeclared(name, record.format))
+            self.catalog.attributes.add(id, Attribute::undeclared(name, record.format()))
         });
         let Attribute { code, format, .. } = self.catalog.attributes[attribute as usize];
         let value = match format {

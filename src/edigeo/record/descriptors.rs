@@ -1,6 +1,6 @@
 //! Reads a file descriptor by descriptor, and reports what is wrong with its syntax.
 
-use super::lines::Lines;
+use super::lines::{Lines, declared_length};
 use super::{Charset, HEADER_BYTES, Place, Record, Source, Tag, shown};
 use crate::diag::{Code, Findings, Severity, codes};
 
@@ -18,7 +18,7 @@ pub struct Descriptor<'r, 'a> {
 
 impl<'r, 'a> Descriptor<'r, 'a> {
     pub fn all(&self, name: &'static Tag) -> impl Iterator<Item = &'r Record<'a>> + use<'r, 'a> {
-        self.records.iter().filter(move |record| record.name == *name)
+        self.records.iter().filter(move |record| record.name() == name)
     }
 
     pub fn find(&self, name: &'static Tag) -> Option<&'r Record<'a>> {
@@ -69,7 +69,7 @@ impl<'a> Descriptors<'a> {
             self.gather(findings);
             match &self.records[..] {
                 [] => {}
-                [kind, id, ..] if &kind.name == b"RTY" && &id.name == b"RID" && kind.tag().is_some() => {
+                [kind, id, ..] if kind.name() == b"RTY" && id.name() == b"RID" && kind.tag().is_some() => {
                     let (kind, place) = (kind.tag()?, self.source.at(kind.offset));
                     let (id, records) = (self.records[1].value.trim_ascii_end(), &self.records[2..]);
                     return Some(Descriptor { kind, id, place, records, is_whole: self.is_whole });
@@ -90,34 +90,56 @@ impl<'a> Descriptors<'a> {
         self.records.extend(self.upcoming.take());
         self.is_whole = true;
         let mut charset = self.file_charset;
-        while let Some((offset, line)) = self.lines.next() {
-            let offset = offset as u32;
-            let (header, value) = match line.split_first_chunk() {
-                Some((header, value)) if declared_length(header) == Some(value.len()) => (header, value),
-                _ => match self.mend(offset, line, findings) {
-                    Some(mended) => mended,
-                    None => continue,
-                },
-            };
-            let [a, b, c, nature, format, ..] = *header;
-            let record = Record { value, offset, name: [a, b, c], nature, format, charset };
+        while let Some(record) =
+            self.take_ordinary_records(charset).or_else(|| self.mend_next(charset, findings))
+        {
             charset = self.file_charset;
-            match (&record.name, nature) {
-                (b"RTY", _) => return self.upcoming = Some(record),
+            match &record.header[..4] {
+                [b'R', b'T', b'Y', _] => return self.upcoming = Some(record),
                 // A second RID means that an RTY was lost: it must not pass for part of this descriptor.
-                (b"RID", _) if self.records.len() > 1 => return self.upcoming = Some(record),
-                (b"TEX", b'T') => charset = self.charset(&record, findings),
-                (b"NEX", b'T') if !self.records.is_empty() => self.continue_last(value, findings),
-                (b"CSE", b'T') => {
+                [b'R', b'I', b'D', _] if self.records.len() > 1 => return self.upcoming = Some(record),
+                b"TEXT" => charset = self.charset(&record, findings),
+                b"NEXT" if !self.records.is_empty() => self.continue_last(record.value, findings),
+                b"CSET" => {
                     self.file_charset = self.charset(&record, findings);
                     charset = self.file_charset;
                 }
-                (b"BOM", b'T') => self.has_begun = true,
-                (b"EOM", b'T') => return self.end(findings),
+                b"BOMT" => self.has_begun = true,
+                b"EOMT" => return self.end(findings),
                 _ => self.records.push(record),
             }
         }
         self.report_cut(findings);
+    }
+
+    /// The hot loop. Takes sound records that steer nothing, and returns the first one that may steer.
+    #[inline(always)]
+    fn take_ordinary_records(&mut self, charset: Charset) -> Option<Record<'a>> {
+        // A local copy can stay in registers.
+        let mut lines = self.lines;
+        let mut other = None;
+        let is_plain = charset == self.file_charset;
+        while let Some((offset, header, value)) = lines.next_if_sound() {
+            let record = Record { value, header, charset, offset: offset as u32 };
+            let is_start =
+                header[0] == b'R' && (header[1] == b'T' || (header[1] == b'I' && self.records.len() > 1));
+            if is_start || header[3] == b'T' || !is_plain {
+                other = Some(record);
+                break;
+            }
+            self.records.push(record);
+        }
+        self.lines = lines;
+        other
+    }
+
+    fn mend_next(&mut self, charset: Charset, findings: &mut Findings) -> Option<Record<'a>> {
+        loop {
+            let (offset, line) = self.lines.next()?;
+            if let Some((&header, value)) = self.mend(offset as u32, line, findings) {
+                return Some(Record { value, header, charset, offset: offset as u32 });
+            }
+        }
     }
 
     /// Joins all the NEX records that follow in one go, so that a long value costs no more than its length.
@@ -125,9 +147,7 @@ impl<'a> Descriptors<'a> {
     fn continue_last(&mut self, first_piece: &[u8], findings: &mut Findings) {
         let last = self.records.len() - 1;
         let mut joined = [self.records[last].value, first_piece].concat();
-        while let Some((offset, line)) =
-            self.lines.clone().next().filter(|(_, line)| line.starts_with(b"NEXT"))
-        {
+        while let Some((offset, line)) = { self.lines }.next().filter(|(_, line)| line.starts_with(b"NEXT")) {
             self.lines.next();
             joined.extend(self.mend(offset as u32, line, findings).map_or(&[][..], |(_, piece)| piece));
         }
@@ -145,8 +165,7 @@ impl<'a> Descriptors<'a> {
         })
     }
 
-    /// Makes what it can of a line whose header does not match it.
-    #[cold]
+    /// Makes what it can of a line whose header may not match it.
     fn mend(
         &mut self,
         offset: u32,
@@ -175,10 +194,10 @@ impl<'a> Descriptors<'a> {
             return None;
         };
 
-        let declared = declared_length(header);
+        let declared = declared_length(*header);
         let trimmed = value.len() - value.iter().rev().take_while(|byte| is_filler(byte)).count();
         // After a re-save as UTF-8, the declared length counts characters.
-        let extra_bytes = match self.source.is_utf8() && declared != Some(value.len()) {
+        let extra_bytes = match declared != Some(value.len()) && self.source.is_utf8() {
             true => value.iter().filter(|&&byte| byte & 0xc0 == 0x80).count(),
             false => 0,
         };
@@ -229,17 +248,16 @@ impl<'a> Descriptors<'a> {
     #[cold]
     fn report_cut(&mut self, findings: &mut Findings) {
         (self.has_ended, self.is_whole) = (true, false);
-        let (code, message) = match self.source.bytes().len() {
-            0 => (codes::E004, "the file is empty; get a sound copy"),
+        let bytes = self.source.bytes();
+        let (code, message) = match bytes.iter().rev().take_while(|byte| !b"\r\n".contains(byte)).count() {
+            _ if bytes.is_empty() => (codes::E004, "the file is empty; get a sound copy"),
+            1 | 2 => (codes::G001, "the file is cut short in the name of a record; get a sound copy"),
+            3 => (codes::G004, "the file is cut short before the nature of a record; get a sound copy"),
+            4 => (codes::G002, "the file is cut short before the format of a record; get a sound copy"),
+            5..=7 => (codes::G003, "the file is cut short at the length of a record; get a sound copy"),
             _ => (codes::G005, "the file is cut short: it ends here without an EOM record; get a sound copy"),
         };
         let last = self.source.bytes().trim_ascii_end().len().saturating_sub(1);
         findings.push(self.source.at(last as u32).finding(code, message).as_damage());
     }
-}
-
-#[inline]
-fn declared_length(header: &[u8; HEADER_BYTES]) -> Option<usize> {
-    let (tens, units) = (header[5].wrapping_sub(b'0'), header[6].wrapping_sub(b'0'));
-    (tens < 10 && units < 10 && header[7] == b':').then(|| usize::from(tens * 10 + units))
 }

@@ -1,63 +1,73 @@
-//! Finds lines 64 bytes at a time. They average 22 bytes, too few for `memchr` to pay its way.
+//! Cuts a file into lines. Any run of CR and LF ends one.
 
 use wide::u8x16;
 
-const BLOCK: usize = 64;
+use super::HEADER_BYTES;
 
-/// The non-empty lines of a text, with their offsets. Any run of CR and LF ends a line.
-#[derive(Clone)]
+/// The longest line that is taken quickly, in vectors of 16 bytes. Few lines need more than the first three.
+const VECTORS: usize = 5;
+
+/// The non-empty lines of a text, with their offsets.
+#[derive(Clone, Copy)]
 pub struct Lines<'a> {
-    text: &'a [u8],
-    /// Where the next block starts.
-    scanned: usize,
-    /// A bit for each place in the last block, not yet used, where a line starts or ends.
-    edges: u64,
-    /// Whether the byte before the next block is a line end.
-    after_line_end: bool,
+    rest: &'a [u8],
+    length: usize,
 }
 
 impl<'a> Lines<'a> {
     pub fn new(text: &'a [u8]) -> Self {
-        Self { text, scanned: 0, edges: 0, after_line_end: true }
+        Self { rest: text, length: text.len() }
     }
 
-    #[inline]
-    fn next_edge(&mut self) -> Option<usize> {
-        while self.edges == 0 {
-            let rest = self.text.get(self.scanned..)?;
-            let line_ends = rest.first_chunk().map_or_else(|| last_line_ends(rest), line_ends);
-            self.edges = line_ends ^ (line_ends << 1 | u64::from(self.after_line_end));
-            self.after_line_end = line_ends >> 63 == 1;
-            self.scanned += BLOCK;
+    /// Takes the next line if it is a record of just the length that it declares, as its offset, header and value.
+    ///
+    /// Going by that length, the processor can run ahead to the next record while this one is still being
+    /// searched for a stray line end. Lines average 22 bytes, too few for `memchr` to pay its way.
+    #[inline(always)]
+    pub fn next_if_sound(&mut self) -> Option<(usize, [u8; HEADER_BYTES], &'a [u8])> {
+        let window: &[u8; 16 * VECTORS + 4] = self.rest.first_chunk()?;
+        let header = *window.first_chunk()?;
+        let end = HEADER_BYTES + declared_length(header)?;
+        if end > 16 * VECTORS || !is_free_of_controls(window, end) {
+            return None;
         }
-        let edge = self.scanned - BLOCK + self.edges.trailing_zeros() as usize;
-        self.edges &= self.edges - 1;
-        Some(edge)
+        let next = match window[end..end + 4] {
+            [b'\r', b'\n', b'\r', b'\n'] => end + 4,
+            [b'\r', b'\n', ..] | [b'\n', b'\n', ..] => end + 2,
+            [b'\n' | b'\r', ..] => end + 1,
+            _ => return None,
+        };
+        let offset = self.length - self.rest.len();
+        self.rest = &self.rest[next..];
+        Some((offset, header, &window[HEADER_BYTES..end]))
     }
 }
 
 impl<'a> Iterator for Lines<'a> {
     type Item = (usize, &'a [u8]);
 
-    #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        let (start, end) = (self.next_edge()?, self.next_edge()?);
-        Some((start, &self.text[start..end]))
+        let text = &self.rest[self.rest.iter().position(|byte| !b"\r\n".contains(byte))?..];
+        let (line, rest) = text.split_at(memchr::memchr2(b'\r', b'\n', text).unwrap_or(text.len()));
+        self.rest = rest.strip_prefix(b"\r\n").unwrap_or(rest);
+        Some((self.length - text.len(), line))
     }
 }
 
-#[inline]
-fn line_ends(block: &[u8; BLOCK]) -> u64 {
-    block.as_chunks::<16>().0.iter().enumerate().fold(0, |bits, (number, &chunk)| {
-        let bytes = u8x16::from_array(chunk);
-        let found = bytes.simd_eq(u8x16::splat(b'\r')) | bytes.simd_eq(u8x16::splat(b'\n'));
-        bits | u64::from(found.to_bitmask()) << (16 * number)
-    })
+#[inline(always)]
+pub fn declared_length(header: [u8; HEADER_BYTES]) -> Option<usize> {
+    let (tens, units) = (header[5].wrapping_sub(b'0'), header[6].wrapping_sub(b'0'));
+    (tens < 10 && units < 10 && header[7] == b':').then(|| usize::from(tens) * 10 + usize::from(units))
 }
 
-#[cold]
-fn last_line_ends(rest: &[u8]) -> u64 {
-    let mut block = [b'\n'; BLOCK];
-    block[..rest.len()].copy_from_slice(rest);
-    line_ends(&block)
+/// Whether none of the first `count` bytes is CR or below.
+#[inline(always)]
+fn is_free_of_controls(window: &[u8; 16 * VECTORS + 4], count: usize) -> bool {
+    let controls = |vector: usize| {
+        let bytes = u8x16::from_array(window.as_chunks().0[vector]);
+        u64::from(bytes.min(u8x16::splat(b'\r')).simd_eq(bytes).to_bitmask())
+    };
+    let first = (controls(0) | controls(1) << 16 | controls(2) << 32).trailing_zeros() as usize;
+    first >= count.min(48)
+        && (count <= 48 || (controls(3) | controls(4) << 16).trailing_zeros() as usize >= count - 48)
 }

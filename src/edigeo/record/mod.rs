@@ -3,10 +3,12 @@
 mod charset;
 mod descriptors;
 mod lines;
+mod number;
 mod pointer;
 mod source;
 #[cfg(test)]
 mod tests;
+pub mod writer;
 
 pub use charset::Charset;
 pub use descriptors::{Descriptor, Descriptors};
@@ -14,6 +16,7 @@ pub use pointer::{Pointer, PointerSplitter};
 pub use source::{Place, Source, announced_name};
 
 use crate::model::Vertex;
+use number::leading_number;
 
 /// Name, nature, format, length and colon.
 pub const HEADER_BYTES: usize = 8;
@@ -25,19 +28,36 @@ pub type Tag = [u8; 3];
 #[derive(Clone, Copy, Debug)]
 pub struct Record<'a> {
     pub value: &'a [u8],
+    header: [u8; HEADER_BYTES],
+    pub charset: Charset,
     /// Where its line starts in the file.
     pub offset: u32,
-    pub name: Tag,
-    pub nature: u8,
-    pub format: u8,
-    pub charset: Charset,
 }
 
 impl Record<'_> {
+    #[inline]
+    pub fn name(&self) -> &Tag {
+        self.header.first_chunk().expect("a header is longer than a name")
+    }
+
+    pub fn nature(&self) -> u8 {
+        self.header[3]
+    }
+
+    /// That of the value on its first line, as declared.
+    pub fn line_length(&self) -> usize {
+        lines::declared_length(self.header).unwrap_or(0)
+    }
+
+    pub fn format(&self) -> u8 {
+        self.header[4]
+    }
+
+    #[inline]
     pub fn count(&self) -> Option<usize> {
-        match self.value.trim_ascii() {
+        match self.value {
             &[digit @ b'0'..=b'9'] => Some(usize::from(digit - b'0')),
-            digits => std::str::from_utf8(digits).ok()?.parse().ok(),
+            digits => std::str::from_utf8(digits.trim_ascii()).ok()?.parse().ok(),
         }
     }
 
@@ -46,11 +66,12 @@ impl Record<'_> {
     }
 
     pub fn real(&self) -> Option<f64> {
-        fast_float2::parse(self.value.trim_ascii()).ok().filter(|real: &f64| real.is_finite())
+        let whole = leading_number(self.value).filter(|(_, rest)| rest.trim_ascii().is_empty());
+        whole.map(|(real, _)| real).filter(|real| real.is_finite())
     }
 
     pub fn tag(&self) -> Option<Tag> {
-        self.value.trim_ascii().try_into().ok()
+        self.value.try_into().or_else(|_| self.value.trim_ascii().try_into()).ok()
     }
 
     /// Reads `x;y;` or `x;y;z;`, and says which it was.
@@ -65,14 +86,12 @@ impl Record<'_> {
 }
 
 /// Takes a number and the semicolon after it.
-#[inline]
+#[inline(always)]
 fn take_number(rest: &mut &[u8]) -> Option<f64> {
-    let text = rest.trim_ascii_start();
-    let (number, length) = fast_float2::parse_partial(text).ok()?;
-    *rest = match text[length..].trim_ascii_start() {
+    let (number, after) = leading_number(rest)?;
+    *rest = match after {
         [b';', after @ ..] => after,
-        [] => &[],
-        _ => return None,
+        _ => after.trim_ascii_start().strip_prefix(b";").or(after.trim_ascii().is_empty().then_some(&[]))?,
     };
     Some(number)
 }

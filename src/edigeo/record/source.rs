@@ -55,11 +55,17 @@ impl Source {
     #[inline]
     pub fn text<'a>(&'a self, record: &Record<'a>) -> &'a str {
         // Only text may use a national set: ids, codes and numbers are always IRV.
-        self.decode(record.value, if record.format == b'T' { record.charset } else { Charset::LATIN })
+        self.decode(record.value, if record.format() == b'T' { record.charset } else { Charset::LATIN })
     }
 
     #[inline]
     pub fn decode<'a>(&'a self, bytes: &'a [u8], declared: Charset) -> &'a str {
+        if self.forced_charset.unwrap_or(declared) != Charset::French646
+            && let Ok(text) = std::str::from_utf8(bytes)
+            && text.is_ascii()
+        {
+            return text;
+        }
         let charset = match self.forced_charset {
             Some(forced) => forced,
             // An editor that saves as UTF-8 leaves the declarations alone. Other sets are almost never valid UTF-8.

@@ -4,8 +4,13 @@ use crate::diag::Findings;
 
 /// The text of every record of a file with this body, and the codes of its findings.
 fn read(body: &[u8]) -> (Vec<String>, Vec<&'static str>) {
-    let file =
-        [b"BOMT 05:A.VEC\r\nCSET 03:IRV\r\nRTYSA03:FEA\r\nRIDSA01:A\r\n", body, b"\r\nEOMT 00:\r\n"].concat();
+    let file = [
+        b"BOMT 05:A.VEC\r\nCSET 03:IRV\r\nRTYSA03:FEA\r\nRIDSA01:A\r\n",
+        body,
+        b"\r\nEOMT 00:\r\n",
+        &[b' '; 99],
+    ]
+    .concat();
     let source = Source::new("A.VEC".into(), file, None);
     let (mut descriptors, mut findings, mut values) =
         (Descriptors::new(&source), Findings::new(9), Vec::new());
@@ -28,7 +33,7 @@ fn expect(body: &[u8], values: &[&str], codes: &[&str]) {
 fn lines_agree_with_a_plain_split() {
     let mut random = fastrand::Rng::with_seed(1);
     for length in 0..400 {
-        let text: Vec<u8> = (0..length).map(|_| b"\r\nabcdefgh"[random.usize(..10)]).collect();
+        let text: Vec<u8> = (0..length).map(|_| b"\r\n\ta"[random.usize(..4 + length % 90).min(3)]).collect();
         let expected = text.split(|byte| b"\r\n".contains(byte)).filter(|line| !line.is_empty());
         assert!(Lines::new(&text).map(|(at, line)| &text[at..at + line.len()]).eq(expected));
     }
@@ -71,8 +76,7 @@ fn garbage_and_a_lost_header_are_damage() {
 fn coordinates_are_exact_and_finite() {
     let parse = |value: &str| {
         let charset = Charset::LATIN;
-        Record { value: value.as_bytes(), offset: 0, name: *b"COR", nature: b'C', format: b'C', charset }
-            .coordinates()
+        Record { value: value.as_bytes(), offset: 0, header: *b"CORCC00:", charset }.coordinates()
     };
     assert_eq!(parse("+653665.12;+6861929.;"), Some((Vertex::new(653_665.12, 6_861_929.0), false)));
     assert_eq!(parse("-1;2.5E1;+0.1"), Some((Vertex { x: -1.0, y: 25.0, z: 0.1 }, true)));

@@ -14,6 +14,16 @@ pub enum Nature {
 impl Nature {
     pub const ALL: [Self; 4] = [Self::Point, Self::Line, Self::Area, Self::Complex];
 
+    /// For a message.
+    pub fn description(self) -> &'static str {
+        match self {
+            Self::Point => "a point",
+            Self::Line => "a line",
+            Self::Area => "an area",
+            Self::Complex => "made of objects",
+        }
+    }
+
     pub fn code(self) -> &'static str {
         match self {
             Self::Point => "PCT",
@@ -57,6 +67,37 @@ impl Class {
     pub fn coded(code: &str) -> Option<&'static Self> {
         let mut matching = CLASSES.iter().filter(|class| class.code == code);
         matching.next().filter(|_| matching.next().is_none())
+    }
+
+    /// The form of its IDU (§7.10): `9` for a digit, `A` for a digit or a capital.
+    fn id_pattern(&self) -> Option<(&'static str, &'static str)> {
+        match self.name {
+            COMMUNE => Some(("999", "the 3 digits of the commune")),
+            SECTION => Some(("999999AA", "commune, prefix and section, as in 643000AB")),
+            SHEET => Some(("999999AA99", "commune, prefix, section and subdivision, as in 643000AB01")),
+            PARCEL => Some(("999999AA9999", "commune, prefix, section and number, as in 643000AB0143")),
+            "PTCANV" => Some(("99999999", "commune and number, as in 64300012")),
+            _ => None,
+        }
+    }
+
+    /// What the IDU should be, if it is not that.
+    pub fn id_fault(&self, idu: &str) -> Option<&'static str> {
+        let (pattern, expected) = self.id_pattern()?;
+        let fits =
+            |(byte, kind): (u8, u8)| byte.is_ascii_digit() || (kind == b'A' && byte.is_ascii_uppercase());
+        (idu.len() != pattern.len() || !idu.bytes().zip(pattern.bytes()).all(fits)).then_some(expected)
+    }
+
+    /// The most characters that an attribute may have in this class.
+    pub fn longest(&self, code: &str) -> Option<usize> {
+        match (self.name, code) {
+            (SECTION, "TEX") => Some(2),
+            (PARCEL, "TEX") => Some(4),
+            ("SUBDFISC" | "CHARGE", "TEX") => Some(1),
+            ("NUMVOIE", "TEX") => Some(5),
+            _ => super::Attribute::coded(code).map(|attribute| attribute.length),
+        }
     }
 
     pub fn attribute(&self, code: &str) -> Option<&'static ClassAttribute> {

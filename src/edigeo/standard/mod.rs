@@ -1,9 +1,14 @@
 //! The PCI standard as data: chapter 8's classes, attributes and relations, and the coordinate systems.
 //!
-//! A lot is read by its own SCD and DIC. These tables add what those leave out, such as field aliases.
+//! The writer makes a lot's SCD and DIC from these tables, and the checker holds a lot to them. The reader
+//! goes by the lot's own, and only takes from here what those leave out, such as field aliases.
 
+mod attributes;
 mod classes;
+mod relations;
 mod systems;
 
+pub use attributes::*;
 pub use classes::*;
+pub use relations::*;
 pub use systems::*;

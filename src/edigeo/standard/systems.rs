@@ -35,3 +35,33 @@ const SYSTEMS: &[(&str, u32)] = &[
 pub fn epsg_of(reference: &str) -> Option<u32> {
     SYSTEMS.iter().find(|(name, _)| name.eq_ignore_ascii_case(reference)).map(|&(_, epsg)| epsg)
 }
+
+pub fn reference_of(epsg: u32) -> Option<&'static str> {
+    SYSTEMS.iter().find(|&&(_, code)| code == epsg).map(|&(name, _)| name)
+}
+
+/// Whether Annex 1 lists the system.
+pub fn is_standard_system(reference: &str) -> bool {
+    SYSTEMS.iter().take_while(|(name, _)| *name != "LAMB1").any(|&(_, epsg)| Some(epsg) == epsg_of(reference))
+}
+
+/// The departments of each conic zone, from CC42 up (Annex 3).
+const ZONES: [&str; 9] = [
+    "2A 2B",
+    "09 11 31 34 64 65 66 83",
+    "04 06 12 13 30 32 40 47 48 81 82 84",
+    "05 07 15 19 24 26 33 38 43 46 73",
+    "01 03 16 17 23 42 63 69 74 87",
+    "18 21 25 36 37 39 44 49 58 71 79 85 86",
+    "10 22 28 29 35 41 45 52 53 56 68 70 72 88 89 90",
+    "02 14 27 50 51 54 55 57 60 61 67 75 77 78 91 92 93 94 95",
+    "08 59 62 76 80",
+];
+
+/// The REL code of a department's conic zone.
+pub fn zone_of(department: &str) -> Option<&'static str> {
+    ZONES
+        .iter()
+        .position(|zone| zone.split(' ').any(|code| code == department))
+        .map(|rank| SYSTEMS[rank + 1].0)
+}

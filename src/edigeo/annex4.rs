@@ -1,0 +1,152 @@
+//! The arithmetic of Annex 4: when the positions that several sheets give to one corner may become one.
+
+use crate::model::Vertex;
+
+/// What the annex needs to know of a sheet.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Survey {
+    /// The denominator of its original scale.
+    pub scale: f64,
+    /// False for a plan that was only renovated by updating.
+    pub is_regular: bool,
+}
+
+impl Survey {
+    /// From `EOR`, `QUPL` and `COPL`. The two codes often disagree, and either can mark a plan as updated.
+    pub fn of(scale: Option<f64>, quality: &str, method: &str) -> Option<Self> {
+        let is_known = !(quality.is_empty() && method.is_empty());
+        let scale = scale.filter(|scale| is_known && (1.0..=1e6).contains(scale))?;
+        Some(Self {
+            scale,
+            is_regular: quality != "02" && method != "02" && !(quality.is_empty() && method == "01"),
+        })
+    }
+
+    /// How far a point may move, in metres (2.1).
+    pub fn tolerance(self) -> f64 {
+        self.scale * if self.is_regular { 0.0007 } else { 0.001 }
+    }
+
+    /// How much the area of a parcel may change, in square metres (2.3).
+    pub fn area_tolerance(self, area: f64) -> f64 {
+        let allowance = if self.is_regular { 0.0 } else { 0.02 * area };
+        allowance + (self.scale.powi(2) / 1_543_210.0 * area + area.powi(2) * 1e-6).sqrt()
+    }
+}
+
+/// Some positions that become one, by their places in the input.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Agreement {
+    pub members: Vec<usize>,
+    pub at: Vertex,
+}
+
+/// Rounding must not put a gap of exactly the tolerance beyond it.
+const SLACK: f64 = 1e-7;
+
+/// Every position is in one agreement, if only with itself. `factor` is 2 on public land (2.2), else 1.
+pub fn reconcile(positions: &[(Vertex, Survey)], factor: f64) -> Vec<Agreement> {
+    let (regular, updated): (Vec<usize>, Vec<usize>) =
+        (0..positions.len()).partition(|&rank| positions[rank].1.is_regular);
+    let mut agreements = among_like(positions, regular, factor);
+    // A.2 and B.2: a regular plan does not move for an updated one.
+    let mut rest = Vec::new();
+    for rank in updated {
+        let (at, survey) = positions[rank];
+        let nearest = agreements.iter_mut().min_by(|a, b| a.at.distance(at).total_cmp(&b.at.distance(at)));
+        match nearest.filter(|nearest| nearest.at.distance(at) <= factor * survey.tolerance() + SLACK) {
+            Some(agreement) => agreement.members.push(rank),
+            None => rest.push(rank),
+        }
+    }
+    agreements.extend(among_like(positions, rest, factor));
+    agreements
+}
+
+/// B.1. With two sheets it comes to A.1, since weights of 1/E share a gap in the ratio of the tolerances.
+fn among_like(positions: &[(Vertex, Survey)], mut members: Vec<usize>, factor: f64) -> Vec<Agreement> {
+    let (mut agreements, mut eliminated) = (Vec::new(), Vec::new());
+    while !members.is_empty() {
+        let (first, total) = (
+            positions[members[0]].0,
+            members.iter().map(|&rank| positions[rank].1.scale.recip()).sum::<f64>(),
+        );
+        let mean = |axis: usize| {
+            let offsets = members
+                .iter()
+                .map(|&rank| (positions[rank].0.xy()[axis] - first.xy()[axis]) / positions[rank].1.scale);
+            first.xy()[axis] + offsets.sum::<f64>() / total
+        };
+        let at = Vertex::new(mean(0), mean(1));
+        let gaps = members.iter().map(|&rank| (rank, positions[rank].0.distance(at)));
+        let beyond = gaps.filter(|&(rank, gap)| gap > factor * positions[rank].1.tolerance() + SLACK);
+        match beyond.max_by(|a, b| a.1.total_cmp(&b.1)) {
+            Some((worst, _)) => eliminated.extend(members.extract_if(.., |rank| *rank == worst)),
+            None => {
+                eliminated.sort_unstable();
+                agreements.push(Agreement {
+                    members: std::mem::replace(&mut members, std::mem::take(&mut eliminated)),
+                    at,
+                });
+            }
+        }
+    }
+    agreements
+}
+
+/// The most that two positions may be apart.
+pub fn pair_tolerance(one: Survey, other: Survey) -> f64 {
+    match (one.is_regular, other.is_regular) {
+        (true, false) => other.tolerance(),
+        (false, true) => one.tolerance(),
+        _ => one.tolerance() + other.tolerance(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const REGULAR: bool = true;
+    const UPDATED: bool = false;
+
+    /// Takes each position's x, scale and kind of plan; gives each agreement's members and x in millimetres.
+    fn reconciled(positions: &[(f64, f64, bool)]) -> Vec<(Vec<usize>, i64)> {
+        let positions: Vec<_> = positions
+            .iter()
+            .map(|&(x, scale, is_regular)| (Vertex::new(x, 5.0), Survey { scale, is_regular }))
+            .collect();
+        reconcile(&positions, 1.0)
+            .into_iter()
+            .map(|it| (it.members, (it.at.x * 1000.0).round() as i64))
+            .collect()
+    }
+
+    #[test]
+    fn two_like_sheets_meet_at_the_mean_weighted_by_scale() {
+        // 0.07 × (1000 + 2000) = 210 cm.
+        assert_eq!(reconciled(&[(0.0, 1000.0, REGULAR), (2.1, 2000.0, REGULAR)]), [(vec![0, 1], 700)]);
+        assert_eq!(reconciled(&[(0.0, 1000.0, REGULAR), (2.11, 2000.0, REGULAR)]).len(), 2);
+        assert_eq!(reconciled(&[(0.0, 1000.0, UPDATED), (3.0, 2000.0, UPDATED)]), [(vec![0, 1], 1000)]);
+    }
+
+    #[test]
+    fn a_regular_plan_wins_within_the_tolerance_of_the_updated_one() {
+        assert_eq!(reconciled(&[(2.5, 2500.0, UPDATED), (0.0, 5000.0, REGULAR)]), [(vec![1, 0], 0)]);
+        assert_eq!(reconciled(&[(2.6, 2500.0, UPDATED), (0.0, 5000.0, REGULAR)]).len(), 2);
+    }
+
+    #[test]
+    fn the_worst_is_eliminated_and_the_eliminated_are_tried_together() {
+        let positions = [0.0, 0.2, 0.4, 3.0, 3.4].map(|x| (x, 1000.0, REGULAR));
+        assert_eq!(reconciled(&positions), [(vec![0, 1, 2], 200), (vec![3, 4], 3200)]);
+    }
+
+    #[test]
+    fn the_tolerance_on_area() {
+        // B = 2000² / 1,543,210 = 2.592, and √(2.592 × 10,000 + 100) = 161.3.
+        let tolerance =
+            |is_regular| (Survey { scale: 2000.0, is_regular }.area_tolerance(10_000.0) * 10.0).round();
+        assert_eq!([REGULAR, UPDATED].map(tolerance), [1613.0, 3613.0]);
+    }
+}

@@ -1,0 +1,113 @@
+//! Cuts a field of a data record into its subfields.
+
+use super::{Definition, Format, Kind, Number, Tag};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Field<'f, 'a> {
+    pub definition: &'f Definition,
+    /// Without the byte that ends the field.
+    pub data: &'a [u8],
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Subfield<'a> {
+    /// Its place among the labels.
+    pub column: usize,
+    pub format: Format,
+    /// Shorter than the format's width if the field ends early.
+    pub bytes: &'a [u8],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Scalar {
+    Integer(i64),
+    Real(f64),
+}
+
+impl<'f, 'a> Field<'f, 'a> {
+    pub fn tag(self) -> &'f Tag {
+        &self.definition.tag
+    }
+
+    /// Whole rows, at least one, until the data runs out. Real files repeat rows without declaring it.
+    pub fn subfields(self) -> impl Iterator<Item = Subfield<'a>> + use<'f, 'a> {
+        let Definition { labels, formats, .. } = self.definition;
+        let (mut rest, mut formats, mut column, mut is_first) = (self.data, formats.iter().cycle(), 0, true);
+        std::iter::from_fn(move || {
+            loop {
+                if column == 0 && rest.is_empty() && !is_first {
+                    return None;
+                }
+                let format = *formats.next()?;
+                let end = format.width.or_else(|| rest.iter().position(|&byte| byte == format.delimiter));
+                let bytes = &rest[..end.map_or(rest.len(), |end| end.min(rest.len()))];
+                rest = rest.get(bytes.len() + usize::from(format.width.is_none())..).unwrap_or(&[]);
+                if format.kind != Kind::Filler {
+                    let subfield = Subfield { column, format, bytes };
+                    (column, is_first) = (if column + 1 < labels.len() { column + 1 } else { 0 }, false);
+                    return Some(subfield);
+                }
+            }
+        })
+    }
+
+    /// The subfield with this label in the first row.
+    pub fn get(self, label: &str) -> Option<Subfield<'a>> {
+        self.subfields().nth(self.definition.column(label)?)
+    }
+}
+
+impl Subfield<'_> {
+    pub fn is_short(self) -> bool {
+        self.format.width.is_some_and(|width| self.bytes.len() < width)
+    }
+
+    /// The number that it spells or encodes. `bits` says how to take plain binary.
+    #[inline]
+    pub fn number(self, bits: Number) -> Option<Scalar> {
+        let add = |value: u64, &byte: &u8| value << 8 | u64::from(byte);
+        let (number, raw) = match self.format.kind {
+            Kind::Bits => (bits, self.bytes.iter().fold(0, add)),
+            Kind::LittleEndian(number) => (number, self.bytes.iter().rev().fold(0, add)),
+            _ => return spelt(self.bytes.trim_ascii()),
+        };
+        match (number, self.bytes.len()) {
+            (_, 0 | 9..) => None,
+            _ if self.is_short() => None,
+            (Number::Unsigned, _) => raw.try_into().ok().map(Scalar::Integer),
+            (Number::Signed, size) => {
+                Some(Scalar::Integer((raw << (64 - 8 * size)) as i64 >> (64 - 8 * size)))
+            }
+            (Number::Float, 4) => Some(Scalar::Real(f32::from_bits(raw as u32).into())),
+            (Number::Float, 8) => Some(Scalar::Real(f64::from_bits(raw))),
+            (Number::Float, _) => None,
+        }
+    }
+
+    #[inline]
+    pub fn integer(self) -> Option<i64> {
+        if let Scalar::Integer(integer) = self.number(Number::Signed)? { Some(integer) } else { None }
+    }
+
+    pub fn real(self) -> Option<f64> {
+        self.number(Number::Float).map(Scalar::real).filter(|real| real.is_finite())
+    }
+}
+
+impl Scalar {
+    pub fn real(self) -> f64 {
+        match self {
+            Self::Integer(integer) => integer as f64,
+            Self::Real(real) => real,
+        }
+    }
+}
+
+#[inline]
+fn spelt(text: &[u8]) -> Option<Scalar> {
+    if (1..=18).contains(&text.len()) && text.iter().all(u8::is_ascii_digit) {
+        return Some(Scalar::Integer(text.iter().fold(0, |sum, digit| sum * 10 + i64::from(digit - b'0'))));
+    }
+    let text = std::str::from_utf8(text).ok()?;
+    text.parse().map(Scalar::Integer).ok().or_else(|| text.parse().map(Scalar::Real).ok())
+}

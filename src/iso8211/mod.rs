@@ -1,0 +1,27 @@
+//! ISO 8211: a file of records, the first of which describes the fields of the others.
+//!
+//! Nothing here knows SDTS. Reading borrows from the file's bytes and goes on after a bad record.
+
+mod definition;
+mod field;
+mod format;
+mod read;
+#[cfg(test)]
+mod tests;
+mod write;
+
+pub use definition::Definition;
+pub use field::{Field, Scalar, Subfield};
+pub use format::{Format, Kind, Number};
+pub use read::{Fault, File, Problem, Record, is_leader};
+pub use write::{Description, Writer};
+
+/// Ends a subfield that has no fixed width.
+pub const UNIT_END: u8 = 0x1f;
+/// Ends a field, and the directory.
+pub const FIELD_END: u8 = 0x1e;
+
+const LEADER_BYTES: usize = 24;
+
+/// A field's name, filled with spaces.
+pub type Tag = [u8; 4];

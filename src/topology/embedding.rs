@@ -1,0 +1,194 @@
+//! The regions into which segments that meet only at their ends cut the plane.
+//!
+//! Segment `n` has two sides: side `2n` is its left, and side `2n + 1` its right, which is the left of
+//! the same segment run backwards.
+
+use std::cell::OnceCell;
+use std::cmp::Ordering;
+
+use foldhash::HashMap;
+
+use super::Grouped;
+use super::pairs::BoxIndex;
+use super::predicates::{Orientation, Segment, lies_on, orientation};
+use crate::model::{Bounds, Vertex};
+
+/// The region that has no bounds.
+pub const OUTSIDE: u32 = 0;
+const UNSET: u32 = u32::MAX;
+
+/// Points, each once, and the segments between them, each once.
+#[derive(Debug, Default)]
+pub struct Mesh {
+    pub points: Vec<Vertex>,
+    pub segments: Vec<[u32; 2]>,
+    point_numbers: HashMap<[u64; 2], u32>,
+    segment_numbers: HashMap<[u32; 2], u32>,
+}
+
+impl Mesh {
+    pub fn with_capacity(vertices: usize) -> Self {
+        let mut mesh = Self::default();
+        mesh.point_numbers.reserve(vertices / 3);
+        mesh.segment_numbers.reserve(vertices / 2);
+        mesh
+    }
+
+    pub fn add_point(&mut self, vertex: Vertex) -> u32 {
+        *self.point_numbers.entry(vertex.key()).or_insert_with(|| {
+            self.points.push(vertex);
+            self.points.len() as u32 - 1
+        })
+    }
+
+    /// Returns the side that is on the left going from one point to the other.
+    pub fn add_segment(&mut self, from: u32, to: u32) -> usize {
+        let number = *self.segment_numbers.entry([from.min(to), from.max(to)]).or_insert_with(|| {
+            self.segments.push([from, to]);
+            self.segments.len() as u32 - 1
+        }) as usize;
+        2 * number + usize::from(self.segments[number][0] != from)
+    }
+
+    /// The point from which a side sets out.
+    pub fn start(&self, side: usize) -> usize {
+        self.segments[side / 2][side % 2] as usize
+    }
+
+    pub fn ends(&self, side: usize) -> Segment {
+        [self.points[self.start(side)], self.points[self.start(side ^ 1)]]
+    }
+
+    pub fn all_segments(&self) -> Vec<Segment> {
+        (0..self.segments.len()).map(|number| self.ends(2 * number)).collect()
+    }
+}
+
+pub struct Embedding<'m> {
+    mesh: &'m Mesh,
+    /// For each point, the sides that set out from it, counter-clockwise from just after south.
+    pub fans: Grouped<u32>,
+    /// For each side.
+    pub regions: Vec<u32>,
+    pub region_count: usize,
+    extent: Bounds,
+    index: OnceCell<BoxIndex>,
+}
+
+impl<'m> Embedding<'m> {
+    pub fn new(mesh: &'m Mesh) -> Self {
+        let sides = 2 * mesh.segments.len();
+        let starts: Vec<_> = (0..sides).map(|side| (mesh.start(side) as u32, side as u32)).collect();
+        let mut fans = Grouped::new(mesh.points.len(), &starts);
+        let mut following = vec![0; sides];
+        for point in 0..mesh.points.len() {
+            let fan = fans.get_mut(point);
+            fan.sort_unstable_by(|&a, &b| turn_order(mesh.ends(a as usize), mesh.ends(b as usize)));
+            for (rank, &side) in fan.iter().enumerate() {
+                following[side as usize ^ 1] = fan[rank.checked_sub(1).unwrap_or(fan.len() - 1)];
+            }
+        }
+        let (regions, extent) = (vec![UNSET; sides], Bounds::of(&mesh.points));
+        let mut embedding = Self { mesh, fans, regions, region_count: 1, extent, index: OnceCell::new() };
+        let paint = |regions: &mut [u32], mut side: usize, region: u32| {
+            while regions[side] == UNSET {
+                regions[side] = region;
+                side = following[side] as usize;
+            }
+        };
+        // West to east, so that whatever lies around an island is known before it.
+        for (corner, sides) in embedding.islands() {
+            let outer = *embedding.fans.get(corner).last().expect("an island has a segment");
+            let around = embedding.locate(mesh.points[corner]);
+            paint(&mut embedding.regions, outer as usize, around);
+            for side in sides {
+                if embedding.regions[side as usize] == UNSET {
+                    paint(&mut embedding.regions, side as usize, embedding.region_count as u32);
+                    embedding.region_count += 1;
+                }
+            }
+        }
+        embedding
+    }
+
+    /// Each connected set of sides with its westernmost point, from west to east.
+    fn islands(&self) -> Vec<(usize, Vec<u32>)> {
+        let points = &self.mesh.points;
+        let (mut is_seen, mut islands, mut stack) = (vec![false; points.len()], Vec::new(), Vec::new());
+        for seed in 0..points.len() {
+            let (mut corner, mut sides) = (seed, Vec::new());
+            stack.push(seed);
+            while let Some(point) = stack.pop() {
+                if !std::mem::replace(&mut is_seen[point], true) {
+                    corner = if points[point].sweep_order(points[corner]).is_lt() { point } else { corner };
+                    sides.extend(self.fans.get(point));
+                    stack.extend(self.fans.get(point).iter().map(|&side| self.mesh.start(side as usize ^ 1)));
+                }
+            }
+            islands.extend((!sides.is_empty()).then_some((corner, sides)));
+        }
+        islands.sort_unstable_by(|a, b| points[a.0].sweep_order(points[b.0]));
+        islands
+    }
+
+    fn index(&self) -> &BoxIndex {
+        self.index.get_or_init(|| BoxIndex::new(self.mesh.all_segments().iter().map(Bounds::of)))
+    }
+
+    pub fn is_on_edge(&self, point: Vertex) -> bool {
+        self.index().search(Bounds::of([&point])).any(|segment| lies_on(point, self.mesh.ends(2 * segment)))
+    }
+
+    /// The region just west of a point, found from the first segment that a ray going west meets.
+    pub fn locate(&self, point: Vertex) -> u32 {
+        let span = point.x - self.extent.min[0];
+        if span <= 0.0 {
+            return OUTSIDE;
+        }
+        let mesh = self.mesh;
+
+        let upward = |number: usize| 2 * number + usize::from(mesh.ends(2 * number)[0].y > point.y);
+        let is_met = |&side: &usize| {
+            let [low, high] = mesh.ends(side);
+            low.y <= point.y && point.y < high.y && orientation(low, high, point) == Orientation::Clockwise
+        };
+        let mut reach = (span / mesh.segments.len() as f64).max(f64::MIN_POSITIVE);
+        loop {
+            reach *= 16.0;
+            let window = Bounds { min: [point.x - reach, point.y], max: point.xy() };
+            let met = self.index().search(window).map(upward).filter(is_met);
+            let nearest = met.reduce(|a, b| if is_east_of(mesh.ends(a), mesh.ends(b)) { a } else { b });
+            // A slanting segment can meet the window and cross the ray far beyond it.
+            let is_within = |&side: &usize| {
+                let [low, high] = mesh.ends(side);
+                orientation(low, high, Vertex::new(window.min[0], point.y)) != Orientation::Clockwise
+            };
+            match nearest.filter(is_within) {
+                Some(side) => {
+                    return Some(self.regions[side ^ 1]).filter(|&id| id != UNSET).unwrap_or(OUTSIDE);
+                }
+                None if window.min[0] < self.extent.min[0] => return OUTSIDE,
+                None => {}
+            }
+        }
+    }
+}
+
+/// Orders two segments from one point counter-clockwise, starting just after south.
+fn turn_order([centre, one]: Segment, [_, other]: Segment) -> Ordering {
+    let is_westward = |end: Vertex| end.sweep_order(centre).is_lt();
+    is_westward(one).cmp(&is_westward(other)).then_with(|| match orientation(centre, one, other) {
+        Orientation::CounterClockwise => Ordering::Less,
+        Orientation::Clockwise => Ordering::Greater,
+        Orientation::Collinear => Ordering::Equal,
+    })
+}
+
+/// For upward segments that do not cross, and that both reach some height.
+fn is_east_of(one: Segment, other: Segment) -> bool {
+    if one[0].y < other[0].y {
+        return !is_east_of(other, one);
+    }
+    let mut sides = one.iter().map(|&end| orientation(other[0], other[1], end));
+    sides.find(|&side| side != Orientation::Collinear) == Some(Orientation::Clockwise)
+}
