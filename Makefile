@@ -37,10 +37,8 @@ $(VENV)/ready: tests/requirements.txt
 	@touch $@
 
 lint: $(VENV)/ready
-	$(CARGO) fmt --check
-	$(CARGO) fmt --check --manifest-path fuzz/Cargo.toml
-	$(CARGO) clippy --locked --all-targets --features client -- -D warnings
-	$(CARGO) clippy --locked --manifest-path fuzz/Cargo.toml --target-dir target -- -D warnings
+	$(CARGO) fmt --all --check
+	$(CARGO) clippy --locked --workspace --all-targets --features client -- -D warnings
 	$(CXX) -std=c++17 -fsyntax-only -Wall -Wextra -Wshadow -Werror $$(gdal-config --cflags | sed 's/-I/-isystem /g') cbindings/*.cpp
 	$(VENV)/bin/ruff format --check
 	$(VENV)/bin/ruff check
@@ -48,7 +46,7 @@ lint: $(VENV)/ready
 
 test: build lint
 	@scripts/setup.sh test
-	$(WITH_PLUGIN) $(CARGO) test --locked --features client
+	$(WITH_PLUGIN) $(CARGO) test --locked --workspace --features client
 	$(PYTEST) -m "not heavy"
 	scripts/test-other-gdal.sh trixie
 

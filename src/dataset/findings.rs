@@ -60,10 +60,7 @@ pub fn summarise(findings: &[Finding]) -> Vec<(Severity, String)> {
     serious.sort_by_key(|finding| (&finding.file, !finding.is_damage, std::cmp::Reverse(finding.severity)));
     let line = |of_file: &[&Finding]| match of_file.len() - 1 {
         0 => (of_file[0].severity, of_file[0].to_string()),
-        others => (
-            of_file[0].severity,
-            format!("{} (and {others} more for this file in the {LAYER} layer)", of_file[0]),
-        ),
+        others => (of_file[0].severity, format!("{} (and {others} more for this file)", of_file[0])),
     };
     serious.chunk_by(|a, b| a.file == b.file).map(line).collect()
 }
@@ -73,7 +70,8 @@ pub fn warnings(mut summaries: Vec<(Severity, String)>) -> Vec<String> {
     const MOST: usize = 10;
     summaries.sort_by_key(|&(severity, _)| std::cmp::Reverse(severity));
     let others = summaries.len().saturating_sub(MOST);
-    let rest =
-        (others > 0).then(|| format!("{others} more files have warnings or errors: see the {LAYER} layer"));
+    let rest = (others > 0).then(|| {
+        format!("{others} more files have warnings or errors: see the {LAYER} layer, or run arpent check")
+    });
     summaries.into_iter().take(MOST).map(|(_, line)| line).chain(rest).collect()
 }

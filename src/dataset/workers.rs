@@ -28,6 +28,9 @@ pub fn run<J: Send, R: Send>(
     work: impl Fn(J) -> R + Sync,
 ) -> Vec<R> {
     const QUEUE: usize = 32;
+    // Tests have no other way to see what a bug would do.
+    let must_panic = cfg!(debug_assertions) && host.config("ARPENT_PANIC").is_some();
+    let work = |job| if must_panic { panic!("as ARPENT_PANIC asks") } else { work(job) };
     let (sender, receiver) = sync_channel(QUEUE);
     let receiver = Mutex::new(receiver);
     let drain = || std::iter::from_fn(|| lock(&receiver).recv().ok()).map(&work).collect::<Vec<R>>();

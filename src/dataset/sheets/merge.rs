@@ -116,6 +116,8 @@ struct Merged {
     newest: Version,
     parcels: BTreeSet<String>,
     copies: usize,
+    /// The first sheet that has it. Unlike the newest, that does not change when sheets are exported again.
+    sheet: Option<String>,
     /// For a label: its owner's place in `Merger::objects`, and a hash of that owner's words in the label's sheet.
     owner: Option<(usize, u64)>,
 }
@@ -224,6 +226,7 @@ impl Merger {
                 newest: version,
                 parcels: BTreeSet::new(),
                 copies: 0,
+                sheet: sheet.name.clone(),
                 owner,
             });
             self.objects.len() - 1
@@ -260,9 +263,12 @@ impl Merger {
             let edits = &mut self.edits[sheet];
             if merged.owner.is_some_and(|(owner, words)| self.objects[owner].newest.words != words) {
                 edits.dropped.entry(part).or_default().insert(row);
-            } else if merged.copies > 1 && !merged.parcels.is_empty() {
-                let parcels: Vec<&str> = merged.parcels.iter().map(String::as_str).collect();
-                edits.parcels.entry(part).or_default().push((row, parcels.join(",")));
+            } else if merged.copies > 1 {
+                let parcels = merged.parcels.iter().map(String::as_str).collect::<Vec<_>>().join(",");
+                let values =
+                    [(PARCELS, Some(parcels).filter(|list| !list.is_empty())), (SHEET, merged.sheet.clone())];
+                let values = values.into_iter().filter_map(|(field, value)| Some((row, field, value?)));
+                edits.values.entry(part).or_default().extend(values);
             }
         }
     }
@@ -272,7 +278,7 @@ impl Merger {
 #[derive(Default)]
 struct Edits {
     dropped: HashMap<usize, HashSet<usize>>,
-    parcels: HashMap<usize, Vec<(usize, String)>>,
+    values: HashMap<usize, Vec<(usize, &'static str, String)>>,
     renamed: HashMap<String, String>,
 }
 
@@ -292,10 +298,7 @@ impl Edits {
             .zip(part.schema.position(PARENT_UID))
             .filter(|_| part.schema.geometry.is_none());
         let mut dropped = self.dropped.get(&rank).cloned().unwrap_or_default();
-        if dropped.is_empty()
-            && ends.is_none()
-            && self.renamed.is_empty()
-            && !self.parcels.contains_key(&rank)
+        if dropped.is_empty() && ends.is_none() && self.renamed.is_empty() && !self.values.contains_key(&rank)
         {
             return Ok(());
         }
@@ -319,9 +322,9 @@ impl Edits {
 
         let kept: Vec<usize> = (0..old.len()).filter(|row| !dropped.contains(row)).collect();
         let mut rows = old.select(kept.iter().copied());
-        if let Some(column) = part.schema.position(PARCELS) {
-            for (old_row, parcels) in self.parcels.get(&rank).into_iter().flatten() {
-                rows.set(kept.partition_point(|row| row < old_row), column, parcels.as_str());
+        for (old_row, field, value) in self.values.get(&rank).into_iter().flatten() {
+            if let Some(column) = part.schema.position(field) {
+                rows.set(kept.partition_point(|row| row < old_row), column, value.as_str());
             }
         }
         for column in

@@ -13,8 +13,8 @@ use crate::topology::predicates::segments;
 
 /// The height of a label whose owner's class has none.
 const USUAL_HEIGHT: f64 = 2.0;
-/// The width of an average letter in Times New Roman, as a share of its height.
-const LETTER_WIDTH: f64 = 0.5;
+/// The room that a letter of Times New Roman takes, as a share of its height.
+const LETTER_WIDTH: f64 = 0.65;
 
 /// Gives a new label the values that it lacks, and turns any label to the angle that its feature states.
 pub fn fill_in(label: &mut Object, angle: Option<f64>) {

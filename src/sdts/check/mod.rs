@@ -26,8 +26,9 @@ pub fn run(transfer: &Transfer<'_>, setting: &Setting, shapes: &Shapes, findings
     }
     for module in (0..transfer.modules.len()).filter(|&module| transfer.modules[module].is_whole) {
         let mut pairs = transfer.addresses_in(module).zip(transfer.addresses_in(module).skip(1));
-        if let Some((at, _)) = pairs.find(|&(one, next)| transfer.entry(one).rank > transfer.entry(next).rank)
-        {
+        if let Some((at, _)) = pairs.find(|&(one, next)| {
+            transfer.entry(one).id != 0 && transfer.entry(one).rank > transfer.entry(next).rank
+        }) {
             findings.push(transfer.finding(
                 at,
                 codes::P004,

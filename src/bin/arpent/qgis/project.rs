@@ -92,8 +92,12 @@ pub fn write(title: &str, path: &str, options: &[(String, String)], layers: &[La
 }
 
 fn system(crs: Option<&Crs>) -> Element {
-    element("spatialrefsys")
-        .children(crs.map(|crs| leaf(if matches!(crs, Crs::Epsg(_)) { "authid" } else { "wkt" }, crs)))
+    element("spatialrefsys").children(match crs {
+        // QGIS only reads the code if the system has some number among its own, and never looks that one up.
+        Some(code @ Crs::Epsg(_)) => vec![leaf("srsid", 1), leaf("authid", code)],
+        Some(Crs::Wkt(wkt)) => vec![leaf("wkt", wkt)],
+        None => Vec::new(),
+    })
 }
 
 fn rectangle(name: &'static str, Bounds { min, max }: Bounds) -> Element {
@@ -249,11 +253,11 @@ fn labeling(is_legacy: bool) -> Element {
     };
     // The words of a name have their own places, so only single numbers and letters can grow much.
     let growth = format!(
-        "CASE WHEN {owner} = 'SECTION' THEN 20 WHEN {owner} IN ('PARCELLE', 'SUBDFISC') THEN 4 ELSE 1.15 END"
+        "CASE WHEN {owner} = 'SECTION' THEN 20 WHEN {owner} IN ('PARCELLE', 'SUBDFISC') THEN 4 WHEN {owner} = 'LIEUDIT' THEN 2 ELSE 1.3 END"
     );
-    let size = format!("\"HEI\" * clamp(1.15, @map_scale / 1000, {growth})");
+    let size = format!("\"HEI\" * clamp(1.3, @map_scale / 900, {growth})");
     let colour = format!(
-        "CASE {owner} WHEN 'TRONFLUV' THEN '#2a6ea6' WHEN 'LIEUDIT' THEN '#3d7a35' WHEN 'SECTION' THEN '#c96f00' ELSE '#000000' END"
+        "coalesce(map('TRONFLUV', '#2a6ea6', 'LIEUDIT', '#2f6b28', 'SECTION', '#c96f00')[{owner}], '#000000')"
     );
     let properties = [
         ("Size", size.as_str()),
@@ -268,6 +272,8 @@ fn labeling(is_legacy: bool) -> Element {
         ("Show", &format!("{size} * 1000 / @map_scale >= 1")),
     ];
     let style = element("text-style").with("fieldName", text).with("fontFamily", "Times New Roman");
+    let substitutes = ["Liberation Serif", "DejaVu Serif"].map(|name| element("family").with("name", name));
+    let style = style.with("fontWeight", 50).child(element("families").children(substitutes));
     element("labeling").with("type", "simple").child(element("settings").children([
         style.with_all("isExpression=0 allowHtml=0 fontSize=2 fontSizeUnit=MapUnit textColor=0,0,0,255 textOpacity=1 multilineHeight=1"),
         element("placement").with_all("placement=1 quadOffset=2 preserveRotation=1 rotationUnit=AngleDegrees"),

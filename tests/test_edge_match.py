@@ -1,0 +1,152 @@
+"""Annex 4, on two sheets side by side whose border is at x = 100."""
+
+import math
+import re
+
+import pytest
+from lots import unpack
+from support import EDIGEO, box, codes, column, open_, paths, real, rows, save, snapshot, source, write
+
+REGULAR, UPDATED = {"QUPL": "01", "COPL": "04"}, {"QUPL": "02", "COPL": "02"}
+
+
+def polygon(*points):
+    return "POLYGON ((" + ",".join(f"{x} {y}" for x, y in [*points, points[0]]) + "))"
+
+
+def two_sheets(folder, border, west=(1000, REGULAR), east=(1000, REGULAR), **more):
+    """`border` is where the eastern sheet has the two corners; its layers are in `more`."""
+    shapes = {"AA": box(0, 0, 100, 100), "AB": polygon(border[0], (200, 0), (200, 100), border[1])}
+    outlines = [
+        (shapes[section], {"IDU": f"123000{section}01", "EOR": str(scale), "ICL": 0.0, **kind})
+        for section, (scale, kind) in zip(shapes, (west, east), strict=True)
+    ]
+    parcels = [(wkt, {"IDU": f"123000{section}0001"}) for section, wkt in shapes.items()]
+    return write(EDIGEO, folder, source({"SUBDSECT": outlines, "PARCELLE": parcels, **more}))
+
+
+def border_of(dataset, layer="PARCELLE"):
+    return [sorted({round(x, 6) for x, _ in paths(shape)[0] if 90 < x < 110}) for shape in column(dataset, layer, "shape")]
+
+
+@pytest.mark.parametrize(
+    ("gap", "west", "east", "expected"),
+    [
+        (0.9, (1000, REGULAR), (2000, REGULAR), [[100.3], [100.3]]),
+        (1.5, (1000, REGULAR), (1000, REGULAR), [[100], [101.5]]),
+        (1.5, (1000, UPDATED), (1000, UPDATED), [[100.75], [100.75]]),
+        (0.9, (1000, UPDATED), (2000, REGULAR), [[100.9], [100.9]]),
+        (1.1, (1000, UPDATED), (2000, REGULAR), [[100], [101.1]]),
+    ],
+)
+def test_the_formulas(tmp_path, gap, west, east, expected):
+    two_sheets(tmp_path, [(100 + gap, 0), (100 + gap, 100)], west, east)
+    dataset = open_(tmp_path, EDGE_MATCH="APPLY")
+    assert border_of(dataset) == border_of(dataset, "SUBDSECT") == border_of(dataset, "SECTION") == expected
+    assert column(dataset, "EDGE_MATCHES", "VERDICT") == ["MOVED" if expected[0] == expected[1] else "REFUSED"] * 2
+
+
+def test_a_report_changes_nothing(tmp_path):
+    two_sheets(tmp_path, [(100.4, 0), (100.4, 100)])
+    report = open_(tmp_path, EDGE_MATCH="REPORT")
+    row = rows(report, "EDGE_MATCHES")[0]
+    assert [row[name] for name in ("SHEETS", "VERDICT")] == ["123000AA01,123000AB01", "MOVABLE"]
+    assert [row[name] for name in ("GAP", "TOLERANCE", "X")] == pytest.approx([0.4, 1.4, 100.2])
+    assert {name: data for name, data in snapshot(report).items() if name != "EDGE_MATCHES"} == snapshot(open_(tmp_path))
+
+
+def test_all_that_is_on_the_border_goes_along(tmp_path):
+    more = {"BORNE": [("POINT (100 0)", {})], "BATIMENT": [(box(90, 40, 100, 60), {"DUR": "01"})]}
+    dataset = open_(two_sheets(tmp_path, [(100.4, 0), (100.4, 100)], **more), EDGE_MATCH="APPLY")
+    assert (column(dataset, "BORNE", "wkt"), border_of(dataset, "BATIMENT")) == (["POINT (100.2 0.0)"], [[100.2]])
+
+
+@pytest.mark.parametrize(
+    ("border", "more", "reason"),
+    [
+        ([(100.4, 0), (102, 100)], {}, "2.4"),
+        # 0.7 m along 100 m is 70 m², and √(0.648 × 500 + 0.25) is 18 m².
+        ([(101.4, 0), (101.4, 100)], {"PARCELLE": [(box(95, 0, 100, 100), {"IDU": "123000AA0001"})]}, "2.3"),
+        ([(99, 0), (99, 100)], {"BATIMENT": [(box(99.8, 40, 100, 60), {"DUR": "01", "FEUILLE": "123000AA01"})]}, "invalid"),
+    ],
+)
+def test_a_harmful_move_is_refused(tmp_path, border, more, reason):
+    dataset = open_(two_sheets(tmp_path, border, **more), EDGE_MATCH="APPLY")
+    assert set(column(dataset, "EDGE_MATCHES", "VERDICT")) == {"REFUSED"}
+    assert any(reason in text for text in column(dataset, "EDGE_MATCHES", "REASON"))
+    assert snapshot(dataset)["PARCELLE"] == snapshot(open_(tmp_path))["PARCELLE"]
+
+
+def test_a_move_into_another_parcel_is_refused(tmp_path):
+    shapes = {"AA0001": box(0, 0, 100, 100), "AB0001": box(101, 0, 200, 100), "AB0002": box(100.2, 40, 100.8, 60)}
+    parcels = [(wkt, {"IDU": f"123000{end}"}) for end, wkt in shapes.items()]
+    dataset = open_(two_sheets(tmp_path, [(101, 0), (101, 100)], PARCELLE=parcels), EDGE_MATCH="APPLY")
+    assert ["overlap" in reason for reason in column(dataset, "EDGE_MATCHES", "REASON")] == [True, True]
+
+
+def test_a_border_on_public_land_has_twice_the_tolerance(tmp_path):
+    parcels = [(box(0, 0, 95, 100), {"IDU": "123000AA0001"}), (box(107, 0, 200, 100), {"IDU": "123000AB0001"})]
+    dataset = open_(two_sheets(tmp_path, [(102.6, 0), (102.6, 100)], PARCELLE=parcels), EDGE_MATCH="APPLY")
+    assert (border_of(dataset, "SUBDSECT"), border_of(dataset)) == ([[101.3], [101.3]], [[95], [107]])
+
+
+def test_a_sheet_without_a_scale_is_named(tmp_path):
+    two_sheets(tmp_path, [(100.4, 0), (100.4, 100)], east=("n/a", REGULAR))
+    assert codes(open_(tmp_path, EDGE_MATCH="APPLY")) == ["A021"]
+    with pytest.raises(RuntimeError, match="works in metres"):
+        open_(tmp_path, EDGE_MATCH="APPLY", TARGET_CRS="EPSG:4326")
+
+
+def shifted(commune, folder, sheet, east, north, order=1):
+    def move(match):
+        value = b"%+.2f;%+.2f;" % (float(match[1]) + east, float(match[2]) + north)
+        return b"CORCC%02d:%s" % (len(value), value)
+
+    for rank, path in enumerate(sorted(commune.iterdir())[::order]):
+        files = {name: re.sub(rb"CORCC..:(.*?);(.*?);", move, data) if sheet in path.name else data for name, data in unpack(path).items()}
+        save(files, folder / str(rank) / path.name.split(".")[0])
+    return folder
+
+
+def corners(dataset):
+    """The vertices of each sheet's parcels, in order."""
+    found = {}
+    for row in rows(dataset, "PARCELLE"):
+        assert row["shape"].IsValid()
+        found.setdefault(row["FEUILLE"], []).extend(point for ring in paths(row["shape"]) for point in ring)
+    return found
+
+
+def shared(found):
+    """The places, in those lists, of each vertex that two sheets have."""
+    places = {}
+    for sheet, points in found.items():
+        for rank, point in enumerate(points):
+            places.setdefault(point, {})[sheet] = rank
+    return [where for where in places.values() if len(where) > 1]
+
+
+@pytest.mark.parametrize("commune", real("edigeo/commune-25354"))
+def test_shared_corners_stay(commune):
+    before, after = corners(open_(commune)), corners(open_(commune, EDGE_MATCH="APPLY"))
+    assert len(shared(before)) > 100
+    assert all(after[sheet][rank] == before[sheet][rank] for where in shared(before) for sheet, rank in where.items())
+
+
+@pytest.mark.parametrize("sheet", ["AK01", "ZC01", "ZE01", "ZH01"])
+@pytest.mark.parametrize("commune", real("edigeo/commune-25354"))
+def test_a_shifted_sheet_meets_its_neighbours_again(tmp_path, commune, sheet):
+    mended = open_(shifted(commune, tmp_path / "a", sheet, 0.3, -0.2), EDGE_MATCH="APPLY")
+    after = corners(mended)
+    apart = [where for where in shared(corners(open_(commune))) if len({after[name][rank] for name, rank in where.items()}) > 1]
+    assert apart == []
+    assert snapshot(mended) == snapshot(open_(shifted(commune, tmp_path / "b", sheet, 0.3, -0.2, -1), EDGE_MATCH="APPLY"))
+
+
+@pytest.mark.parametrize("commune", real("edigeo/commune-25354"))
+def test_a_sheet_ten_metres_off_pulls_nothing_beyond_a_tolerance(tmp_path, commune):
+    before = corners(open_(shifted(commune, tmp_path, "ZC01", 8, 6)))
+    after = corners(open_(tmp_path, EDGE_MATCH="APPLY"))
+    for sheet in rows(open_(tmp_path), "SUBDSECT"):
+        tolerance = int(sheet["EOR"]) * (0.001 if sheet["COPL"] == "02" else 0.0007)
+        assert max(map(math.dist, before[sheet["FEUILLE"]], after[sheet["FEUILLE"]])) <= tolerance + 1e-6
