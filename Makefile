@@ -14,7 +14,7 @@ WITH_PLUGIN := GDAL_DRIVER_PATH=$(CURDIR)/$(PLUGINS)
 PYTEST := $(WITH_PLUGIN) $(VENV)/bin/pytest
 COMPLETIONS := bash:bash-completion/completions/arpent zsh:zsh/site-functions/_arpent fish:fish/vendor_completions.d/arpent.fish
 
-.PHONY: build demo test test-all lint bench peers fuzz pyogrio install uninstall deb clean
+.PHONY: build demo test test-all lint bench fuzz pyogrio install uninstall deb clean
 
 build:
 	@scripts/setup.sh build
@@ -56,14 +56,12 @@ test-all: test
 	$(PYTEST) -m heavy
 	scripts/test-other-gdal.sh sid
 
-# DATA is a folder of real lots and transfers: see docs/performance.md.
+# Real lots and transfers, and the program that times reading: see docs/performance.md.
 DATA ?= ../shared/data
+DRAIN ?= ../shared/tools/drain.c
 bench: build $(VENV)/ready
 	@scripts/setup.sh bench
-	$(WITH_PLUGIN) $(VENV)/bin/python -m benches.run $(DATA) $(ONLY)
-
-peers: build $(VENV)/ready
-	$(WITH_PLUGIN) $(VENV)/bin/python -m benches.run $(DATA) peers
+	$(WITH_PLUGIN) $(VENV)/bin/python -m benches --data $(DATA) --drain $(DRAIN) $(ONLY)
 
 SECONDS ?= 600
 fuzz: build $(VENV)/ready

@@ -35,6 +35,13 @@
 // IGetExtent and ISetSpatialFilter replace GetExtent and SetSpatialFilter.
 #define ARPENT_HAS_INNER_METHODS ARPENT_GDAL_AT_LEAST(3, 11)
 
+// What SetNextByIndex answers for an index that no feature has.
+#if ARPENT_GDAL_AT_LEAST(3, 12)
+#define ARPENT_NO_SUCH_INDEX OGRERR_NON_EXISTING_FEATURE
+#else
+#define ARPENT_NO_SUCH_INDEX OGRERR_FAILURE
+#endif
+
 // Getters became const.
 #if ARPENT_GDAL_AT_LEAST(3, 12)
 #define ARPENT_CONST const

@@ -81,7 +81,8 @@ class ReadDataset final : public GDALDataset {
     }
 
     int TestCapability(const char *capability) ARPENT_CONST override {
-        return EQUAL(capability, ODsCZGeometries) || EQUAL(capability, ODsCCurveGeometries);
+        if (EQUAL(capability, ODsCCurveGeometries)) return poDriver && poDriver->GetMetadataItem(GDAL_DCAP_CURVE_GEOMETRIES);
+        return EQUAL(capability, ODsCZGeometries);
     }
 
     char **GetFileList() override { return CSLDuplicate(files_.List()); }

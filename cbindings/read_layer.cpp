@@ -96,8 +96,9 @@ int ReadLayer::TestCapability(const char *capability) ARPENT_CONST {
     if (is(OLCFastFeatureCount) || is(OLCFastSetNextByIndex)) return !is_filtered();
     if (is(OLCFastGetArrowStream)) return has_native_arrow_ && !is_filtered();
     if (is(OLCStringsAsUTF8)) return has_utf8_text_;
-    return is(OLCRandomRead) || is(OLCFastSpatialFilter) || is(OLCFastGetExtent) ||
-           is(OLCIgnoreFields) || is(OLCZGeometries) || is(OLCCurveGeometries);
+    if (is(OLCCurveGeometries)) return dataset_.TestCapability(ODsCCurveGeometries);
+    return is(OLCRandomRead) || is(OLCFastSpatialFilter) || is(OLCFastGetExtent) || is(OLCIgnoreFields) ||
+           is(OLCZGeometries);
 }
 
 // OGRLayer calls this whenever a filter changes.
@@ -159,7 +160,7 @@ OGRErr ReadLayer::SetNextByIndex(GIntBig index) {
     if (is_filtered() && index >= 0) return OGRLayer::SetNextByIndex(index);
     const bool exists = index >= 0 && index < count_;
     if (!core->cursor_seek(cursor_.get(), exists ? index : count_, nullptr)) return OGRERR_FAILURE;
-    return exists ? OGRERR_NONE : OGRERR_NON_EXISTING_FEATURE;
+    return exists ? OGRERR_NONE : ARPENT_NO_SUCH_INDEX;
 }
 
 GIntBig ReadLayer::GetFeatureCount(int force) { return is_filtered() ? OGRLayer::GetFeatureCount(force) : count_; }

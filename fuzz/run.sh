@@ -6,10 +6,11 @@ seconds=$1
 shift
 
 export PATH="$PWD/target/tools/bin:$PATH"
+# Linking five targets with LTO takes longer than it could save.
+export CARGO_PROFILE_RELEASE_LTO=off
 command -v cargo-fuzz >/dev/null || cargo install cargo-fuzz --locked --root target/tools
 target/venv/bin/python tests/seeds.py target/corpus
 # The address sanitizer needs a nightly compiler, and these targets reach no unsafe code of ours.
-for name in ${*:-$(cargo fuzz list)}; do
     cargo fuzz run --sanitizer none --debug-assertions --codegen-units 16 --target-dir target/fuzz "$name" "target/corpus/$name" -- \
         -max_total_time="$seconds" -timeout=10 -rss_limit_mb=1024 -artifact_prefix="target/corpus/$name-"
 done

@@ -8,7 +8,7 @@ for job in "$@"; do
     build) packages="$packages g++ pkg-config libclang-dev libgdal-dev libsqlite3-dev gdal-bin" ;;
     test) packages="$packages python3-gdal python3-numpy python3-venv bzip2 xz-utils valgrind" ;;
     extra) packages="$packages python3-qgis qgis-providers fonts-liberation r-cran-sf postgresql postgresql-postgis" ;;
-    bench) packages="$packages bzip2" ;;
+    bench) packages="$packages bzip2$(command -v npm >/dev/null || echo ' npm')" ;;
     deb) packages="$packages dpkg-dev" ;;
     *) echo "setup.sh: unknown job $job" >&2 && exit 2 ;;
     esac

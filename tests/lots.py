@@ -98,10 +98,20 @@ class Lot:
             schema += ["RTYSA:OBJ", f"RIDSA:{name}_id", f"DIPCP:{self.to('NM', 'DID', name)}", f"KNDSA:{kind}"]
             schema += [f"AAPCP:{self.to('SD', 'ATT', code + '_id')}" for code in attributes]
         for name, kind in self.relations.items():
-            schema += [f"RTYSA:{kind}", f"RIDSA:{name}", f"KNDSA:{name}" if kind == "REL" else f"DIPCP:{self.to('NM', 'DIR', 'APP')}"]
+            schema += [
+                f"RTYSA:{kind}",
+                f"RIDSA:{name}",
+                f"KNDSA:{name}" if kind == "REL" else f"DIPCP:{self.to('NM', 'DIR', 'APP')}",
+            ]
         lots = [record for lot in (self, *others) for record in lot.header()]
         bodies = {
-            f"E000{self.name[2:]}.THF": ["RTYSA:GTS", "RIDSA:T", f"LOCSN:{1 + len(others)}", f"TDASD:{self.date}", *lots],
+            f"E000{self.name[2:]}.THF": [
+                "RTYSA:GTS",
+                "RIDSA:T",
+                f"LOCSN:{1 + len(others)}",
+                f"TDASD:{self.date}",
+                *lots,
+            ],
             f"{self.name}SE.GEN": ["RTYSA:GSE", "RIDSA:S", "STRSN:3"],
             f"{self.name}SE.GEO": ["RTYSA:GEO", "RIDSA:G", f"RELSA:{self.reference}", f"DIMSN:{self.dimension}"],
             f"{self.name}SE.QAL": self.quality,
@@ -109,7 +119,10 @@ class Lot:
             f"{self.name}SE.SCD": schema,
             f"{self.name}S1.VEC": self.vector,
         }
-        files = {name: encode("\n".join([f"BOMT :{name}", "CSET :IRV", *body, "EOMT :", ""])) for name, body in bodies.items()}
+        files = {
+            name: encode("\n".join([f"BOMT :{name}", "CSET :IRV", *body, "EOMT :", ""]))
+            for name, body in bodies.items()
+        }
         return files | {k: v for lot in others for k, v in lot.files().items() if not k.endswith(".THF")}
 
 
@@ -121,7 +134,9 @@ def hamlet():
     """The layers of a lot that breaks no rule: three parcels, and a little on them."""
     return {
         "COMMUNE": [(box(-50, -50, 90, 90), {"IDU": "123", "TEX2": "BEAUPRÉ"})],
-        "PARCELLE": [(box(10 * n, 0, 10 * n + 10, 20), {"IDU": f"123000AB000{n + 1}", "SUPF": 200.0}) for n in range(3)],
+        "PARCELLE": [
+            (box(10 * n, 0, 10 * n + 10, 20), {"IDU": f"123000AB000{n + 1}", "SUPF": 200.0}) for n in range(3)
+        ],
         "BATIMENT": [(box(2, 2, 6, 6), {"DUR": "01"})],
         "SUBDFISC": [(box(20, 0, 30, 8), {"TEX": "a"})],
         "BORNE": [("POINT (10 0)", {})],

@@ -44,7 +44,10 @@ def render(project, picture, window):
     labels = job.takeLabelingResults().labelsWithinRect(extent)
     return {
         "colours": sorted({image.pixelColor(x, y).name() for x, y in grid}),
-        "labels": {label.labelText: [label.rotation, label.labelRect.xMinimum(), label.labelRect.yMinimum()] for label in labels},
+        "labels": {
+            label.labelText: [label.rotation, label.labelRect.xMinimum(), label.labelRect.yMinimum()]
+            for label in labels
+        },
     }
 
 

@@ -31,7 +31,11 @@ def open_(path, driver=EDIGEO, **options):
 
 
 def layers(dataset):
-    return [dataset.GetLayer(number) for number in range(dataset.GetLayerCount())]
+    found = [dataset.GetLayer(number) for number in range(dataset.GetLayerCount())]
+    for layer in found:
+        # GDAL 3.6 frees a layer with its dataset, even while Python still holds it.
+        layer.owner = dataset
+    return found
 
 
 def rows(dataset, name):
@@ -72,7 +76,9 @@ def snapshot(dataset):
     """All the data, for comparing with ==. Nulls, findings and the order of rows are left out."""
 
     def key(row):
-        return repr(sorted((name, value) for name, value in row.items() if name not in ("shape", "wkt") and value is not None))
+        return repr(
+            sorted((name, value) for name, value in row.items() if name not in ("shape", "wkt") and value is not None)
+        )
 
     names = (layer.GetName() for layer in layers(dataset) if layer.GetName() != "FINDINGS")
     return {name: Counter((key(row), outline(row["shape"])) for row in rows(dataset, name)) for name in names}
@@ -95,10 +101,14 @@ def add_layer(dataset, name, features, epsg=2154):
     crs.ImportFromEPSG(epsg or 4326)
     crs.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
     is_spatial = any(wkt for wkt, _ in features)
-    layer = dataset.CreateLayer(name, crs if epsg and is_spatial else None, ogr.wkbUnknown if is_spatial else ogr.wkbNone)
+    layer = dataset.CreateLayer(
+        name, crs if epsg and is_spatial else None, ogr.wkbUnknown if is_spatial else ogr.wkbNone
+    )
     for field, value in {k: v for _, values in features for k, v in values.items() if v is not None}.items():
         if field != "style":
-            layer.CreateField(ogr.FieldDefn(field, {int: ogr.OFTInteger64, float: ogr.OFTReal}.get(type(value), ogr.OFTString)))
+            layer.CreateField(
+                ogr.FieldDefn(field, {int: ogr.OFTInteger64, float: ogr.OFTReal}.get(type(value), ogr.OFTString))
+            )
     for wkt, values in features:
         feature = ogr.Feature(layer.GetLayerDefn())
         for field, value in values.items():
@@ -117,6 +127,8 @@ def write(driver, out, dataset, **options):
     options = [f"{k}={v}" for k, v in {"DATE": "2026-01-15", **options}.items() if driver in (EDIGEO, SDTS)]
     written = gdal.VectorTranslate(str(out), dataset, format=driver, datasetCreationOptions=options)
     with contextlib.ExitStack() as stack:
+        gdal.DontUseExceptions()
+        stack.callback(gdal.UseExceptions)
         gdal.PushErrorHandler(lambda level, _, message: errors.append((level, message)))
         stack.callback(gdal.PopErrorHandler)
         del written
@@ -128,7 +140,9 @@ def write(driver, out, dataset, **options):
 
 
 def files_of(folder):
-    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in sorted(folder.rglob("*")) if path.is_file()}
+    return {
+        path.relative_to(folder).as_posix(): path.read_bytes() for path in sorted(folder.rglob("*")) if path.is_file()
+    }
 
 
 def save(files, folder):

@@ -9,13 +9,24 @@ from support import ARPENT, ROOT, SDTS, box, check, codes, files_of, open_, rows
 
 POINTER = "CP:EDAB01;SeSD;"
 ATTRIBUTE = rf"ATCSN:1\nATP{POINTER}ATT;DUR_id\nATVSA:01"
-LINK = "RTYSA:LNK\nRIDSA:L\nSCP" + POINTER + "REL;{}\nFTCSN:2\nFTPCP:EDAB01;SeTOP_1;{}\nFTPCP:EDAB01;SeTOP_1;{}\nATCSN:0\nQACSN:0\nEOMT"
+LINK = (
+    "RTYSA:LNK\nRIDSA:L\nSCP"
+    + POINTER
+    + "REL;{}\nFTCSN:2\nFTPCP:EDAB01;SeTOP_1;{}\nFTPCP:EDAB01;SeTOP_1;{}\nATCSN:0\nQACSN:0\nEOMT"
+)
 NODE = "RTYSA:PNO\nRIDSA:N\nSCP" + POINTER + "PGE;ID_S_PRI_NOD\nTYPSN:{}\nCORCC:+5.;+5.;\nATCSN:0\nQACSN:0\n"
 
 
 def relation(kind, *members):
-    ends = "".join(f"SCP{POINTER}{'OBJ' if '_id' in it else 'PGE'};{it if '_id' in it else 'ID_S_PRI_' + it}\nOCCSN:0\n" for it in members)
-    return ("SCD", "EOMT", f"RTYSA:REL\nRIDSA:R\nKNDSA:{kind}\nCA1SN:0\nCA2SN:0\nSCCSN:{len(members)}\n{ends}AACSN:0\nQACSN:0\nEOMT")
+    ends = "".join(
+        f"SCP{POINTER}{'OBJ' if '_id' in it else 'PGE'};{it if '_id' in it else 'ID_S_PRI_' + it}\nOCCSN:0\n"
+        for it in members
+    )
+    return (
+        "SCD",
+        "EOMT",
+        f"RTYSA:REL\nRIDSA:R\nKNDSA:{kind}\nCA1SN:0\nCA2SN:0\nSCCSN:{len(members)}\n{ends}AACSN:0\nQACSN:0\nEOMT",
+    )
 
 
 # For each code, edits of the hamlet: the end of a file's name, a pattern, and what replaces it.
@@ -176,7 +187,7 @@ LOT_FAULTS = {
     "T021": [("S1.VEC", r"PTCSN:2\n(.*\n)", r"PTCSN:3\n\1\1")],
     "T022": [("T2.VEC", "OBJ;SUBDSECT_id", "OBJ;LIEUDIT_id")],
     "T024": [("S1.VEC", "(SUBDFISC_PARCELLE\n)FTCSN:2(\n.*\n)", r"\1FTCSN:3\2FTPCP:EDAB01;SeTOP_1;FEA;Objet_2\n")],
-    "T026": [("S1.VEC", r"PTCSN:5\n(CORCC:\+2.00;\+2.00;\n)", r"PTCSN:905\n\1" + "".join(f"CORCC:+{n * 37 % 901 / 100};+{n % 2 * 9}.;\n" for n in range(900)))],
+    "T026": [("S1.VEC", r"PTCSN:5\n(CORCC:\+2.00;\+2.00;\n)", r"PTCSN:2005\n\1" + "".join(f"CORCC:+{n * n % 2003 / 200};+{n % 2 * 9}.;\n" for n in range(2000)))],
 }  # fmt: skip
 
 
@@ -284,8 +295,10 @@ def transfer(tmp_path_factory):
 def test_a_fault_in_a_transfer(tmp_path, transfer, code):
     for change in TRANSFER_FAULTS[code]:
         transfer = change(transfer)
-    found = [finding for finding in check(save(transfer, tmp_path)) if finding["code"] == code]
-    assert found and all(finding["file"] and (code[0] != "P" or re.search("§|Table", finding["message"])) for finding in found)
+    report = check(save(transfer, tmp_path))
+    found = [finding for finding in report if finding["code"] == code]
+    assert found, report
+    assert all(it["file"] and (code[0] != "P" or re.search("§|Table", it["message"])) for it in found)
     assert code in codes(open_(tmp_path, SDTS, CHECK="YES"))
 
 
@@ -306,7 +319,9 @@ def test_a_cause_is_not_buried_under_its_consequences(tmp_path, lot):
 def test_the_layer_shows_the_fault_on_the_map(tmp_path, lot):
     save(lots.edit(lot, *LOT_FAULTS["T012"][0]), tmp_path)
     assert codes(open_(tmp_path)) == []
-    assert {(row["CODE"], row["wkt"]) for row in rows(open_(tmp_path, CHECK="YES"), "FINDINGS")} == {("T012", "POINT (10 0)")}
+    assert {(row["CODE"], row["wkt"]) for row in rows(open_(tmp_path, CHECK="YES"), "FINDINGS")} == {
+        ("T012", "POINT (10 0)")
+    }
 
 
 def test_the_report_and_the_exit_status(tmp_path, lot):

@@ -10,7 +10,23 @@ import lots
 import pytest
 import transfers
 from osgeo import gdal
-from support import EDIGEO, ROOT, SDTS, VILLAGE, box, codes, column, files_of, open_, rows, run, save, snapshot, source, write
+from support import (
+    EDIGEO,
+    ROOT,
+    SDTS,
+    VILLAGE,
+    box,
+    codes,
+    column,
+    files_of,
+    open_,
+    rows,
+    run,
+    save,
+    snapshot,
+    source,
+    write,
+)
 
 
 def small_lot():
@@ -28,10 +44,13 @@ def small_transfer(tmp_path_factory):
 
 @contextlib.contextmanager
 def in_memory(files):
+    gdal.Mkdir("/vsimem/damage", 0o755)
     for name, content in files.items():
         gdal.FileFromMemBuffer(f"/vsimem/damage/{name}", content)
-    yield "/vsimem/damage"
-    gdal.RmdirRecursive("/vsimem/damage")
+    try:
+        yield "/vsimem/damage"
+    finally:
+        gdal.RmdirRecursive("/vsimem/damage")
 
 
 def test_a_lot_cut_anywhere_fails_and_names_the_place():
@@ -59,7 +78,9 @@ def test_a_transfer_cut_anywhere_says_so_and_invents_nothing(small_transfer):
                 assert {shape and shape.GetArea() for shape in column(dataset, "a", "shape")[:2]} <= areas, (name, end)
 
 
-@pytest.mark.parametrize("harm", [lambda data: None, lambda data: b"", lambda data: data[:200] + bytes(60) + data[260:]])
+@pytest.mark.parametrize(
+    "harm", [lambda data: None, lambda data: b"", lambda data: data[:200] + bytes(60) + data[260:]]
+)
 def test_a_missing_emptied_or_zeroed_file(tmp_path, small_transfer, harm):
     for driver, files, name in [(EDIGEO, small_lot(), "EDAB01S1.VEC"), (SDTS, small_transfer, "CADDNO01.DDF")]:
         folder = save({k: v for k, v in {**files, name: harm(files[name])}.items() if v is not None}, tmp_path / driver)
@@ -69,7 +90,11 @@ def test_a_missing_emptied_or_zeroed_file(tmp_path, small_transfer, harm):
 
 @pytest.mark.parametrize(
     ("old", "new", "code"),
-    [("PTCSN:5", "PTCSN:999999999999", "G019"), (r"CORCC:\+9;", "CORCC:nan;", "S004"), ("PAR;PAR_.*", "PAR;gone", "G092")],
+    [
+        ("PTCSN:5", "PTCSN:999999999999", "G019"),
+        (r"CORCC:\+9;", "CORCC:nan;", "S004"),
+        ("PAR;PAR_.*", "PAR;gone", "G092"),
+    ],
 )
 def test_a_fault_in_one_object_is_only_a_finding(tmp_path, old, new, code):
     dataset = open_(save(lots.edit(small_lot(), "VEC", old, new), tmp_path))
@@ -83,14 +108,20 @@ def test_a_bad_checksum_or_a_cut_archive(tmp_path, small_transfer, form):
         at = packed.index(b"PK\1\2") + 16 if form == "zip" else len(packed) - (6 if form == "tar.gz" else 3)
         for name, broken in [("sum", packed[:at] + bytes([packed[at] ^ 1]) + packed[at + 1 :]), ("cut", packed[:-30])]:
             with pytest.raises(RuntimeError, match=f"{name}.{form}"):
-                gdal.OpenEx(str(save({f"{name}.{form}": broken}, tmp_path) / f"{name}.{form}"), gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR, [driver])
+                gdal.OpenEx(
+                    str(save({f"{name}.{form}": broken}, tmp_path) / f"{name}.{form}"),
+                    gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR,
+                    [driver],
+                )
 
 
 @pytest.mark.parametrize(("old", "new"), [(b"\n", b"\r\n"), (b"\r\n", b"\n"), (b"\n", b"\r"), (b"\r", b"\n")])
 def test_converted_line_ends_never_give_wrong_coordinates(tmp_path, old, new):
     t, chance = transfers.Transfer(), random.Random(1)
     for _ in range(200):
-        t.object("LS", SADR=[(chance.randrange(10**6), chance.choice([0x0D0A, chance.randrange(10**6)])) for _ in range(40)])
+        t.object(
+            "LS", SADR=[(chance.randrange(10**6), chance.choice([0x0D0A, chance.randrange(10**6)])) for _ in range(40)]
+        )
     clean = set(column(open_(save(t.files(), tmp_path / "a"), SDTS), "LS01", "wkt"))
     converted = open_(save({name: data.replace(old, new) for name, data in t.files().items()}, tmp_path / "b"), SDTS)
     assert codes(converted) == ["D004"] and set(column(converted, "LS01", "wkt")) <= {None, *clean}
@@ -156,7 +187,11 @@ def bomb():
         (lambda: nested(5), [], "MAX_ARCHIVE_DEPTH"),
         (lambda: nested(0), ["-oo", "MAX_MEMBERS=9"], "MAX_MEMBERS"),
         (lambda: nested(0), ["-oo", "MAX_VERTICES=99"], "MAX_VERTICES"),
-        (lambda: {"edigeo-a.tar.bz2": lots.pack({"E000AB01.THF": bytes(3 << 20)})}, ["-oo", "MAX_UNPACKED_MB=2"], "MAX_UNPACKED_MB"),
+        (
+            lambda: {"edigeo-a.tar.bz2": lots.pack({"E000AB01.THF": bytes(3 << 20)})},
+            ["-oo", "MAX_UNPACKED_MB=2"],
+            "MAX_UNPACKED_MB",
+        ),
         (bomb, [], "zeros|MAX_UNPACKED_MB"),
         (deep_composites, [], "MAX_COMPOSITE_DEPTH"),
         (many_vertices, [], "MAX_VERTICES"),
@@ -184,13 +219,22 @@ def test_findings_are_capped_and_summed_up(tmp_path, warnings):
 @pytest.mark.parametrize("seed", range(4))
 def test_mutations_never_panic(tmp_path, small_transfer, seed):
     chance = random.Random(seed)
-    driver, files = [(EDIGEO, small_lot()), (EDIGEO, lots.written(tmp_path)), (SDTS, small_transfer), (SDTS, transfers.drawing().files())][seed]
+    driver, files = [
+        (EDIGEO, small_lot()),
+        (EDIGEO, lots.written(tmp_path)),
+        (SDTS, small_transfer),
+        (SDTS, transfers.drawing().files()),
+    ][seed]
     opened = 0
     for _ in range(150):
         name = chance.choice(list(files))
         content, at = files[name], chance.randrange(len(files[name]))
-        patch = chance.choice([b"", b"9", b"-", b"\xff", bytes([chance.randrange(256)]), content[at // 2 : at // 2 + 40]])
-        with in_memory({**files, name: content[:at] + patch + content[at + chance.choice([0, len(patch), 30]) :]}) as folder:
+        patch = chance.choice(
+            [b"", b"9", b"-", b"\xff", bytes([chance.randrange(256)]), content[at // 2 : at // 2 + 40]]
+        )
+        with in_memory(
+            {**files, name: content[:at] + patch + content[at + chance.choice([0, len(patch), 30]) :]}
+        ) as folder:
             try:
                 opened += bool(snapshot(open_(folder, driver, CHECK="YES")))
             except RuntimeError as error:

@@ -26,13 +26,16 @@ def two_sheets(folder, border, west=(1000, REGULAR), east=(1000, REGULAR), **mor
 
 
 def border_of(dataset, layer="PARCELLE"):
-    return [sorted({round(x, 6) for x, _ in paths(shape)[0] if 90 < x < 110}) for shape in column(dataset, layer, "shape")]
+    return [
+        sorted({round(x, 6) for x, _ in paths(shape)[0] if 90 < x < 110}) for shape in column(dataset, layer, "shape")
+    ]
 
 
 @pytest.mark.parametrize(
     ("gap", "west", "east", "expected"),
     [
         (0.9, (1000, REGULAR), (2000, REGULAR), [[100.3], [100.3]]),
+        (-0.6, (1000, REGULAR), (1000, REGULAR), [[99.7], [99.7]]),
         (1.5, (1000, REGULAR), (1000, REGULAR), [[100], [101.5]]),
         (1.5, (1000, UPDATED), (1000, UPDATED), [[100.75], [100.75]]),
         (0.9, (1000, UPDATED), (2000, REGULAR), [[100.9], [100.9]]),
@@ -52,7 +55,9 @@ def test_a_report_changes_nothing(tmp_path):
     row = rows(report, "EDGE_MATCHES")[0]
     assert [row[name] for name in ("SHEETS", "VERDICT")] == ["123000AA01,123000AB01", "MOVABLE"]
     assert [row[name] for name in ("GAP", "TOLERANCE", "X")] == pytest.approx([0.4, 1.4, 100.2])
-    assert {name: data for name, data in snapshot(report).items() if name != "EDGE_MATCHES"} == snapshot(open_(tmp_path))
+    assert {name: data for name, data in snapshot(report).items() if name != "EDGE_MATCHES"} == snapshot(
+        open_(tmp_path)
+    )
 
 
 def test_all_that_is_on_the_border_goes_along(tmp_path):
@@ -67,7 +72,11 @@ def test_all_that_is_on_the_border_goes_along(tmp_path):
         ([(100.4, 0), (102, 100)], {}, "2.4"),
         # 0.7 m along 100 m is 70 m², and √(0.648 × 500 + 0.25) is 18 m².
         ([(101.4, 0), (101.4, 100)], {"PARCELLE": [(box(95, 0, 100, 100), {"IDU": "123000AA0001"})]}, "2.3"),
-        ([(99, 0), (99, 100)], {"BATIMENT": [(box(99.8, 40, 100, 60), {"DUR": "01", "FEUILLE": "123000AA01"})]}, "invalid"),
+        (
+            [(99, 0), (99, 100)],
+            {"BATIMENT": [(box(99.8, 40, 100, 60), {"DUR": "01", "FEUILLE": "123000AA01"})]},
+            "invalid",
+        ),
     ],
 )
 def test_a_harmful_move_is_refused(tmp_path, border, more, reason):
@@ -81,7 +90,8 @@ def test_a_move_into_another_parcel_is_refused(tmp_path):
     shapes = {"AA0001": box(0, 0, 100, 100), "AB0001": box(101, 0, 200, 100), "AB0002": box(100.2, 40, 100.8, 60)}
     parcels = [(wkt, {"IDU": f"123000{end}"}) for end, wkt in shapes.items()]
     dataset = open_(two_sheets(tmp_path, [(101, 0), (101, 100)], PARCELLE=parcels), EDGE_MATCH="APPLY")
-    assert ["overlap" in reason for reason in column(dataset, "EDGE_MATCHES", "REASON")] == [True, True]
+    reasons = column(dataset, "EDGE_MATCHES", "REASON")
+    assert len(reasons) == 2 and all("would overlap" in reason for reason in reasons), reasons
 
 
 def test_a_border_on_public_land_has_twice_the_tolerance(tmp_path):
@@ -103,7 +113,10 @@ def shifted(commune, folder, sheet, east, north, order=1):
         return b"CORCC%02d:%s" % (len(value), value)
 
     for rank, path in enumerate(sorted(commune.iterdir())[::order]):
-        files = {name: re.sub(rb"CORCC..:(.*?);(.*?);", move, data) if sheet in path.name else data for name, data in unpack(path).items()}
+        files = {
+            name: re.sub(rb"CORCC..:(.*?);(.*?);", move, data) if sheet in path.name else data
+            for name, data in unpack(path).items()
+        }
         save(files, folder / str(rank) / path.name.split(".")[0])
     return folder
 
@@ -138,9 +151,15 @@ def test_shared_corners_stay(commune):
 def test_a_shifted_sheet_meets_its_neighbours_again(tmp_path, commune, sheet):
     mended = open_(shifted(commune, tmp_path / "a", sheet, 0.3, -0.2), EDGE_MATCH="APPLY")
     after = corners(mended)
-    apart = [where for where in shared(corners(open_(commune))) if len({after[name][rank] for name, rank in where.items()}) > 1]
+    apart = [
+        where
+        for where in shared(corners(open_(commune)))
+        if len({after[name][rank] for name, rank in where.items()}) > 1
+    ]
     assert apart == []
-    assert snapshot(mended) == snapshot(open_(shifted(commune, tmp_path / "b", sheet, 0.3, -0.2, -1), EDGE_MATCH="APPLY"))
+    assert snapshot(mended) == snapshot(
+        open_(shifted(commune, tmp_path / "b", sheet, 0.3, -0.2, -1), EDGE_MATCH="APPLY")
+    )
 
 
 @pytest.mark.parametrize("commune", real("edigeo/commune-25354"))

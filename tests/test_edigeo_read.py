@@ -21,7 +21,9 @@ def test_the_village():
     assert village.GetLayerByName("PARCELLE").GetSpatialRef().GetAuthorityCode(None) == "2154"
     assert village.GetMetadataItem("GEO_REL") == "LAMB93"
     for layer in layers(village):
-        assert {feature.geometry().GetGeometryType() for feature in layer if feature.geometry()} <= {layer.GetGeomType()}
+        assert {feature.geometry().GetGeometryType() for feature in layer if feature.geometry()} <= {
+            layer.GetGeomType()
+        }
 
 
 def test_labels_links_domains_and_aliases():
@@ -34,7 +36,9 @@ def test_labels_links_domains_and_aliases():
     parcels, buildings = ({row["UID"]: row for row in rows(village, name)} for name in ("PARCELLE", "BATIMENT"))
     links = [(buildings[row["CHILD_UID"]], parcels[row["PARENT_UID"]]) for row in rows(village, "BATIMENT_PARCELLE")]
     assert len(links) == 30
-    assert all(child["shape"].Intersects(parent["shape"]) and parent["ID"] in child["PARCELLES"] for child, parent in links)
+    assert all(
+        child["shape"].Intersects(parent["shape"]) and parent["ID"] in child["PARCELLES"] for child, parent in links
+    )
     field = next(field for field in village.GetLayerByName("BATIMENT").schema if field.name == "DUR")
     assert village.GetFieldDomain(field.GetDomainName()).GetEnumeration()["02"] == "Bâti léger"
     assert field.GetAlternativeName() == "Type de bâtiment"
@@ -60,7 +64,11 @@ def test_a_face_comes_out_valid_or_keeps_its_row(tmp_path, rings, area, parts, f
     dataset = opened(lot, tmp_path)
     (shape,) = column(dataset, "PARCELLE", "shape")
     assert codes(dataset) == found
-    assert shape is None if area is None else (shape.GetArea(), shape.GetGeometryCount(), shape.IsValid()) == (area, parts, True)
+    assert (
+        shape is None
+        if area is None
+        else (shape.GetArea(), shape.GetGeometryCount(), shape.IsValid()) == (area, parts, True)
+    )
 
 
 def test_faces_that_share_an_arc_are_one_area(tmp_path):
@@ -84,7 +92,10 @@ def test_lines_heights_arcs_and_complex_objects(tmp_path):
 
 def test_the_child_is_known_whatever_the_order_of_a_link(tmp_path):
     lot = Lot()
-    parcel, numbers = lot.parcel("123000AB0001", square(0, 0, 9), rid="P"), [lot.object("NUMVOIE", lot.node(n, 0)) for n in (1, 2)]
+    parcel, numbers = (
+        lot.parcel("123000AB0001", square(0, 0, 9), rid="P"),
+        [lot.object("NUMVOIE", lot.node(n, 0)) for n in (1, 2)],
+    )
     lot.link("NUMVOIE_PARCELLE", numbers[0], parcel)
     lot.link("NUMVOIE_PARCELLE", parcel, numbers[1])
     assert [uid[-2:] for uid in column(opened(lot, tmp_path), "NUMVOIE_PARCELLE", "PARENT_UID")] == [":P", ":P"]
@@ -97,7 +108,9 @@ def test_every_lot_of_an_exchange(tmp_path):
     assert column(open_(save(one.files(other), tmp_path)), "PARCELLE", "SUPF") == [None, 3e9]
 
 
-@pytest.mark.parametrize(("reference", "code"), [("RGF93CC47", "3947"), ("LAMB2", "27562"), ("RGM04", "4471"), ("MARS", None)])
+@pytest.mark.parametrize(
+    ("reference", "code"), [("RGF93CC47", "3947"), ("LAMB2", "27562"), ("RGM04", "4471"), ("MARS", None)]
+)
 def test_reference_systems(tmp_path, reference, code):
     lot = Lot(reference=reference)
     lot.parcel("123000AB0001", square(0, 0, 1))

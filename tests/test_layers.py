@@ -33,7 +33,9 @@ def test_filters_agree_with_a_scan_even_on_ignored_fields(grid):
         window = ogr.CreateGeometryFromWkt(f"POINT ({chance.uniform(0, 60)} {chance.uniform(0, 60)})").Buffer(6)
         grid.SetSpatialFilter(window)
         expected = [number for number, shape in enumerate(shapes) if number >= 100 and shape.Intersects(window)]
-        assert [(feature.GetFID(), feature["SUPF"], feature.geometry()) for feature in grid] == [(n, None, None) for n in expected]
+        assert [(feature.GetFID(), feature["SUPF"], feature.geometry()) for feature in grid] == [
+            (n, None, None) for n in expected
+        ]
 
 
 def test_sql_and_the_file_list(tmp_path):

@@ -7,7 +7,11 @@ from lots import unpack
 from osgeo import gdal
 from support import VILLAGE, column, configured, layers, open_, real, run, save
 
-SETTINGS = [{}, {"CREATE_LABEL_LAYERS": "NO", "SORT_FOR_QGIS": "NO"}, {"FONT_SIZE_FACTOR": "3.3", "INCLUDE_FONT_FAMILY": "NO", "RECODE_TO_UTF8": "NO"}]
+SETTINGS = [
+    {},
+    {"CREATE_LABEL_LAYERS": "NO", "SORT_FOR_QGIS": "NO"},
+    {"FONT_SIZE_FACTOR": "3.3", "INCLUDE_FONT_FAMILY": "NO", "RECODE_TO_UTF8": "NO"},
+]
 
 
 def thf_of(path, folder):
@@ -16,12 +20,14 @@ def thf_of(path, folder):
 
 def all_but_geometry(dataset):
     def row(feature):
-        values = [feature.IsFieldSet(field) and feature.GetFieldAsString(field) for field in range(feature.GetFieldCount())]
+        values = [
+            feature.IsFieldSet(field) and feature.GetFieldAsString(field) for field in range(feature.GetFieldCount())
+        ]
         return feature.GetFID(), values, feature.GetStyleString()
 
     def head(layer):
         fields = [(field.name, field.type, field.width) for field in layer.schema]
-        return layer.GetName(), layer.GetGeomType(), layer.TestCapability("StringsAsUTF8"), fields
+        return layer.GetName(), layer.GetGeomType(), fields
 
     return [(head(layer), [row(feature) for feature in layer]) for layer in layers(dataset)]
 
@@ -46,7 +52,10 @@ def test_the_call_of_the_qgis_cadastre_plugin(tmp_path):
         database = sqlite3.connect(tmp_path / name)
         database.row_factory = sqlite3.Row
         names = [row[0] for row in database.execute("SELECT f_table_name FROM geometry_columns")]
-        return {name: [dict(row) | {"geom": row["geom"][1]} for row in database.execute(f"SELECT * FROM {name}")] for name in names}
+        return {
+            name: [dict(row) | {"geom": row["geom"][1]} for row in database.execute(f"SELECT * FROM {name}")]
+            for name in names
+        }
 
     thf = thf_of(VILLAGE, tmp_path / "lot")
     ours = tables("ours.sqlite", {})

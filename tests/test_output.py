@@ -55,7 +55,9 @@ def test_a_write_that_fails_leaves_the_earlier_output(tmp_path, driver):
 
     before = files_of(write(driver, tmp_path / "out", source(hamlet())).parent)
     for out in ("out", "new"):
-        done = run("ogr2ogr", "-f", driver, tmp_path / out, VILLAGE, status=1, preexec_fn=fill_disk, restore_signals=False)
+        done = run(
+            "ogr2ogr", "-f", driver, tmp_path / out, VILLAGE, status=1, preexec_fn=fill_disk, restore_signals=False
+        )
         assert "cannot be written" in done.stderr
     assert "cannot be written" in run("ogr2ogr", "-f", driver, tmp_path / "no/such", VILLAGE, status=1).stderr
     assert files_of(tmp_path) == before

@@ -25,7 +25,15 @@ def test_every_object_of_a_lot_is_there_and_valid(path):
 @pytest.mark.parametrize("path", real("edigeo/commune-25354"))
 def test_a_commune_is_merged(path):
     dataset = open_(path)
-    expected = {"COMMUNE": 1, "PARCELLE": 511, "BATIMENT": 252, "BORNE": 1774, "ZONCOMMUNI": 52, "ECRITURE_ATTRIBUT": 1252, "BATIMENT_PARCELLE": 392}
+    expected = {
+        "COMMUNE": 1,
+        "PARCELLE": 511,
+        "BATIMENT": 252,
+        "BORNE": 1774,
+        "ZONCOMMUNI": 52,
+        "ECRITURE_ATTRIBUT": 1252,
+        "BATIMENT_PARCELLE": 392,
+    }
     assert {name: dataset.GetLayerByName(name).GetFeatureCount() for name in expected} == expected
     assert len({it for it in column(dataset, "PARCELLE", "ID") if len(it) == 14}) == 511
 

@@ -40,8 +40,11 @@ def test_a_link_of_two_nodes_and_chains_of_other_lines(t, read):
     inner = t.object("LW", CCID=f"{t.object('LS', SADR=[(0, 0), (1, 0)])} {t.object('LS', SADR=[(2, 0), (1, 0)])}")
     t.object("LY", CCID=f"{inner}:F {t.object('AC', ARAD=[(3, 0), (4, 0), (2, 0)])}:B")
     dataset = read(t)
-    assert column(dataset, "LQ01", "wkt") + column(dataset, "LW01", "wkt") == ["LINESTRING (0 0,1 1)", "LINESTRING (0 0,1 0,2 0)"]
-    assert column(dataset, "LY01", "wkt") == ["COMPOUNDCURVE ((0 0,1 0,2 0),CIRCULARSTRING (2 0,3 1,4 0))"]
+    assert column(dataset, "LQ01", "wkt") + column(dataset, "LW01", "wkt") == [
+        "LINESTRING (0 0,1 1)",
+        "LINESTRING (0 0,1 0,2 0)",
+    ]
+    assert column(dataset, "LY01", "wkt") == ["COMPOUNDCURVE ((0 0,1 0),(1 0,2 0),CIRCULARSTRING (2 0,3 1,4 0))"]
 
 
 def test_circular_arcs_in_each_layout(t, read):
@@ -49,15 +52,33 @@ def test_circular_arcs_in_each_layout(t, read):
     t.object("AC", "AC02", CTAD=[(0, 0)], STAD=[(0, 5)], ENAD=[(5, 0)])
     dataset = read(t)
     shapes = column(dataset, "AC01", "shape") + column(dataset, "AC02", "shape")
-    assert [(shape.GetGeometryName(), round(shape.Length() / math.pi, 6)) for shape in shapes] == [("CIRCULARSTRING", 10), ("CIRCULARSTRING", 7.5)]
+    assert [(shape.GetGeometryName(), round(shape.Length() / math.pi, 6)) for shape in shapes] == [
+        ("CIRCULARSTRING", 10),
+        ("CIRCULARSTRING", 7.5),
+    ]
 
 
 @pytest.mark.parametrize(
     ("code", "fields", "ends", "error"),
     [
-        ("AE", {"ARAD": [(0, 0), (200, 0), (0, -100)], "ELAD": [(200, 0), (0, 100)]}, [(200, 0), (0, -100)], lambda x, y: math.hypot(x / 2, y) - 100),
-        ("AB", {"order": 2, "CADR": [(-100, 100), (0, -100), (100, 100)]}, [(-100, 100), (100, 100)], lambda x, y: (y - x * x / 100) / math.hypot(1, x / 50)),
-        ("AU", {"order": 2, "CADR": [(-100, 100), (0, 0), (100, 100)]}, [(-50, 50), (50, 50)], lambda x, y: (y - 25 - x * x / 100) / math.hypot(1, x / 50)),
+        (
+            "AE",
+            {"ARAD": [(0, 0), (200, 0), (0, -100)], "ELAD": [(200, 0), (0, 100)]},
+            [(200, 0), (0, -100)],
+            lambda x, y: math.hypot(x / 2, y) - 100,
+        ),
+        (
+            "AB",
+            {"order": 2, "CADR": [(-100, 100), (0, -100), (100, 100)]},
+            [(-100, 100), (100, 100)],
+            lambda x, y: (y - x * x / 100) / math.hypot(1, x / 50),
+        ),
+        (
+            "AU",
+            {"order": 2, "CADR": [(-100, 100), (0, 0), (100, 100)]},
+            [(-50, 50), (50, 50)],
+            lambda x, y: (y - 25 - x * x / 100) / math.hypot(1, x / 50),
+        ),
     ],
 )
 def test_curves_stay_within_their_tolerance(t, read, code, fields, ends, error):
@@ -82,14 +103,18 @@ def test_polygons_of_rings(t, read, polygon, ring, member):
 
 def test_rings_with_arcs_stay_curved(t, read):
     circle = t.object("RA", LAID=t.object("AC", ARAD=[(0, 4), (1, 4), (1, 4)]))
-    half = t.object("RM", LAID=f"{t.object('AC', ARAD=[(0, 0), (9, 0), (-9, 0)])} {t.object('LS', SADR=[(-9, 0), (9, 0)])}")
+    half = t.object(
+        "RM", LAID=f"{t.object('AC', ARAD=[(0, 0), (9, 0), (-9, 0)])} {t.object('LS', SADR=[(-9, 0), (9, 0)])}"
+    )
     t.object("PG", RFID=f"{circle} {half}")
     (shape,) = column(read(t), "PG01", "shape")
     assert shape.HasCurveGeometry(True) and shape.GetArea() == pytest.approx(math.pi * 39.5, rel=1e-3)
 
 
 def test_polygons_of_chains_and_their_composite(t, read):
-    world, land, void, listed = (t.object(code, "PC01", CHID="LE01#4" * (n == 3)) for n, code in enumerate(["PW", "PC", "PX", "PC"]))
+    world, land, void, listed = (
+        t.object(code, "PC01", CHID="LE01#4" * (n == 3)) for n, code in enumerate(["PW", "PC", "PX", "PC"])
+    )
     t.object("LE", PIDL=land, PIDR=world, SADR=square(0, 0, 9))
     t.object("LE", PIDL=void, PIDR=land, SADR=square(1, 1, 2))
     t.object("LE", PIDL=land, PIDR=land, SADR=[(5, 5), (6, 6)])
@@ -112,7 +137,9 @@ def test_composites_keep_order_direction_nesting_and_wildcards(t, read):
     assert (rows(dataset, "FF01")[1]["MEMBERS"], codes(dataset)) == (["LS01#3", "FF01#1:B"], ["A008"])
 
 
-@pytest.mark.parametrize("encoding", ["BI8", "BI16", "BI24", "BI32", "BUI8", "BUI16", "BUI32", "BFP32", "BFP64", "R", "I", "S"])
+@pytest.mark.parametrize(
+    "encoding", ["BI8", "BI16", "BI24", "BI32", "BUI8", "BUI16", "BUI32", "BFP32", "BFP64", "R", "I", "S"]
+)
 def test_every_encoding_with_scale_and_origin(read, encoding):
     t = Transfer(SATP="3-TUPLE", HFMT=encoding, SFAX=-0.01, SFAY=0.5, SFAZ=10.0, XORG=7.0, YORG=1.0, ZORG=100.0)
     x = 200 if "U" in encoding else -29
@@ -129,14 +156,25 @@ def test_attributes_are_joined(t, read):
     t.object("NP", SADR=[(0, 0)], ATID=f"{first} {second} {t.attributes('AP02', ROUTE=-9, RCID=7.5)}")
     t.add("AP03", {"OBID": t.object("NP", SADR=[(1, 1)]), "ATTP": {"BACK": "link"}}, "ATPR")
     one, other = rows(read(t), "NP01")
-    assert [one[name] for name in ("ROUTE", "KIND", "MEANING", "AP02_ROUTE", "AP02_RCID")] == [["SR 4", "SR 62"], [1, 2], "state", -9, 7.5]
+    assert [one[name] for name in ("ROUTE", "KIND", "MEANING", "AP02_ROUTE", "AP02_RCID")] == [
+        ["SR 4", "SR 62"],
+        [1, 2],
+        "state",
+        -9,
+        7.5,
+    ]
     assert (other["ROUTE"], other["BACK"]) == (None, "link")
 
 
 @pytest.mark.parametrize(("profile", "word"), [(None, None), ("SDTS TOPOLOGICAL VECTOR PROFILE", "Unknown")])
 def test_both_null_schemes(read, profile, word):
     t = Transfer(*[profile] * bool(profile))
-    fixed = {"BLANK": ("I(2)", b"  "), "ASKED": ("A(2)", b"??"), "WORD": ("A(8)", b"Unknown "), "BITS": ("B(16)", b"\xff\xfe")}
+    fixed = {
+        "BLANK": ("I(2)", b"  "),
+        "ASKED": ("A(2)", b"??"),
+        "WORD": ("A(8)", b"Unknown "),
+        "BITS": ("B(16)", b"\xff\xfe"),
+    }
     t.attributes("AP01", **fixed, FREE="Unknown", BIG=2**40, ODD=("I(2)", b"1A"))
     dataset = read(t)
     (row,) = rows(dataset, "AP01")
@@ -147,7 +185,11 @@ def test_both_null_schemes(read, profile, word):
 def test_domains_and_aliases_from_a_dictionary_beside_the_transfer(t, read):
     t.attributes("AP01", STATUS="A", LANES=2)
     t.add("MDEF", tag="DDDF", EORA="ATT", EALB="STATUS", DFIN="State of repair. More words.")
-    for label, role, value, meaning in [("STATUS", "VALUE", "A", "Abandoned"), ("LANES", "MIN", "1", ""), ("LANES", "MAX", "9", "")]:
+    for label, role, value, meaning in [
+        ("STATUS", "VALUE", "A", "Abandoned"),
+        ("LANES", "MIN", "1", ""),
+        ("LANES", "MAX", "9", ""),
+    ]:
         t.add("MDOM", tag="DDOM", ATLB=label, RAVA=role, DVAL=value, DVDF=meaning)
     dataset = read(t)
     assert dataset.GetLayerByName("AP01").schema[1].GetAlternativeName() == "State of repair"
@@ -183,12 +225,23 @@ def crs_of(read, *reference):
 
 
 def test_every_system_against_proj(read):
-    names = {"NAS": "NAD27", "NAX": "NAD83", "WGB": "WGS 66", "WGC": "WGS 72", "WGE": "WGS 84", "OHD": "Old Hawaiian", "PRD": "Puerto Rico"}
+    names = {
+        "NAS": "NAD27",
+        "NAX": "NAD83",
+        "WGB": "WGS 66",
+        "WGC": "WGS 72",
+        "WGE": "WGS 84",
+        "OHD": "Old Hawaiian",
+        "PRD": "Puerto Rico",
+    }
     assert {datum: crs_of(read, "GEO", datum, "").GetName() for datum in names} == names
     table = (ROOT / "src/sdts/systems.rs").read_text()
     for datum, *zones in re.findall(r'\("(\w+)", (-?\d+), (-?\d+), \d+\)', table):
         for zone in map(int, zones):
-            assert crs_of(read, "UTM", datum, str(zone)).GetName() == f"{names[datum]} / UTM zone {abs(zone)}{'NS'[zone < 0]}"
+            assert (
+                crs_of(read, "UTM", datum, str(zone)).GetName()
+                == f"{names[datum]} / UTM zone {abs(zone)}{'NS'[zone < 0]}"
+            )
     assert [crs_of(read, "UPS", "WGE", zone).GetName()[9:] for zone in "ZA"] == ["UPS North (E,N)", "UPS South (E,N)"]
     database = next(path for folder in osr.GetPROJSearchPaths() if (path := Path(folder, "proj.db")).exists())
     query = "SELECT code, alt_name FROM alias_name WHERE auth_name = 'EPSG' AND alt_name GLOB 'NAD_1983_StatePlane*FIPS_????'"
@@ -199,7 +252,9 @@ def test_every_system_against_proj(read):
     assert crs_of(read, "SPCS", "NAX", "2001").GetName() == "NAD83 / Massachusetts Mainland"
 
 
-@pytest.mark.parametrize("reference", [("UTM", "NAS", "33"), ("UTM", "", "18"), ("SPCS", "NAS", "2001"), ("OTHR", "WGE", "")])
+@pytest.mark.parametrize(
+    "reference", [("UTM", "NAS", "33"), ("UTM", "", "18"), ("SPCS", "NAS", "2001"), ("OTHR", "WGE", "")]
+)
 def test_no_guess(read, reference):
     assert crs_of(read, *reference) is None
 
@@ -210,4 +265,6 @@ def test_catalog_folder_archive_and_several_transfers(tmp_path):
     save({"t.tar.gz": pack({f"in/{name.lower()}": content for name, content in files.items()}, "tar.gz")}, tmp_path)
     assert snapshot(open_(tmp_path / "one", SDTS)) == snapshot(open_(tmp_path / "t.tar.gz", SDTS)) == expected
     both = open_(save(files | {"COPY" + name[4:]: content for name, content in files.items()}, tmp_path / "two"), SDTS)
-    assert {layer.GetName() for layer in layers(both)} == {f"{prefix}_{name}" for prefix in ("COPY", "TEST") for name in expected}
+    assert {layer.GetName() for layer in layers(both)} == {
+        f"{prefix}_{name}" for prefix in ("COPY", "TEST") for name in expected
+    }

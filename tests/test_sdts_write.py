@@ -18,6 +18,7 @@ from support import (
     open_,
     outline,
     rows,
+    run,
     save,
     snapshot,
     source,
@@ -75,7 +76,9 @@ SHAPES = [
 
 
 def test_every_geometry_comes_back(tmp_path):
-    assert column(through(tmp_path, source({"all": [(wkt, {}) for wkt in SHAPES]})), "all", "wkt") == SHAPES
+    out = write(SDTS, tmp_path, source({"all": [(wkt, {}) for wkt in SHAPES]}))
+    assert column(open_(out, SDTS), "all", "wkt") == SHAPES
+    assert [finding["code"] for finding in check(out)] == ["T015"], "the bow tie alone is at fault"
 
 
 def test_every_value_comes_back(tmp_path):
@@ -101,7 +104,10 @@ def test_every_value_comes_back(tmp_path):
     layer.CreateFeature(feature)
     back = through(tmp_path, dataset)
     assert (snapshot(back), schemas(back)) == (snapshot(dataset), schemas(dataset))
-    assert (back.GetFieldDomain("range").GetMinAsDouble(), back.GetFieldDomain("range").IsMinInclusive()) == (0.5, False)
+    assert (back.GetFieldDomain("range").GetMinAsDouble(), back.GetFieldDomain("range").IsMinInclusive()) == (
+        0.5,
+        False,
+    )
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -109,9 +115,12 @@ def test_random_polygons_come_back(tmp_path, seed):
     chance, features = random.Random(seed), []
     for _ in range(chance.randint(1, 40)):
         x, y = (round(650_000.07 + 1.11 * chance.randrange(9), 2) for _ in "xy")
-        shape = ogr.CreateGeometryFromWkt(box(x, y, *(round(it + 1.11 * chance.choice([1] * 9 + [3]), 2) for it in (x, y))))
+        shape = ogr.CreateGeometryFromWkt(
+            box(x, y, *(round(it + 1.11 * chance.choice([1] * 9 + [3]), 2) for it in (x, y)))
+        )
         if chance.random() < 0.2:
-            shape.AddGeometry(ogr.CreateGeometryFromWkt(box(*(round(it, 2) for it in (x + 0.2, y + 0.2, x + 0.5, y + 0.5)))).GetGeometryRef(0))
+            hole = ogr.CreateGeometryFromWkt(box(*(round(it, 2) for it in (x + 0.2, y + 0.2, x + 0.5, y + 0.5))))
+            shape.AddGeometry(hole.GetGeometryRef(0))
         features.append((shape.ExportToWkt(), {"n": chance.getrandbits(60)}))
     dataset = source({"cells": features})
     assert snapshot(through(tmp_path, dataset)) == snapshot(dataset)
@@ -122,7 +131,11 @@ def test_tiles_share_chains_gaps_are_void_and_overlaps_are_rings(tmp_path):
     through(tmp_path, source({"a": [(wkt, {}) for wkt in [*ring, box(5, 0, 7, 2), box(6, 1, 8, 3)]]}))
     found = modules(tmp_path / "out")
     assert [record["POLY"][0]["OBRP"] for record in found["PC01"]] == ["PW", *["PC"] * 8, "PX"]
-    assert (sum(len(record["SADR"]) - 1 for record in found["LE01"]), len(found["PG01"]), len(found["RS01"])) == (24, 2, 2)
+    assert (sum(len(record["SADR"]) - 1 for record in found["LE01"]), len(found["PG01"]), len(found["RS01"])) == (
+        24,
+        2,
+        2,
+    )
 
 
 def test_heights_are_inches_in_the_file(tmp_path):
@@ -143,7 +156,16 @@ def test_precision_is_never_lost_in_silence(tmp_path, warnings):
 def test_curves_and_rays_are_written_as_they_were_read(tmp_path):
     original = open_(save(transfers.drawing().files(), tmp_path / "in"), SDTS)
     back = open_(write(SDTS, tmp_path / "out", original), SDTS)
-    assert {name[:2] for name, records in modules(tmp_path / "out").items() if records} >= {"AE", "AU", "AB", "LD", "LU", "AC", "RM", "NL"}
+    assert {name[:2] for name, records in modules(tmp_path / "out").items() if records} >= {
+        "AE",
+        "AU",
+        "AB",
+        "LD",
+        "LU",
+        "AC",
+        "RM",
+        "NL",
+    }
     assert snapshot(back) == snapshot(original)
 
 
@@ -157,7 +179,11 @@ def test_a_drawing_goes_through_and_back(tmp_path):
     drawing = open_(save({"a.dxf": "\n".join([*words, ""]).encode()}, tmp_path) / "a.dxf", "DXF")
     back = through(tmp_path, drawing)
     found = modules(tmp_path / "out")
-    assert (found["NL01"][0]["PAID"][0]["ATLB"], found["TEXT"][0]["TEXT"][0]["CHHT"], len(found["COLX"])) == ("Text", "0.5", 3)
+    assert (found["NL01"][0]["PAID"][0]["ATLB"], found["TEXT"][0]["TEXT"][0]["CHHT"], len(found["COLX"])) == (
+        "Text",
+        "0.5",
+        3,
+    )
     again = open_(write("DXF", tmp_path / "b.dxf", back), "DXF")
     for before, kept, after in zip(*(rows(dataset, "entities") for dataset in (drawing, back, again)), strict=True):
         assert (before["style"], before["Layer"], before["Text"]) == (kept["style"], after["Layer"], after["Text"])
@@ -172,8 +198,7 @@ def test_what_cannot_be_written_is_refused(tmp_path):
         write(SDTS, tmp_path / "out", mixed)
     with pytest.raises(RuntimeError, match="allow 619 layers"):
         write(SDTS, tmp_path / "out", source({f"t{number}": [] for number in range(620)}))
-    with pytest.raises(RuntimeError, match="PREFIX"):
-        write(SDTS, tmp_path / "out", mixed, PREFIX="../a")
+    assert "PREFIX" in run("ogr2ogr", "-f", SDTS, "-dsco", "PREFIX=../a", tmp_path / "out", VILLAGE, status=1).stderr
     assert not list(tmp_path.iterdir())
 
 
@@ -187,7 +212,10 @@ def test_gdals_former_driver_reads_the_same(tmp_path):
     lead.object("NP", "NP99", ATID="LE01#1")
     catalog = [fields for _, fields in transfers.split(files["CADDCATD.DDF"])]
     catalog.append([("0001", b"99"), ("CATD", b"CATD\x1f99\x1fNP99\x1fPoint-Node\x1fTESTNP99.DDF\x1fN\x1f")])
-    save({**files, "CADDCATD.DDF": transfers.join(catalog), "TESTNP99.DDF": lead.files()["TESTNP99.DDF"]}, tmp_path / "copy")
+    save(
+        {**files, "CADDCATD.DDF": transfers.join(catalog), "TESTNP99.DDF": lead.files()["TESTNP99.DDF"]},
+        tmp_path / "copy",
+    )
     former = gdal.OpenEx(str(tmp_path / "copy/CADDCATD.DDF"), gdal.OF_VECTOR, ["OGR_SDTS"])
     rows(former, "NP99")
 

@@ -91,7 +91,10 @@ def test_threads_and_spilling_change_nothing(tmp_path):
         with configured(GDAL_NUM_THREADS=threads, ARPENT_MEMORY_MB=memory, CPL_TMPDIR=str(tmp_path / "spill")):
             results.append(in_order(open_(save(files, tmp_path / threads))))
     assert results[0] == results[1] and not list((tmp_path / "spill").iterdir())
-    with configured(ARPENT_MEMORY_MB="0", CPL_TMPDIR=str(tmp_path / "absent")), pytest.raises(RuntimeError, match="CPL_TMPDIR"):
+    with (
+        configured(ARPENT_MEMORY_MB="0", CPL_TMPDIR=str(tmp_path / "absent")),
+        pytest.raises(RuntimeError, match="CPL_TMPDIR"),
+    ):
         open_(save(files, tmp_path / "third"))
 
 

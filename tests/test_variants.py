@@ -17,7 +17,10 @@ CHANGES = {
     "spaces added": lambda data: data.replace(b"\r\n", b"   \r\n"),
     "spaces trimmed": lambda data: re.sub(b" +\r\n", b"\r\n", data),
     "end-of-file byte": lambda data: data + b"\x1a",
-    **{name: lambda data, name=name: data.decode("cp1252").encode(name) for name in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-16-le")},
+    **{
+        name: lambda data, name=name: data.decode("cp1252").encode(name)
+        for name in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-16-le")
+    },
 }
 
 
@@ -47,7 +50,12 @@ def test_names(tmp_path, clean, rename):
 def test_archives(tmp_path, clean):
     files = {f"./lot/{name}": data for name, data in clean[0].items()} | {"__MACOSX/lot/._E000AB01.THF": b"\0\5"}
     tar = lots.pack(files, "tar")
-    archives = {"a.zip": lots.pack(files, "zip"), "b.tar.bz2": bz2.compress(tar[:999]) + bz2.compress(tar[999:]), "c.zip": bz2.compress(tar), "d.tar.bz2": tar}
+    archives = {
+        "a.zip": lots.pack(files, "zip"),
+        "b.tar.bz2": bz2.compress(tar[:999]) + bz2.compress(tar[999:]),
+        "c.zip": bz2.compress(tar),
+        "d.tar.bz2": tar,
+    }
     assert all(same(save(archives, tmp_path) / name, clean[1]) for name in archives)
 
 
@@ -61,7 +69,10 @@ def test_several_exchanges_in_one_flat_folder(tmp_path):
 
 def test_without_its_qal_a_lot_only_lacks_dates(tmp_path, clean):
     dataset = open_(save({name: data for name, data in clean[0].items() if "QAL" not in name}, tmp_path))
-    assert (column(dataset, "PARCELLE", "CREATED"), column(dataset, "FINDINGS", "SEVERITY")) == ([None] * 3, ["warning"])
+    assert (column(dataset, "PARCELLE", "CREATED"), column(dataset, "FINDINGS", "SEVERITY")) == (
+        [None] * 3,
+        ["warning"],
+    )
 
 
 def test_whoever_opens_another_file_is_told_which_to_open(tmp_path, clean):
@@ -75,4 +86,7 @@ def test_whoever_opens_another_file_is_told_which_to_open(tmp_path, clean):
 def test_a_transfer_with_something_after_its_end(tmp_path, end):
     files = transfers.drawing().files()
     changed = open_(save({name.title(): data + end for name, data in files.items()}, tmp_path / "é b"), SDTS)
-    assert snapshot(changed) == snapshot(open_(save(files, tmp_path / "a"), SDTS)) and changed.GetLayerByName("FINDINGS") is None
+    assert (
+        snapshot(changed) == snapshot(open_(save(files, tmp_path / "a"), SDTS))
+        and changed.GetLayerByName("FINDINGS") is None
+    )

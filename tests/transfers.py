@@ -24,11 +24,19 @@ def describe(tag, value, encoding):
         fixed = {label: item for label, item in value.items() if isinstance(item, tuple)}
         forms = [fixed[k][0] if k in fixed else {int: "I", float: "R", str: "A"}[type(v)] for k, v in value.items()]
         parts = [item[1] if label in fixed else str(item).encode() + UNIT_END for label, item in value.items()]
-        return "!".join(value), f"({','.join(forms)})", b"".join(parts).removesuffix(b"" if list(value)[-1] in fixed else UNIT_END)
+        return (
+            "!".join(value),
+            f"({','.join(forms)})",
+            b"".join(parts).removesuffix(b"" if list(value)[-1] in fixed else UNIT_END),
+        )
     if isinstance(value, str):
         pointers = [(*re.split("[#:]", pointer), "")[:3] for pointer in value.split()]
         parts = [f"{name}{int(number):6}{extra:1}".encode() for name, number, extra in pointers]
-        return ("MODN!RCID!ATLB", "(A(4),I(6),A)", parts[0]) if tag == "PAID" else ("*MODN!RCID!USAG", "(A(4),I(6),A(1))", b"".join(parts))
+        return (
+            ("MODN!RCID!ATLB", "(A(4),I(6),A)", parts[0])
+            if tag == "PAID"
+            else ("*MODN!RCID!USAG", "(A(4),I(6),A(1))", b"".join(parts))
+        )
     labels, numbers = "!".join("XYZ"[: len(value[0])]), [number for point in value for number in point]
     if encoding in "RIS":
         return f"*{labels}", f"({len(value[0])}{encoding})", UNIT_END.join(str(number).encode() for number in numbers)
@@ -60,7 +68,9 @@ class Transfer:
         return self.add(module or f"{code}01", fields, TAGS[code[0]], OBRP=code, **more)
 
     def attributes(self, module, **values):
-        return self.add(module, {"ATTP" if module[0] == "A" else "ATTS": values}, "ATPR" if module[0] == "A" else "ATSC")
+        return self.add(
+            module, {"ATTP" if module[0] == "A" else "ATTS": values}, "ATPR" if module[0] == "A" else "ATSC"
+        )
 
     def files(self):
         self.modules.pop("CATD", None)
@@ -70,17 +80,24 @@ class Transfer:
 
     def module(self, records):
         described = [{tag: describe(tag, value, self.encoding) for tag, value in fields.items()} for fields in records]
-        declared = {tag: f"1600;&{tag}\x1f{labels}\x1f{forms}" for row in described for tag, (labels, forms, _) in row.items()}
+        declared = {
+            tag: f"1600;&{tag}\x1f{labels}\x1f{forms}" for row in described for tag, (labels, forms, _) in row.items()
+        }
         first = [("0000", "0000;&TEST"), ("0001", "0100;&DDF RECORD IDENTIFIER"), *declared.items()]
         data = [[("0001", b"1"), *((tag, field[2]) for tag, field in row.items())] for row in described]
-        return record([(tag, text.encode()) for tag, text in first], "2L   06") + b"".join(record(row, " D     ") for row in data)
+        return record([(tag, text.encode()) for tag, text in first], "2L   06") + b"".join(
+            record(row, " D     ") for row in data
+        )
 
 
 def split(content):
     """The records of a file in which each has its own leader, as (tag, bytes) lists, and where each starts."""
     at = 0
     while at < len(content):
-        start, (lengths, positions) = at + int(content[at + 12 : at + 17]), map(int, content[at + 20 : at + 22].decode())
+        start, (lengths, positions) = (
+            at + int(content[at + 12 : at + 17]),
+            map(int, content[at + 20 : at + 22].decode()),
+        )
         entries = re.findall(rb"(....)(\d{%d})(\d{%d})" % (lengths, positions), content[at + 24 : start - 1])
         yield at, [(tag.decode(), content[start + int(place) :][: int(size) - 1]) for tag, size, place in entries]
         at = start + int(entries[-1][1]) + int(entries[-1][2])
@@ -99,7 +116,11 @@ def parse(content):
 
 def subfields(labels, forms, data):
     labels = labels.split("*")[-1].split("!")
-    widths = [4] * len(labels) if "B(32)" in forms else [int(width or 0) for width in re.findall(r"[AIR](?:\((\d+)\))?", forms)]
+    widths = (
+        [4] * len(labels)
+        if "B(32)" in forms
+        else [int(width or 0) for width in re.findall(r"[AIR](?:\((\d+)\))?", forms)]
+    )
     while True:
         row = {}
         for label, width in zip(labels, widths, strict=True):

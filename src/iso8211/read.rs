@@ -217,11 +217,11 @@ impl<'a> File<'a> {
     }
 }
 
-/// Where the next sound record with a leader of its own starts.
+/// Where the next record with a sound leader and directory starts.
 fn next_leader(rest: &[u8]) -> Option<usize> {
     let mut layout = Layout::default();
     let marks = memchr::memchr2_iter(b'D', b'R', rest).filter(|&mark| mark > 6 && rest[mark - 1] == b' ');
-    marks.map(|mark| mark - 6).take(MOST_FAULTS).find(|&start| layout.read_whole(&rest[start..]).is_ok())
+    marks.map(|mark| mark - 6).take(MOST_FAULTS).find(|&start| layout.read(&rest[start..]).is_ok())
 }
 
 /// Where the next field area that fits a reused leader starts.

@@ -113,7 +113,11 @@ struct Staging {
 impl Staging {
     fn inside(parent: &Path) -> io::Result<Self> {
         for path in fs::read_dir(parent)?.flatten().map(|entry| entry.path()) {
-            let is_abandoned = || fs::File::open(path.join("lock")).is_ok_and(|lock| lock.try_lock().is_ok());
+            let is_abandoned = || match fs::File::open(path.join("lock")) {
+                Ok(lock) => lock.try_lock().is_ok(),
+                // Killed while it was being removed.
+                Err(_) => path.join("content").exists() && !path.join("new").exists(),
+            };
             if file_name(&path).starts_with(STAGING) && is_abandoned() {
                 let _ = fs::remove_dir_all(&path);
             }

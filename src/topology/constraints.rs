@@ -1,6 +1,8 @@
 //! What the nodes, edges and faces of any planar topology must obey: §5.3 of the PCI standard, and the
 //! constraints of ISO/IEC 18023-1 (6.2.7, 6.2.8, 6.2.12, 6.2.15 and 6.2.16).
 
+use std::cmp::Reverse;
+
 use foldhash::{HashMap, HashSet};
 
 use super::embedding::{Embedding, Mesh};
@@ -242,11 +244,8 @@ impl Checker<'_> {
                 face.one().into_iter().for_each(|face| *votes.entry((region, face)).or_default() += 1);
             }
         }
-        let mut winners: Vec<Option<(usize, usize)>> = vec![None; embedding.region_count];
-        votes
-            .into_iter()
-            .for_each(|((region, face), count)| winners[region] = winners[region].max(Some((count, face))));
-        let face_of = |region: usize| winners[region].map(|(_, face)| face);
+        let winners = elect(&votes, embedding.region_count);
+        let face_of = |region: usize| winners[region];
 
         for (number, side) in firsts {
             let (edge, [left, right]) = (&self.edges[number], regions(side));
@@ -285,6 +284,19 @@ impl Checker<'_> {
             }
         }
     }
+}
+
+/// Each region's face, from the votes for each region and face. A tie goes to the face with less support elsewhere.
+fn elect(votes: &HashMap<(usize, usize), usize>, region_count: usize) -> Vec<Option<usize>> {
+    let mut totals: HashMap<usize, usize> = HashMap::default();
+    for (&(_, face), count) in votes {
+        *totals.entry(face).or_default() += count;
+    }
+    let mut winners = vec![None; region_count];
+    for (&(region, face), &count) in votes {
+        winners[region] = winners[region].max(Some((count, Reverse(totals[&face]), face)));
+    }
+    winners.into_iter().map(|winner| winner.map(|(.., face)| face)).collect()
 }
 
 /// A warning about the first point that a line repeats.

@@ -114,6 +114,12 @@ impl Boundary {
         self.index.search(ray).filter(|&number| ray_crosses(point, self.segments[number].0)).count() % 2 == 1
     }
 
+    /// Whether the short way from one place to a point on the boundary is the ring's own way.
+    pub fn runs_forward(&self, from: Foot, to: Vertex, reach: f64) -> Option<bool> {
+        let (to, length) = (self.nearest(to, reach)?, self.length(from.ring));
+        Some((to.along - from.along).rem_euclid(length) < length / 2.0)
+    }
+
     /// The nearest place, if it is within reach.
     pub fn nearest(&self, point: Vertex, reach: f64) -> Option<Foot> {
         let near = self.index.search(Bounds::of([&point]).widened(reach));

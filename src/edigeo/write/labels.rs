@@ -7,8 +7,9 @@ use super::source::References;
 use crate::edigeo::fields::{LABELS, WORDS};
 use crate::edigeo::record::writer::real;
 use crate::edigeo::standard::Nature;
-use crate::model::{Geometry, Vertex, bearing};
+use crate::model::{Bounds, Geometry, Vertex, bearing};
 use crate::topology::measure;
+use crate::topology::pairs::BoxIndex;
 use crate::topology::predicates::segments;
 
 /// The height of a label whose owner's class has none.
@@ -42,6 +43,10 @@ pub fn fill_in(label: &mut Object, angle: Option<f64>) {
 
 pub fn complete(plan: &mut Plan, references: &References<'_>) {
     let mut labelled = HashSet::default();
+    let mut misplaced = Vec::new();
+    let fresh = BoxIndex::new(plan.objects.iter().map(|object| {
+        object.geometry.as_ref().filter(|_| object.is_fresh).map_or(Bounds::EMPTY, Geometry::bounds)
+    }));
     for &(label, key) in references.labels.iter().filter(|(_, key)| !key.is_empty()) {
         let object = &plan.objects[label];
         let point = object.geometry.as_ref().and_then(measure::inner_point);
@@ -61,7 +66,21 @@ pub fn complete(plan: &mut Plan, references: &References<'_>) {
             continue;
         };
         labelled.insert((owner, object.value("ATR").unwrap_or("").to_owned()));
+        // A label may stand outside its owner, but not on the part that has just been split from it.
+        let is_on_new_part = |point: Vertex| {
+            let others = fresh.search(Bounds::of([&point])).map(|other| &plan.objects[other]);
+            let shapes = others.filter(|other| other.class == plan.objects[owner].class);
+            shapes.filter_map(|other| other.geometry.as_ref()).any(|shape| measure::covers(shape, point))
+        };
+        if !plan.objects[owner].is_fresh && gap(&owner) > 0.0 && point.is_some_and(is_on_new_part) {
+            misplaced.push((label, owner));
+        }
         plan.objects[label].owner = Some(owner);
+    }
+    for (label, owner) in misplaced {
+        if let Some(inside) = plan.objects[owner].geometry.as_ref().and_then(measure::inner_point) {
+            plan.objects[label].geometry = Some(Geometry::Point(to_centimetres(inside)));
+        }
     }
     for owner in 0..plan.objects.len() {
         let object = &plan.objects[owner];
@@ -118,10 +137,14 @@ fn places(shape: &Geometry, nature: Nature, words: &[(&str, usize)], height: f64
     };
     let ((sin, cos), mut along) = (angle.to_radians().sin_cos(), 0.0);
     let place = |word| {
-        let [x, y] =
-            [start.x + along * cos, start.y + along * sin].map(|value| (value * 100.0).round() / 100.0);
+        let corner = Vertex { x: start.x + along * cos, y: start.y + along * sin, ..start };
         along += width(word);
-        (Vertex { x, y, ..start }, angle)
+        (to_centimetres(corner), angle)
     };
     words.iter().map(place).collect()
+}
+
+fn to_centimetres(point: Vertex) -> Vertex {
+    let [x, y] = point.xy().map(|value| (value * 100.0).round() / 100.0);
+    Vertex { x, y, ..point }
 }

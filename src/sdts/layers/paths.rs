@@ -41,7 +41,14 @@ pub fn circular_arc(record: Record<'_, '_>, grid: &Grid) -> Result<Geometry, Fla
             "starts and ends at very different distances from its centre, so it has no geometry",
         ));
     }
-    Ok(Geometry::CircularString(vec![start, Vertex { z: start.z.midpoint(end.z), ..arc.at(0.5) }, end]))
+    // Square to the chord, which unlike a sine leaves no noise in round figures.
+    let [east, north] = match start.coincides(end) {
+        true => [centre.x - start.x, centre.y - start.y],
+        false => [end.y - start.y, start.x - end.x],
+    };
+    let along = |part: f64| part / east.hypot(north) * arc.radius;
+    let middle = Vertex { x: centre.x + along(east), y: centre.y + along(north), z: start.z.midpoint(end.z) };
+    Ok(Geometry::CircularString(vec![start, middle, end]))
 }
 
 pub fn curve(record: Record<'_, '_>, code: ObjectCode, grid: &Grid) -> Result<Curve, Flaw> {

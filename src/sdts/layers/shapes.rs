@@ -202,7 +202,9 @@ impl Builder<'_, '_> {
     }
 
     fn join(&mut self, at: Address, leaves: &[(Address, bool)], tag: &Tag) -> Built {
-        let is_directed = self.transfer.pointers(at, tag).any(|pointer| matches!(pointer.usage, b'F' | b'B'));
+        // The direction of a nested chain says nothing of its own members.
+        let is_directed = self.transfer.pointers(at, tag).any(|pointer| matches!(pointer.usage, b'F' | b'B'))
+            && !(tag == b"CCID" && self.transfer.targets(at, tag).any(|member| self.is_compound(member)));
         let curve = |&leaf: &(Address, bool)| {
             Some((
                 self.directed(leaf).filter(|_| [LINE, ARC].contains(self.transfer.tag(leaf.0)))?,

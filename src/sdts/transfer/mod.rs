@@ -9,7 +9,7 @@ pub mod setting;
 use std::borrow::Cow;
 
 use encoding_rs::Encoding;
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 pub use module::{Entry, Module, Pointer};
 
@@ -96,8 +96,20 @@ impl<'a> Transfer<'a> {
                 short.extend((count > found).then_some(number));
             }
         }
+        findings.extend(self.cut_statistics());
         self.damaged.extend(unknown.then_some(*b"    "));
         short.into_iter().for_each(|number| self.modules[number].is_whole = false);
+    }
+
+    /// STAT cannot count itself short, but then it lacks modules.
+    fn cut_statistics(&self) -> Option<Finding> {
+        let statistics = self.modules.iter().find(|module| &module.tag == b"STAT" && module.is_whole)?;
+        let counted: HashSet<String> =
+            self.records_of(b"STAT").map(|(_, record)| self.word(record, "MNRF")).collect();
+        let uncounted =
+            self.modules.iter().find(|module| !module.is_external && !counted.contains(&module.name))?;
+        let message = format!("STAT does not count {}, so STAT may be cut short", uncounted.name);
+        Some(Finding::new(codes::D012, message).in_file(statistics.label).at_line(counted.len() as u64))
     }
 
     fn follow_pointers(&mut self, number: usize, absent: &[String], findings: &mut Findings) {

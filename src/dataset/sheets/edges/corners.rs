@@ -95,11 +95,17 @@ fn pair_up(one: &Border, other: &Border) -> Vec<(f64, usize, usize)> {
     }
     let gap = |&(a, b): &(usize, usize)| {
         let (from, to) = (shifted(one.points[a].at, shift), other.points[b].at);
-        // Two points that each lie on the other's outline are different corners of a border that agrees.
-        let is_on = |border: &Border, at| border.outline.nearest(at, ON_LINE).is_some();
-        let are_distinct = from.distance(to) > ON_LINE
-            && is_on(other, from)
-            && is_on(one, shifted(to, shift.map(|part| -part)));
+        // Where both outlines run from one point to the other, and in opposite directions, the sheets
+        // agree and these are different corners. In the same direction, the sheets overlap.
+        let ways = || {
+            let there = one.outline.runs_forward(
+                one.points[a].foot,
+                shifted(to, shift.map(|part| -part)),
+                ON_LINE,
+            )?;
+            Some((there, other.outline.runs_forward(other.points[b].foot, from, ON_LINE)?))
+        };
+        let are_distinct = from.distance(to) > ON_LINE && ways().is_some_and(|(there, back)| there == back);
         (!are_distinct).then_some((from.distance(to), a, b))
     };
     pairs.iter().filter_map(gap).collect()

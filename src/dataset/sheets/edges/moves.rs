@@ -152,9 +152,24 @@ fn shapes(
     corners: &[Corner],
 ) -> Result<Vec<Shape>> {
     let reach = corners.iter().map(|corner| corner.tolerance).fold(0.0, f64::max);
-    let spots = BoxIndex::new(
-        moves.0.iter().flat_map(HashMap::values).map(|found| Bounds::of([&found.to]).widened(reach)),
-    );
+    let mut spots: Vec<Bounds> = moves
+        .0
+        .iter()
+        .flat_map(HashMap::values)
+        .map(|found| Bounds::of([&found.to]).widened(reach))
+        .collect();
+    // An edge sweeps over ground all along its length, however far from the corner that moves.
+    let points = BoxIndex::new(spots.iter().copied());
+    for (stored, _) in sheets.iter().zip(&moves.0).filter(|(_, moves)| !moves.is_empty()) {
+        for part in stored.parts.iter().filter(|part| class_of(&part.schema) == PARCEL) {
+            let rows = part.load()?;
+            let all = (0..rows.len()).map(|row| rows.bounds(row));
+            spots.extend(
+                all.filter(|&bounds| points.search(bounds).next().is_some()).map(|it| it.widened(reach)),
+            );
+        }
+    }
+    let swept = BoxIndex::new(spots);
     let (mut shapes, mut wide) = (Vec::new(), BTreeSet::new());
     let is_concerned =
         |sheet: usize| neighbours[sheet].iter().chain([&sheet]).any(|&other| !moves.0[other].is_empty());
@@ -162,6 +177,7 @@ fn shapes(
         for part in &stored.parts {
             let (rows, class) = (part.load()?, class_of(&part.schema));
             let is_area = part.schema.geometry.is_some_and(|geometry| geometry.kind as u32 % 3 == 0);
+            let spots = if class == PARCEL { &swept } else { &points };
             for row in
                 (0..rows.len()).filter(|&row| is_area && spots.search(rows.bounds(row)).next().is_some())
             {

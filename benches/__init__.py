@@ -1,0 +1,1 @@
+"""Times Arpent beside its peers, and prints ratios. `make bench` runs it."""

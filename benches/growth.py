@@ -1,0 +1,75 @@
+"""Whether ten times the input costs ten times as much."""
+
+import math
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from .inputs import Inputs, made
+from .timing import EDIGEO, ROOT, SDTS, Drain, Row, race, ratio
+
+# The tests already know how to assemble a lot or a transfer record by record.
+sys.path.append(str(ROOT / "tests"))
+import lots  # noqa: E402
+import transfers  # noqa: E402
+
+
+def sheets(inputs: Inputs, drain: Drain) -> Iterator[Row]:
+    few, some, many = race(*(drain.job(EDIGEO, [inputs.sheets(it)], threads=2) for it in (64, 640, 6400)), rounds=2)
+    yield ratio("640 sheets: time against 64", some, few, most=11.5)
+    yield ratio("6,400 sheets: time against 640", many, some, most=11.5)
+    yield Row("6,400 sheets: peak memory", drain.megabytes, "the whole process", " MB", most=512)
+
+
+def many_parcels(count: int) -> Any:
+    lot = lots.Lot()
+    for number in range(count):
+        lot.parcel(f"123000{number:06}", lots.square(number % 300 * 10, number // 300 * 10, 10))
+    return lot
+
+
+def many_arcs(count: int) -> Any:
+    def point(step: int) -> tuple[float, float]:
+        angle, radius = math.tau * (step % count) / count, count + step % 2 * 50
+        return round(radius * math.cos(angle), 2), round(radius * math.sin(angle), 2)
+
+    lot = lots.Lot()
+    # A prime stride puts the arcs out of order.
+    lot.parcel("123000AB0001", *([point(step), point(step + 1)] for step in range(0, 7919 * count, 7919)))
+    return lot
+
+
+def many_holes(count: int) -> Any:
+    lot = lots.Lot()
+    holes = (lots.square(number % 100 * 10, number // 100 * 10, 5) for number in range(count))
+    lot.parcel("123000AB0001", lots.square(-10, -10, 2000), *holes)
+    return lot
+
+
+def long_record(count: int) -> Any:
+    transfer = transfers.Transfer()
+    transfer.object("LS", SADR=[(step + 1, step % 7 + 1) for step in range(count)])
+    return transfer
+
+
+def saved(make: Callable[[int], Any], count: int) -> Path:
+    def save(folder: Path) -> None:
+        for name, content in make(count).files().items():
+            (folder / name).write_bytes(content)
+
+    return made(f"{make.__name__}-{count}", save)
+
+
+def sizes(inputs: Inputs, drain: Drain) -> Iterator[Row]:
+    cases = [
+        ("A sheet of {:,} parcels", many_parcels, 50_000, EDIGEO, None),
+        ("A face of {:,} arcs", many_arcs, 100_000, EDIGEO, None),
+        ("A face of {:,} holes", many_holes, 10_000, EDIGEO, None),
+        ("An SDTS record of {:,} points", long_record, 1_000_000, SDTS, inputs.small_transfer),
+    ]
+    for label, make, count, driver, warm_up in cases:
+        small, large = race(*(drain.job(driver, [saved(make, it)], warm_up) for it in (count // 10, count)), rounds=5)
+        row = ratio(f"{label.format(count)}: time against a tenth", large, small)
+        row.source += f", {drain.megabytes} MB"
+        yield row

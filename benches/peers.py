@@ -1,0 +1,51 @@
+"""The readers that are not GDAL drivers: the `edigeo` crate, and npm's `@etalab/edigeo-parser`."""
+
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+
+from osgeo import gdal
+
+from .inputs import Inputs
+from .timing import EDIGEO, ROOT, WORK, Drain, Row, race, ratio, run
+
+
+def programs() -> dict[str, list[object]]:
+    """Each takes archives, and prints the seconds that it took and then the parcels in each."""
+    source, built = ROOT / "benches/peers", WORK / "peers"
+    run("cargo", "build", "--release", "--manifest-path", source / "Cargo.toml", "--target-dir", built)
+    if not (built / "node_modules").exists():
+        run("npm", "install", "--prefix", built, "--ignore-scripts", "@etalab/edigeo-parser@1.1.0")
+    script = shutil.copy(source / "count.mjs", built)
+    return {"the `edigeo` crate": [built / "release/count"], "`@etalab/edigeo-parser`": ["node", script]}
+
+
+def ask(program: list[object], archives: list[Path]) -> tuple[float, list[int]]:
+    seconds, *counts = run(*program, *archives, RAYON_NUM_THREADS="1").splitlines()[-1].split()
+    return float(seconds), [int(count) for count in counts]
+
+
+def speed(inputs: Inputs, drain: Drain) -> Iterator[Row]:
+    def compare(name: str, program: list[object]) -> Row:
+        theirs, ours = race(lambda: ask(program, inputs.archives)[0], drain.job(EDIGEO, inputs.archives), rounds=5)
+        return ratio(f"Nine archives, one thread: speed against {name}", theirs, ours)
+
+    return (compare(name, program) for name, program in programs().items())
+
+
+def interchange(inputs: Inputs, _: Drain) -> Iterator[Row]:
+    """Not a time: whether the peers find every parcel in the archives that Arpent writes."""
+    scratch, expected = WORK / "scratch", []
+    shutil.rmtree(scratch, ignore_errors=True)
+    scratch.mkdir()
+    for archive in inputs.archives:
+        run("ogr2ogr", plan := scratch / f"{archive.stem}.gpkg", archive)
+        run("ogr2ogr", "-f", EDIGEO, "-dsco", "ARCHIVE=YES", scratch / archive.stem, plan)
+        dataset = gdal.OpenEx(str(archive), gdal.OF_VECTOR, [EDIGEO])
+        expected.append(dataset.GetLayerByName("PARCELLE").GetFeatureCount())
+    written = [scratch / archive.stem / archive.name for archive in inputs.archives]
+    for name, program in programs().items():
+        counts = ask(program, written)[1]
+        same = sum(one == other for one, other in zip(counts, expected, strict=True))
+        source = f"{sum(counts)} of {sum(expected)} parcels"
+        yield Row(f"Our archives in which {name} counts the same parcels", same, source, "", least=len(written))
