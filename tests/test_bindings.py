@@ -31,7 +31,8 @@ def test_c(tmp_path, listing):
 
 @pytest.mark.native
 def test_rust(listing):
-    assert run(*["cargo", "run", "--locked", "--features", "client", "--example", "parcels"], VILLAGE, cwd=ROOT).stdout == listing
+    command = ["cargo", "run", "--locked", "--features", "client", "--example", "parcels", VILLAGE]
+    assert run(*command, cwd=ROOT).stdout == listing
 
 
 @pytest.mark.heavy

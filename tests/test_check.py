@@ -57,7 +57,13 @@ LOT_FAULTS = {
     "C013": [("DIC", "EOMT", "RTYSA:DIR\nRIDSA:X\nLABSA:X\nCATSA:G\nEOMT")],
     "C014": [("SCD", "ID_N_OBJ_I_2_4_2", "ID_N_OBJ_I_2_4_0")],
     "C015": [("SCD", "(RIDSA:CROIX_id~)PCT", r"\1ARE")],
-    "C016": [("SCD", "EOMT", "RTYSA:OBJ\nRIDSA:X_id\nDIPCP:EDAB01;SeNM;DID;ID_N_OBJ_Z_1_0_1\nKNDSA:PCT\nAACSN:0\nQACSN:0\nEOMT")],
+    "C016": [
+        (
+            "SCD",
+            "EOMT",
+            "RTYSA:OBJ\nRIDSA:X_id\nDIPCP:EDAB01;SeNM;DID;ID_N_OBJ_Z_1_0_1\nKNDSA:PCT\nAACSN:0\nQACSN:0\nEOMT",
+        )
+    ],
     "C017": [("SCD", "RTYSA:OBJ\nRIDSA:CROIX_id~QACSN:0", "")],
     "C018": [("SCD", "(RIDSA:CROIX_id~)AACSN:0", rf"\1AACSN:1\nAAP{POINTER}ATT;DUR_id")],
     "C019": [("SCD", "RTYSA:OBJ\nRIDSA:ID_S_OBJ_Z_1_2_2~QACSN:0", "")],
@@ -169,7 +175,10 @@ LOT_FAULTS = {
     "T003": [("T1.VEC", "TYPSN:1\nCORCC", "TYPSN:2\nCORCC")],
     "T004": [("T1.VEC", "EOMT", NODE.format(1) + "EOMT")],
     "T005": [relation("ILI", "NOD", "FAC"), ("T1.VEC", "EOMT", LINK.format("R", "PNO;Noeud_4", "PFE;Face_1"))],
-    "T006": [relation("ILI", "NOD", "FAC"), ("T1.VEC", "EOMT", NODE.format(2) + LINK.format("R", "PNO;N", "PFE;Face_3"))],
+    "T006": [
+        relation("ILI", "NOD", "FAC"),
+        ("T1.VEC", "EOMT", NODE.format(2) + LINK.format("R", "PNO;N", "PFE;Face_3")),
+    ],
     "T007": [("T1.VEC", "RTYSA:LNK\n.*\n\n.*NOD_INI~QACSN:0", "")],
     "T008": [("T1.VEC", "RTYSA:LNK\n.*\n\n.*NOD_FIN~QACSN:0", "")],
     "T009": [("T1.VEC", "RTYSA:LNK\n.*\n\n.*FAC_GCHE~QACSN:0", "")],
@@ -187,8 +196,14 @@ LOT_FAULTS = {
     "T021": [("S1.VEC", r"PTCSN:2\n(.*\n)", r"PTCSN:3\n\1\1")],
     "T022": [("T2.VEC", "OBJ;SUBDSECT_id", "OBJ;LIEUDIT_id")],
     "T024": [("S1.VEC", "(SUBDFISC_PARCELLE\n)FTCSN:2(\n.*\n)", r"\1FTCSN:3\2FTPCP:EDAB01;SeTOP_1;FEA;Objet_2\n")],
-    "T026": [("S1.VEC", r"PTCSN:5\n(CORCC:\+2.00;\+2.00;\n)", r"PTCSN:2005\n\1" + "".join(f"CORCC:+{n * n % 2003 / 200};+{n % 2 * 9}.;\n" for n in range(2000)))],
-}  # fmt: skip
+    "T026": [
+        (
+            "S1.VEC",
+            r"PTCSN:5\n(CORCC:\+2.00;\+2.00;\n)",
+            r"PTCSN:2005\n\1" + "".join(f"CORCC:+{n * n % 2003 / 200};+{n % 2 * 9}.;\n" for n in range(2000)),
+        )
+    ],
+}
 
 
 @pytest.fixture(scope="module")
@@ -264,7 +279,10 @@ TRANSFER_FAULTS = {
     "P007": [record("IREF", 1, "IREF", b"BI32", b"BUI32")],
     "P008": [record("PC01", 1, "POLY", b"PW", b"PX")],
     "P009": [declare("PC01", "RFID"), record("PC01", 1, "RFID", None, b"RS01     1")],
-    "P010": [record("NE01", 1, "PNTS", b"NE$", b"NA"), lambda files: {k.replace("NE01", "NA01"): v.replace(b"NE01", b"NA01") for k, v in files.items()}],
+    "P010": [
+        record("NE01", 1, "PNTS", b"NE$", b"NA"),
+        lambda files: {k.replace("NE01", "NA01"): v.replace(b"NE01", b"NA01") for k, v in files.items()},
+    ],
     "P011": [record("NL01", 1, "PAID", b".+", b"")],
     "P012": [record("IDEN", 1, "IDEN", b"1997", b"1999")],
     "P013": [record("IREF", 1, "IREF", b"EASTING", b"LONGITUDE")],
@@ -278,7 +296,7 @@ TRANSFER_FAULTS = {
     "T012": [record("NO01", 1, "SADR", b".$", b"\x07")],
     "T018": [swap_sides],
     "T023": [record("RM01", 1, "LAID", b"F$", b"B")],
-}  # fmt: skip
+}
 
 
 @pytest.fixture(scope="module")

@@ -244,7 +244,8 @@ def test_every_system_against_proj(read):
             )
     assert [crs_of(read, "UPS", "WGE", zone).GetName()[9:] for zone in "ZA"] == ["UPS North (E,N)", "UPS South (E,N)"]
     database = next(path for folder in osr.GetPROJSearchPaths() if (path := Path(folder, "proj.db")).exists())
-    query = "SELECT code, alt_name FROM alias_name WHERE auth_name = 'EPSG' AND alt_name GLOB 'NAD_1983_StatePlane*FIPS_????'"
+    query = """SELECT code, alt_name FROM alias_name
+        WHERE auth_name = 'EPSG' AND alt_name GLOB 'NAD_1983_StatePlane*FIPS_????'"""
     known = {(int(name[-4:]), int(code)) for code, name in sqlite3.connect(database).execute(query)}
     runs = [tuple(map(int, run)) for run in re.findall(r"\((\d+), (\d+), (\d+)\)", table)]
     ours = {(zone, code + zone - first) for first, last, code in runs for zone in range(first, last + 1)}

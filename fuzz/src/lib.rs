@@ -76,7 +76,7 @@ pub fn edigeo_lot(data: &[u8]) {
         scale: None,
         is_archived: false,
     };
-    for contents in read_lot(unbundle(data), data.len() % 4 == 0) {
+    for contents in read_lot(unbundle(data), data.len().is_multiple_of(4)) {
         let _ = edigeo::write(&contents, &options);
     }
 }

@@ -7,7 +7,7 @@ use super::{Driver, Host, Options, Request, findings};
 use crate::diag::{Error, Result};
 use crate::model::{Contents, Date};
 use crate::storage::archive::{self, has_archive_name};
-use crate::storage::{FileSystem, file_name, output};
+use crate::storage::{FileSystem, file_name, is_virtual, output};
 use crate::{edigeo, sdts};
 
 /// More than any catalog or THF of Arpent's takes.
@@ -33,7 +33,7 @@ pub struct Creation {
 impl Creation {
     pub fn new(driver: Driver, request: &Request, host: &dyn Host) -> Result<Self> {
         let (folder, name) = (request.path.clone(), file_name(&request.path));
-        let is_virtual_archive = crate::storage::is_virtual(&folder) && name.ends_with(".zip");
+        let is_virtual_archive = is_virtual(&folder) && name.ends_with(".zip");
         if edigeo::is_thf(&name) || sdts::is_module(&name) || (has_archive_name(&name) && !is_virtual_archive)
         {
             return Err(Error::unsuitable(format!(

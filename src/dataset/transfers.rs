@@ -145,12 +145,15 @@ impl Loader<'_> {
     }
 }
 
-/// Each transfer with the label of its catalog, and the faults of the files and archives around them.
+/// The label of a transfer's catalog, and what was read from it.
+type Labelled = (String, Reading);
+
+/// Each transfer, and the faults of the files and archives around them.
 pub(super) fn read(
     survey: &Survey,
     options: &Options,
     host: &dyn Host,
-) -> Result<(Vec<(String, Reading)>, Vec<Finding>)> {
+) -> Result<(Vec<Labelled>, Vec<Finding>)> {
     let limits = options.limits();
     let mut loader =
         Loader { limits: &limits, room: limits.unpacked_bytes, files: Vec::new(), faults: Vec::new() };

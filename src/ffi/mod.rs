@@ -8,7 +8,7 @@ mod text;
 mod vsi;
 mod write;
 
-#[allow(non_camel_case_types, dead_code, clippy::all)]
+#[allow(non_camel_case_types, dead_code, clippy::all, clippy::undocumented_unsafe_blocks)]
 mod abi {
     include!(concat!(env!("OUT_DIR"), "/abi.rs"));
 }

@@ -89,8 +89,8 @@ pub unsafe fn path(text: *const c_char) -> PathBuf {
 /// # Safety
 /// `list` is null, or an array ended by a null that outlives the iterator.
 pub unsafe fn list(list: *const *const c_char) -> impl Iterator<Item = *const c_char> {
-    // SAFETY: as the caller promises; reading stops at the null.
     (0..).map_while(move |rank| {
+        // SAFETY: as the caller promises; reading stops at the null.
         (!list.is_null()).then(|| unsafe { *list.add(rank) }).filter(|item| !item.is_null())
     })
 }

@@ -98,8 +98,8 @@ struct File(NonNull<gdal_sys::VSILFILE>);
 
 impl File {
     fn open(path: &Path, mode: &std::ffi::CStr) -> io::Result<Self> {
-        // SAFETY: both arguments are C strings.
         let open = || {
+            // SAFETY: both arguments are C strings.
             (unsafe { gdal_sys::VSIFOpenL(c_path(path).as_ptr(), mode.as_ptr()) }, io::Error::last_os_error())
         };
         let ((handle, os_error), message) = quietly(open);

@@ -45,8 +45,8 @@ pub unsafe extern "C" fn wrote(driver: usize, path: *const c_char) -> bool {
 }
 
 pub unsafe extern "C" fn remove(driver: usize, path: *const c_char) -> bool {
-    // SAFETY: the path is a C string.
     guarded(false, || {
+        // SAFETY: the path is a C string.
         Driver::ALL[driver].delete(&unsafe { text::path(path) }, &Gdal::on_this_thread()).map(|()| true)
     })
 }

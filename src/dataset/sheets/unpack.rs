@@ -98,7 +98,7 @@ impl Unpacker<'_> {
     fn finish(&self, job: Job, used: &mut Vec<PathBuf>, take: &mut dyn FnMut(Found)) {
         match job {
             Job::Ready(found) => take(*found),
-            Job::Thf(input) => take(self.on_disk(&input, used).unwrap_or_else(Found::Fault)),
+            Job::Thf(input) => take(self.on_disk(&input, used)),
             Job::Archive(input) => self.archive(&input, &mut |job| self.finish(job, used, take)),
             Job::Nested(File { label, bytes }, depth) => {
                 self.members(&mut Cursor::new(bytes), &label, depth, &mut |job| self.finish(job, used, take));
@@ -106,24 +106,27 @@ impl Unpacker<'_> {
         }
     }
 
-    fn on_disk(&self, thf: &Input, used: &mut Vec<PathBuf>) -> Result<Found, Finding> {
+    fn on_disk(&self, thf: &Input, used: &mut Vec<PathBuf>) -> Found {
         let mut room = self.limits.unpacked_bytes;
         let mut read = |path: PathBuf| {
             let label = format!("{}{}", split_folder(&thf.label).0, file_name(&path));
-            let bytes = self.files.read(&path, room).map_err(|error| unreadable(&label, &error));
+            let bytes = self.files.read(&path, room).map_err(|error| Box::new(unreadable(&label, &error)));
             used.push(path);
             room -= bytes.as_ref().map_or(0, |bytes| bytes.len() as u64);
             bytes.map(|bytes| File { label, bytes })
         };
-        let entry = read(thf.path.clone())?;
+        let entry = match read(thf.path.clone()) {
+            Ok(entry) => entry,
+            Err(fault) => return Found::Fault(*fault),
+        };
         let mut names = files_named_by(&entry.bytes);
         names.sort();
         names.dedup();
         let files = names.iter().filter_map(|name| self.files.find_beside(&thf.path, name)).map(read);
-        let files: Vec<Result<File, Finding>> = files.collect();
-        let damage = files.iter().find_map(|file| file.as_ref().err().cloned());
+        let files: Vec<_> = files.collect();
+        let damage = files.iter().find_map(|file| file.as_ref().err().map(|fault| Finding::clone(fault)));
         let files = files.into_iter().flatten().collect();
-        Ok(Found::Exchange(Exchange { path: thf.path.display().to_string(), thf: entry, files }, damage))
+        Found::Exchange(Exchange { path: thf.path.display().to_string(), thf: entry, files }, damage)
     }
 
     fn archive(&self, input: &Input, send: &mut dyn FnMut(Job)) {

@@ -9,7 +9,7 @@ use crate::diag::codes;
 use crate::edigeo::lot::Lot;
 use crate::edigeo::lot::elements::{Kind, Primitive};
 use crate::edigeo::record::shown;
-use crate::model::Bounds;
+use crate::model::{Bounds, Vertex};
 use crate::topology::constraints::{self, Edge, Element, Node, Slot};
 use crate::topology::pairs;
 use crate::topology::predicates::{nearest_on, segments};
@@ -136,7 +136,7 @@ fn parcel_spacing(edges: &[Edge<'_>], arcs: &[Primitive<'_>], report: &mut Repor
         for ((arc, corners), (near, part)) in [(all[one], all[other]), (all[other], all[one])] {
             let ends = [edges[near].vertices[0], edges[near].vertices[edges[near].vertices.len() - 1]];
             // Near a node, arcs are bound to be close.
-            let is_close = |at: &crate::model::Vertex| {
+            let is_close = |at: &Vertex| {
                 (f64::MIN_POSITIVE..SPACING).contains(&nearest_on(*at, part).distance(*at))
                     && ends.iter().all(|end| end.distance(*at) >= SPACING)
             };

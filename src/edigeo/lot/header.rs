@@ -1,6 +1,6 @@
 //! The THF file (§4.1): who sent the exchange, and which files make up each lot.
 
-use crate::diag::{Findings, codes};
+use crate::diag::{Finding, Findings, codes};
 use crate::edigeo::record::{Descriptor, Descriptors, Place, Record, Source, Tag, shown};
 use crate::model::Date;
 
@@ -158,7 +158,7 @@ pub fn metadata(prefix: &str, descriptor: &Descriptor<'_, '_>, is_wanted: impl F
 }
 
 /// A descriptor of a type that its file cannot hold. It may be an object whose type is garbled.
-pub fn misplaced(descriptor: &Descriptor<'_, '_>) -> crate::diag::Finding {
+pub fn misplaced(descriptor: &Descriptor<'_, '_>) -> Finding {
     let (kind, id) = (shown(&descriptor.kind), descriptor.id_text());
     let message = format!("{id} is of type {kind}, which does not belong in this file, so it is ignored");
     descriptor.place.finding(codes::G006, message).as_damage()

@@ -7,7 +7,7 @@ use super::plan::{Link, Plan};
 use super::sheets::{CORNER_TOLERANCE, Sheet};
 use crate::edigeo::record::writer::Writer;
 use crate::edigeo::standard::{LABEL_RELATION, Nature, PARCEL, SECTION, SHEET, SUBSETS, attribute_id};
-use crate::model::{Bounds, Geometry, Polygon, Vertex};
+use crate::model::{Bounds, Geometry, Polygon, Vertex, unique_name};
 use crate::storage::File;
 use crate::topology::mend;
 use crate::topology::partition::{Face, Partition};
@@ -140,7 +140,7 @@ impl LotWriter<'_> {
         for &number in members {
             let object = &self.plan.objects[number];
             // Objects that came from different sheets may have the same id.
-            let id = crate::model::unique_name(&object.id, |id| taken.contains(id));
+            let id = unique_name(&object.id, |id| taken.contains(id));
             taken.insert(id.clone());
             self.places.insert(
                 number,

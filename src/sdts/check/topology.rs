@@ -9,7 +9,7 @@ use crate::model::{Geometry, Vertex};
 use crate::sdts::curves::tolerance_for;
 use crate::sdts::layers::{Shapes, ends};
 use crate::sdts::profile::{LINE, POINT, RING};
-use crate::sdts::transfer::{Address, Transfer};
+use crate::sdts::transfer::{Address, Pointer, Transfer};
 use crate::topology::constraints::{self, Edge, Element, Node, Slot};
 use crate::topology::curves::straightened;
 
@@ -44,7 +44,7 @@ pub fn check(transfer: &Transfer<'_>, shapes: &Shapes, findings: &mut Findings) 
     }
     for ring in transfer.addresses_of(&RING) {
         let mut numbering = Numbering::default();
-        let member = |pointer: &crate::sdts::transfer::Pointer<'_>| {
+        let member = |pointer: &Pointer<'_>| {
             let (target, is_backwards) = (pointer.targets().next()?, pointer.usage == b'B');
             let [start, end] = ends(shapes.get(target).filter(|_| matches!(pointer.usage, b'F' | b'B'))?)?;
             Some((numbering.of(target), is_backwards, if is_backwards { [end, start] } else { [start, end] }))

@@ -85,7 +85,10 @@ pub fn decode(text: &str, kind: FieldType, take: impl FnOnce(Value<'_>)) -> bool
         }
         FieldType::Real => text.parse().ok().map(Value::Real).map(take),
         _ if is_list(kind) => list().as_deref().map(Value::Text).map(take),
-        _ => Some(Value::Text(&text)).map(take),
+        _ => {
+            take(Value::Text(&text));
+            Some(())
+        }
     };
     taken.is_some()
 }

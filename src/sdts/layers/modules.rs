@@ -9,7 +9,7 @@ use crate::diag::Findings;
 use crate::iso8211::Tag;
 use crate::model::{
     Batch, Contents, Domain, Field, FieldType, Geometry, GeometryKind, GeometryType, Schema, Table, Value,
-    list_text, unique_name,
+    bearing, list_text, unique_name,
 };
 use crate::sdts::curves;
 use crate::sdts::profile::{self, ARC, COMPOSITE, LINE, POINT, POLYGON, RING, is_attribute, shown};
@@ -198,7 +198,7 @@ impl Builder<'_, '_> {
         let grid = self.setting.grids[at.module]?;
         let towards = paths::addresses(self.transfer.record(at), &[b"OSAD", b"SSAD"], &grid).ok()?;
         let to = towards.into_iter().find(|to| !to.coincides(*from))?;
-        Some(crate::model::bearing(to.x - from.x, to.y - from.y))
+        Some(bearing(to.x - from.x, to.y - from.y))
     }
 }
 

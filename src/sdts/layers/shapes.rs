@@ -9,7 +9,7 @@ use crate::model::{Bounds, Geometry, GeometryKind, Vertex};
 use crate::sdts::curves::tolerance_for;
 use crate::sdts::profile::{ARC, COMPOSITE, LINE, POINT, POLYGON, RING, is_object, is_universe};
 use crate::sdts::transfer::setting::Setting;
-use crate::sdts::transfer::{Address, Pointer, Transfer};
+use crate::sdts::transfer::{Address, Module, Pointer, Transfer};
 use crate::topology::area::{Area, Border, DefectKind};
 use crate::topology::composite::descend;
 use crate::topology::curves::straightened;
@@ -34,7 +34,7 @@ impl Shapes {
         limits: &Limits,
         findings: &mut Findings,
     ) -> Self {
-        let count = |module: &crate::sdts::transfer::Module<'_>| {
+        let count = |module: &Module<'_>| {
             if is_object(&module.tag) { module.entries.len() } else { 0 }
         };
         let geometries = transfer.modules.iter().map(|module| vec![None; count(module)]).collect();

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Address;
 use super::catalog::Listing;
-use crate::diag::{Finding, Findings, Limits, Severity, codes};
+use crate::diag::{Code, Finding, Findings, Limits, Severity, codes};
 use crate::iso8211::{self, Fault, Field, Problem, Tag};
 use crate::sdts::profile::{self, ObjectCode, POINTERS, QUALITY, shown};
 
@@ -62,7 +62,7 @@ pub(super) fn rate(tag: &Tag, finding: Finding) -> Finding {
     if is_ancillary { finding.with_severity(Severity::Warning) } else { finding.as_damage() }
 }
 
-fn describe(problem: Problem) -> (crate::diag::Code, &'static str) {
+fn describe(problem: Problem) -> (Code, &'static str) {
     match problem {
         Problem::NotIso8211 => {
             (codes::D001, "the file does not start with an ISO 8211 description; get a sound copy")

@@ -5,7 +5,7 @@ use crate::iso8211::{Description, Tag, UNIT_END, Writer};
 use crate::model::Vertex;
 use crate::sdts::extension::values::encode_text;
 use crate::sdts::grid::Axis;
-use crate::sdts::profile::ObjectCode;
+use crate::sdts::profile::{ObjectCode, type_name};
 use crate::storage::File;
 
 /// A foreign identifier.
@@ -180,6 +180,6 @@ impl<'e> ModuleWriter<'e> {
 pub fn delimited(tag: &Tag, labels: &str) -> Description {
     let (labels, formats): (Vec<&str>, Vec<&str>) =
         labels.split_whitespace().map(|label| label.split_once(':').unwrap_or((label, "A"))).unzip();
-    let name = if tag == b"CONF" { "Conformance" } else { crate::sdts::profile::type_name(tag) };
+    let name = if tag == b"CONF" { "Conformance" } else { type_name(tag) };
     Description { tag: *tag, name, labels: labels.join("!"), formats: format!("({})", formats.join(",")) }
 }

@@ -6,7 +6,7 @@ use super::class_of;
 use crate::edigeo::annex4::Survey;
 use crate::edigeo::fields::LABELS;
 use crate::edigeo::standard::{COMMUNE, LABEL_CLASS, PARCEL, SECTION, SHEET};
-use crate::model::{Table, Vertex};
+use crate::model::{Bounds, Table, Vertex};
 use crate::topology::measure::{Boundary, Foot};
 use crate::topology::pairs::BoxIndex;
 
@@ -71,15 +71,14 @@ impl Border {
                 .then(a.foot.along.total_cmp(&b.foot.along))
                 .then(a.at.sweep_order(b.at))
         });
-        let index = BoxIndex::new(
-            points.iter().map(|point| crate::model::Bounds::of(point.is_corner.then_some(&point.at))),
-        );
+        let index =
+            BoxIndex::new(points.iter().map(|point| Bounds::of(point.is_corner.then_some(&point.at))));
         Some(Self { survey: Some(survey), outline, points, index })
     }
 
     /// The nearest corner within reach.
     pub fn corner_near(&self, at: Vertex, reach: f64) -> Option<usize> {
-        let near = self.index.search(crate::model::Bounds::of([&at]).widened(reach));
+        let near = self.index.search(Bounds::of([&at]).widened(reach));
         let gaps =
             near.map(|number| (self.points[number].at.distance(at), number)).filter(|&(gap, _)| gap <= reach);
         gaps.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))).map(|(_, number)| number)

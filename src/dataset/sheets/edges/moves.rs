@@ -13,10 +13,11 @@ use crate::dataset::store::Store;
 use crate::diag::Result;
 use crate::edigeo::fields::{IDU, OBJECT_RID};
 use crate::edigeo::standard::{COMMUNE, PARCEL, SECTION};
-use crate::model::{Bounds, Geometry, Vertex};
+use crate::model::{Batch, Bounds, Geometry, GeometryKind, Polygon, Vertex};
 use crate::topology::area::{self, Area};
 use crate::topology::measure;
 use crate::topology::pairs::BoxIndex;
+use crate::topology::predicates::signed_area;
 
 /// How much deeper, in metres, one parcel may get into another: the rounding of a point on an edge.
 const OVERLAP_SLACK: f64 = 0.02;
@@ -131,7 +132,7 @@ impl Moves {
                 let others =
                     if [COMMUNE, SECTION].contains(&class_of(&part.schema)) { &around[..] } else { &[] };
                 if part.extent().intersects(extent) || !others.is_empty() {
-                    let mut rows = crate::model::Batch::clone(&*part.load()?);
+                    let mut rows = Batch::clone(&*part.load()?);
                     let Ok(()) = rows.map_geometries(|_, geometry, _| {
                         self.shift(geometry, sheet, others, &mut BTreeSet::new());
                         Ok::<(), Infallible>(())
@@ -176,7 +177,12 @@ fn shapes(
     for (sheet, stored) in sheets.iter().enumerate().filter(|&(sheet, _)| is_concerned(sheet)) {
         for part in &stored.parts {
             let (rows, class) = (part.load()?, class_of(&part.schema));
-            let is_area = part.schema.geometry.is_some_and(|geometry| geometry.kind as u32 % 3 == 0);
+            let is_area = part.schema.geometry.is_some_and(|geometry| {
+                matches!(
+                    geometry.kind,
+                    GeometryKind::Any | GeometryKind::Polygon | GeometryKind::MultiPolygon
+                )
+            });
             let spots = if class == PARCEL { &swept } else { &points };
             for row in
                 (0..rows.len()).filter(|&row| is_area && spots.search(rows.bounds(row)).next().is_some())
@@ -340,8 +346,7 @@ fn invalidity(geometry: &Geometry) -> Option<Vertex> {
         &rings.iter().map(|vertices| area::Border { vertices, face: 0 }).collect::<Vec<_>>(),
         0.0,
     );
-    let is_turned =
-        |rings: &&crate::model::Polygon| crate::topology::predicates::signed_area(&rings[0]) <= 0.0;
+    let is_turned = |rings: &&Polygon| signed_area(&rings[0]) <= 0.0;
     let is_alike =
         found.polygons.len() == geometry.polygons().len() && !geometry.polygons().iter().any(is_turned);
     found
