@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .inputs import Inputs, made
-from .timing import EDIGEO, ROOT, SDTS, Drain, Row, race, ratio
+from .timing import EDIGEO, ROOT, SDTS, Drain, Row, race, ratio, run
 
 # The tests already know how to assemble a lot or a transfer record by record.
 sys.path.append(str(ROOT / "tests"))
@@ -58,7 +58,10 @@ def saved(make: Callable[[int], Any], count: int) -> Path:
         for name, content in make(count).files().items():
             (folder / name).write_bytes(content)
 
-    return made(f"{make.__name__}-{count}", save)
+    folder = made(f"{make.__name__}-{count}", save)
+    if "FINDINGS" in run("ogrinfo", "-ro", "-q", folder):
+        raise SystemExit(f"{folder} does not read cleanly, so its time would mean nothing.")
+    return folder
 
 
 def sizes(inputs: Inputs, drain: Drain) -> Iterator[Row]:

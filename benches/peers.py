@@ -7,7 +7,7 @@ from pathlib import Path
 from osgeo import gdal
 
 from .inputs import Inputs
-from .timing import EDIGEO, ROOT, WORK, Drain, Row, race, ratio, run
+from .timing import EDIGEO, ROOT, WORK, Drain, Row, race, ratio, run, scratch
 
 
 def programs() -> dict[str, list[object]]:
@@ -35,15 +35,13 @@ def speed(inputs: Inputs, drain: Drain) -> Iterator[Row]:
 
 def interchange(inputs: Inputs, _: Drain) -> Iterator[Row]:
     """Not a time: whether the peers find every parcel in the archives that Arpent writes."""
-    scratch, expected = WORK / "scratch", []
-    shutil.rmtree(scratch, ignore_errors=True)
-    scratch.mkdir()
+    folder, expected = scratch(), []
     for archive in inputs.archives:
-        run("ogr2ogr", plan := scratch / f"{archive.stem}.gpkg", archive)
-        run("ogr2ogr", "-f", EDIGEO, "-dsco", "ARCHIVE=YES", scratch / archive.stem, plan)
+        run("ogr2ogr", plan := folder / f"{archive.stem}.gpkg", archive)
+        run("ogr2ogr", "-f", EDIGEO, "-dsco", "ARCHIVE=YES", folder / archive.stem, plan)
         dataset = gdal.OpenEx(str(archive), gdal.OF_VECTOR, [EDIGEO])
         expected.append(dataset.GetLayerByName("PARCELLE").GetFeatureCount())
-    written = [scratch / archive.stem / archive.name for archive in inputs.archives]
+    written = [folder / archive.stem / archive.name for archive in inputs.archives]
     for name, program in programs().items():
         counts = ask(program, written)[1]
         same = sum(one == other for one, other in zip(counts, expected, strict=True))

@@ -1,14 +1,14 @@
 """Reading, beside GDAL's own drivers and bzip2."""
 
-import shutil
 import subprocess
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 from osgeo import gdal
 
 from .inputs import SHEETS_IN_COMMUNE, Inputs
-from .timing import EDIGEO, ROOT, SDTS, WORK, Drain, Row, race, ratio, run, timed
+from .timing import EDIGEO, ROOT, SDTS, Drain, Row, race, ratio, run, scratch, timed
 
 
 def lots(inputs: Inputs, drain: Drain) -> Iterator[Row]:
@@ -30,22 +30,15 @@ def threads(inputs: Inputs, drain: Drain) -> Iterator[Row]:
 
 
 def conversion(inputs: Inputs, _: Drain) -> Iterator[Row]:
-    scratch = WORK / "scratch"
-
-    def start() -> Path:
-        shutil.rmtree(scratch, ignore_errors=True)
-        scratch.mkdir()
-        return scratch / "plan.gpkg"
-
     def loop() -> None:
-        out = start()
+        out = scratch() / "plan.gpkg"
         for archive in inputs.archives[1:]:
-            (folder := scratch / archive.stem).mkdir()
+            (folder := out.with_name(archive.stem)).mkdir()
             run("tar", "-xjf", archive, "-C", folder)
             thf = next(folder.rglob("*.THF"))
             run("ogr2ogr", "-append", "-nlt", "GEOMETRY", out, thf, GDAL_DRIVER_PATH="disable")
 
-    theirs, ours = race(lambda: timed(loop), lambda: timed(lambda: run("ogr2ogr", start(), inputs.commune)), rounds=5)
+    theirs, ours = race(lambda: timed(loop), lambda: timed(lambda: run("ogr2ogr", scratch() / "plan.gpkg", inputs.commune)), rounds=5)
     yield ratio("The commune to GeoPackage: speed against the unpack-and-append loop", theirs, ours, least=4)
 
 
@@ -55,9 +48,9 @@ def second_open_and_window(inputs: Inputs, _: Drain) -> Iterator[Row]:
 
     opened(inputs.warm_up())
     for label, path in [("the commune", inputs.commune), ("640 sheets", inputs.sheets(640))]:
-        first, *later = (timed(lambda path=path: opened(path)) for _ in range(6))  # type: ignore[misc]
-        source = f"{later[0]:.3g} s / {first:.3g} s"
-        yield Row(f"A second open of {label}: share of the first", 100 * later[0] / first, source, "%", most=5)
+        first, second = (timed(partial(opened, path)) for _ in range(2))
+        source = f"{second:.3g} s / {first:.3g} s"
+        yield Row(f"A second open of {label}: share of the first", 100 * second / first, source, "%", most=5)
 
     dataset = opened(inputs.sheets(640))
     parcels = dataset.GetLayerByName("PARCELLE")

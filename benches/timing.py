@@ -1,6 +1,7 @@
 """Running things against the clock, and printing what came of it."""
 
 import os
+import shutil
 import subprocess
 import time
 from collections.abc import Callable, Iterable
@@ -20,6 +21,13 @@ def run(*command: object, **environment: str) -> str:
     if done.returncode != 0:
         raise SystemExit(f"{' '.join(words)} failed:\n{done.stderr[-2000:]}")
     return done.stdout
+
+
+def scratch() -> Path:
+    """An empty folder for output."""
+    shutil.rmtree(folder := WORK / "scratch", ignore_errors=True)
+    folder.mkdir()
+    return folder
 
 
 def timed(work: Callable[[], object]) -> float:
@@ -44,7 +52,8 @@ class Drain:
     def job(
         self, driver: str, paths: Iterable[Path], warm_up: Path | None = None, threads: int = 1, **options: str
     ) -> Job:
-        command = [self.program, driver, warm_up or self.warm_up, *paths]
+        # A process inherits the peak memory of the one that starts it, so a small shell does that.
+        command = ["sh", "-c", '"$@"; exit', "sh", self.program, driver, warm_up or self.warm_up, *paths]
         settings = {f"{driver}_{name}": value for name, value in options.items()}
 
         def once() -> float:

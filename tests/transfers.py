@@ -10,12 +10,13 @@ TAGS = {"N": "PNTS", "L": "LINE", "A": "ARC ", "R": "RING", "P": "POLY", "F": "C
 
 def record(fields, leader):
     directory, area = b"", b""
+    digits = 6 if sum(len(content) for _, content in fields) < 900_000 else 9
     for tag, content in fields:
-        directory += f"{tag}{len(content) + 1:06}{len(area):06}".encode()
+        directory += f"{tag}{len(content) + 1:0{digits}}{len(area):0{digits}}".encode()
         area += content + FIELD_END
     start = 25 + len(directory)
     length = start + len(area)
-    return f"{length if length < 100_000 else 0:05}{leader}{start:05}   6604".encode() + directory + FIELD_END + area
+    return f"{length if length < 100_000 else 0:05}{leader}{start:05}   {digits}{digits}04".encode() + directory + FIELD_END + area
 
 
 def describe(tag, value, encoding):

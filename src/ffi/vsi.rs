@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use super::guard::quietly;
 use super::text::{self, c_path};
-use crate::storage::{FileSystem, Native, ReadSeek, Stat, is_virtual};
+use crate::storage::{FileSystem, Native, ReadSeek, Stat, is_virtual, read_rest, room_for};
 
 pub struct Vsi;
 
@@ -70,6 +70,16 @@ impl FileSystem for Vsi {
         Ok(Box::new(File::open(path, c"rb")?))
     }
 
+    // Unlike `Read`, GDAL can fill memory that has not been zeroed first.
+    fn read(&self, path: &Path, limit: u64) -> io::Result<Vec<u8>> {
+        let expected = room_for(self.stat(path).map_or(0, |stat| stat.size), limit)?;
+        let (mut file, mut bytes) = (File::open(path, c"rb")?, Vec::with_capacity(expected));
+        let count = file.fill(&mut bytes.spare_capacity_mut()[..expected])?;
+        // SAFETY: GDAL has written that many bytes, which is no more than it was asked for.
+        unsafe { bytes.set_len(count) };
+        read_rest(&mut file, bytes, limit)
+    }
+
     fn write(&self, path: &Path, bytes: &[u8]) -> io::Result<()> {
         let handle = std::mem::ManuallyDrop::new(File::open(path, c"wb")?).0.as_ptr();
         // A full disk may only show when the file is closed.
@@ -105,10 +115,10 @@ impl File {
         let ((handle, os_error), message) = quietly(open);
         NonNull::new(handle).map(Self).ok_or_else(|| failure(path, os_error, message))
     }
-}
 
-impl Read for File {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+    /// `Byte` is `u8`, or room for one.
+    fn fill<Byte: Copy>(&mut self, buffer: &mut [Byte]) -> io::Result<usize> {
+        const { assert!(size_of::<Byte>() == 1) };
         // SAFETY: the handle is open, and the buffer has room for the bytes asked.
         let read =
             || unsafe { gdal_sys::VSIFReadL(buffer.as_mut_ptr().cast(), 1, buffer.len(), self.0.as_ptr()) };
@@ -116,6 +126,12 @@ impl Read for File {
             (count, message) if message.is_empty() => Ok(count),
             (_, message) => Err(io::Error::other(message)),
         }
+    }
+}
+
+impl Read for File {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.fill(buffer)
     }
 }
 

@@ -38,7 +38,9 @@ struct Shape {
 impl Batch {
     /// `len` rows of nulls.
     pub fn with_rows(len: usize) -> Self {
-        Self { len, ..Self::default() }
+        /// A guess that spares most of the buffer's growing.
+        const TEXT_EACH: usize = 48;
+        Self { len, text: String::with_capacity(len * TEXT_EACH), ..Self::default() }
     }
 
     pub fn len(&self) -> usize {
@@ -59,7 +61,7 @@ impl Batch {
         row
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, row: usize, column: usize) -> Value<'_> {
         self.value(self.columns.get(column).and_then(|cells| cells.get(row)))
     }
@@ -70,7 +72,7 @@ impl Batch {
         column.map_or(Value::Null, |column| self.get(row, column))
     }
 
-    #[inline]
+    #[inline(always)]
     fn value(&self, cell: Option<&Cell>) -> Value<'_> {
         match cell {
             None | Some(Cell::Null) => Value::Null,
@@ -80,6 +82,7 @@ impl Batch {
         }
     }
 
+    #[inline]
     pub fn set<'v>(&mut self, row: usize, column: usize, value: impl Into<Value<'v>>) {
         if column >= self.columns.len() {
             self.columns.resize_with(column + 1, Vec::new);
@@ -110,6 +113,11 @@ impl Batch {
 
     pub fn has_z(&self, row: usize) -> bool {
         self.wkb(row).and_then(wkb::geometry_type).is_some_and(|found| found.has_z)
+    }
+
+    /// Makes room for these geometries in one go.
+    pub fn reserve_geometries<'g>(&mut self, geometries: impl Iterator<Item = &'g Geometry>, has_z: bool) {
+        self.wkb.reserve_exact(geometries.map(|geometry| wkb::size(geometry, has_z)).sum());
     }
 
     pub fn set_geometry(&mut self, row: usize, geometry: &Geometry, has_z: bool) {
@@ -210,7 +218,7 @@ fn store(cells: &mut Vec<Cell>, buffer: &mut String, rows: usize, row: usize, va
         // Many columns repeat the row above: the sheet, the font, the style.
         Value::Text(text) => match cells.get(row.wrapping_sub(1)) {
             Some(&above @ Cell::Text { start, length })
-                if buffer[start..start + length as usize] == *text =>
+                if is_same(&buffer.as_bytes()[start..start + length as usize], text.as_bytes()) =>
             {
                 above
             }
@@ -221,6 +229,12 @@ fn store(cells: &mut Vec<Cell>, buffer: &mut String, rows: usize, row: usize, va
         },
     };
     *slot(cells, rows, row) = cell;
+}
+
+/// Ids differ at their end, and looking there first spares a call to `memcmp`.
+#[inline]
+fn is_same(one: &[u8], other: &[u8]) -> bool {
+    one.len() == other.len() && one.last() == other.last() && one == other
 }
 
 #[cfg(test)]

@@ -21,14 +21,31 @@ pub fn write(geometry: &Geometry, has_z: bool, out: &mut Vec<u8>) {
     }
 }
 
+/// The bytes that [`write`] adds.
+pub fn size(geometry: &Geometry, has_z: bool) -> usize {
+    let vertex = if has_z { 24 } else { 16 };
+    5 + match geometry {
+        Geometry::Point(_) => vertex,
+        Geometry::LineString(path) | Geometry::CircularString(path) => 4 + vertex * path.len(),
+        Geometry::Polygon(rings) => 4 + rings.iter().map(|ring| 4 + vertex * ring.len()).sum::<usize>(),
+        Geometry::Parts(_, parts) => 4 + parts.iter().map(|part| size(part, has_z)).sum::<usize>(),
+    }
+}
+
 fn write_count(count: usize, out: &mut Vec<u8>) {
     out.extend((count as u32).to_le_bytes());
 }
 
 fn write_path(path: &[Vertex], has_z: bool, out: &mut Vec<u8>) {
     write_count(path.len(), out);
-    out.reserve(path.len() * if has_z { 24 } else { 16 });
-    path.iter().for_each(|&vertex| write_vertex(vertex, has_z, out));
+    if has_z {
+        return path.iter().for_each(|&vertex| write_vertex(vertex, has_z, out));
+    }
+    let start = out.len();
+    out.resize(start + 16 * path.len(), 0);
+    for (bytes, vertex) in out[start..].as_chunks_mut::<16>().0.iter_mut().zip(path) {
+        bytes.copy_from_slice(vertex.xy().map(f64::to_le_bytes).as_flattened());
+    }
 }
 
 fn write_vertex(vertex: Vertex, has_z: bool, out: &mut Vec<u8>) {
@@ -108,6 +125,7 @@ mod tests {
         );
         let mut bytes = Vec::new();
         write(&nested, false, &mut bytes);
+        assert_eq!(size(&nested, false), bytes.len());
         assert_eq!(read(&bytes), Some(nested));
         assert!((0..bytes.len()).all(|length| read(&bytes[..length]).is_none()));
     }

@@ -89,13 +89,15 @@ pub fn too_large() -> io::Error {
     io::Error::new(io::ErrorKind::QuotaExceeded, "it unpacks to more than MAX_UNPACKED_MB allows")
 }
 
-/// Reads to the end. `declared` comes from an archive's header, so it is only trusted as a modest hint.
-pub fn read_capped(reader: &mut dyn Read, declared: u64, limit: u64) -> io::Result<Vec<u8>> {
+/// The bytes to set aside for a file. `declared` may come from an archive's header, so it is only a modest hint.
+pub fn room_for(declared: u64, limit: u64) -> io::Result<usize> {
     const LARGEST_HINT: u64 = 16 << 20;
-    if declared > limit {
-        return Err(too_large());
-    }
-    let mut bytes = vec![0; declared.min(LARGEST_HINT) as usize];
+    if declared > limit { Err(too_large()) } else { Ok(declared.min(LARGEST_HINT) as usize) }
+}
+
+/// Reads to the end, refusing more than `limit` bytes.
+pub fn read_capped(reader: &mut dyn Read, declared: u64, limit: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = vec![0; room_for(declared, limit)?];
     let mut filled = 0;
     while filled < bytes.len() {
         match reader.read(&mut bytes[filled..])? {
@@ -104,7 +106,12 @@ pub fn read_capped(reader: &mut dyn Read, declared: u64, limit: u64) -> io::Resu
         }
     }
     bytes.truncate(filled);
-    reader.take(limit - filled as u64 + 1).read_to_end(&mut bytes)?;
+    read_rest(reader, bytes, limit)
+}
+
+/// Adds whatever follows the bytes that were expected.
+pub fn read_rest(reader: &mut dyn Read, mut bytes: Vec<u8>, limit: u64) -> io::Result<Vec<u8>> {
+    reader.take(limit - bytes.len() as u64 + 1).read_to_end(&mut bytes)?;
     if bytes.len() as u64 > limit {
         return Err(too_large());
     }

@@ -5,8 +5,11 @@
 
 use std::cell::OnceCell;
 use std::cmp::Ordering;
+use std::hash::BuildHasher;
 
 use foldhash::HashMap;
+use foldhash::fast::RandomState;
+use hashbrown::HashTable;
 
 use super::Grouped;
 use super::pairs::BoxIndex;
@@ -22,32 +25,43 @@ const UNSET: u32 = u32::MAX;
 pub struct Mesh {
     pub points: Vec<Vertex>,
     pub segments: Vec<[u32; 2]>,
-    point_numbers: HashMap<[u64; 2], u32>,
-    segment_numbers: HashMap<[u32; 2], u32>,
+    /// It holds no keys, so that it stays in the processor's cache for as long as it can.
+    point_numbers: HashTable<u32>,
+    hasher: RandomState,
+    /// For each point, the first few segments that join it to earlier ones. These are found without hashing.
+    first_segments: Vec<[u32; 3]>,
+    other_segments: HashMap<[u32; 2], u32>,
 }
 
 impl Mesh {
     pub fn with_capacity(vertices: usize) -> Self {
-        let mut mesh = Self::default();
-        mesh.point_numbers.reserve(vertices / 3);
-        mesh.segment_numbers.reserve(vertices / 2);
-        mesh
+        Self { point_numbers: HashTable::with_capacity(vertices / 3), ..Self::default() }
     }
 
     pub fn add_point(&mut self, vertex: Vertex) -> u32 {
-        *self.point_numbers.entry(vertex.key()).or_insert_with(|| {
-            self.points.push(vertex);
-            self.points.len() as u32 - 1
-        })
+        let (points, hash) = (&mut self.points, |vertex: Vertex| self.hasher.hash_one(vertex.key()));
+        let is_it = |&number: &u32| points[number as usize].coincides(vertex);
+        let entry = self.point_numbers.entry(hash(vertex), is_it, |&number| hash(points[number as usize]));
+        let add = || {
+            points.push(vertex);
+            self.first_segments.push([UNSET; 3]);
+            points.len() as u32 - 1
+        };
+        *entry.or_insert_with(add).get()
     }
 
     /// Returns the side that is on the left going from one point to the other.
     pub fn add_segment(&mut self, from: u32, to: u32) -> usize {
-        let number = *self.segment_numbers.entry([from.min(to), from.max(to)]).or_insert_with(|| {
+        let (earlier, later) = (from.min(to), from.max(to));
+        let is_free_or_it =
+            |slot: &&mut u32| **slot == UNSET || self.segments[**slot as usize].contains(&earlier);
+        let slot = self.first_segments[later as usize].iter_mut().find(is_free_or_it);
+        let slot = slot.unwrap_or_else(|| self.other_segments.entry([earlier, later]).or_insert(UNSET));
+        if *slot == UNSET {
+            *slot = self.segments.len() as u32;
             self.segments.push([from, to]);
-            self.segments.len() as u32 - 1
-        }) as usize;
-        2 * number + usize::from(self.segments[number][0] != from)
+        }
+        2 * *slot as usize + usize::from(self.segments[*slot as usize][0] != from)
     }
 
     /// The point from which a side sets out.

@@ -38,13 +38,6 @@ pub fn lies_within(point: Vertex, segment: Segment) -> bool {
     !point.coincides(segment[0]) && !point.coincides(segment[1]) && lies_on(point, segment)
 }
 
-/// Whether the segments have any point in common.
-pub fn touch(first: Segment, second: Segment) -> bool {
-    cross(first, second)
-        || first.iter().any(|&end| lies_on(end, second))
-        || second.iter().any(|&end| lies_on(end, first))
-}
-
 /// Whether a ray going east from `point` passes through the segment, counting a shared end once.
 pub fn ray_crosses(point: Vertex, [a, b]: Segment) -> bool {
     let side = if a.y < b.y { Orientation::CounterClockwise } else { Orientation::Clockwise };
@@ -58,14 +51,6 @@ pub fn segments(path: &[Vertex]) -> impl Iterator<Item = Segment> + '_ {
 /// Whether `point` is inside the closed ring. On the ring itself, the answer may be either.
 pub fn encloses(ring: &[Vertex], point: Vertex) -> bool {
     segments(ring).filter(|&segment| ray_crosses(point, segment)).count() % 2 == 1
-}
-
-/// The winding of a closed ring that does not touch itself and repeats no vertex.
-pub fn is_counter_clockwise(ring: &[Vertex]) -> bool {
-    let count = ring.len() - 1;
-    let corner = (0..count).min_by(|&a, &b| ring[a].sweep_order(ring[b])).unwrap_or(0);
-    orientation(ring[(corner + count - 1) % count], ring[corner], ring[corner + 1])
-        == Orientation::CounterClockwise
 }
 
 /// Positive for a counter-clockwise ring.

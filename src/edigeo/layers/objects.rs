@@ -38,6 +38,8 @@ pub(super) fn table(
     let geometry = schema.geometry.expect("a class has a geometry type");
     let mut filler =
         Filler { context, layout, rows: Batch::with_rows(objects.len()), text: String::new(), findings };
+    let shapes = objects.iter().filter_map(|&number| context.shapes[number as usize].as_ref());
+    filler.rows.reserve_geometries(shapes, geometry.has_z);
     for (row, &number) in objects.iter().enumerate() {
         filler.fill(row, number);
         match &context.shapes[number as usize] {

@@ -5,13 +5,13 @@ use foldhash::HashMap;
 use super::header::misplaced;
 use crate::diag::{Findings, codes};
 use crate::edigeo::fields;
-use crate::edigeo::record::{Descriptor, Descriptors, Place, Pointer, Record, Source, Tag, shown};
+use crate::edigeo::record::{Descriptor, Descriptors, Id, Place, Pointer, Record, Source, Tag, shown};
 use crate::edigeo::standard::{self, Nature};
 
 /// Definitions of one kind, found by id.
 pub struct Definitions<'a, T> {
     items: Vec<T>,
-    numbers: HashMap<&'a [u8], u32>,
+    numbers: HashMap<Id<'a>, u32>,
 }
 
 impl<T> Default for Definitions<'_, T> {
@@ -29,14 +29,14 @@ impl<T> std::ops::Deref for Definitions<'_, T> {
 }
 
 impl<'a, T> Definitions<'a, T> {
-    #[inline]
+    #[inline(always)]
     pub fn number(&self, id: &[u8]) -> Option<u32> {
-        self.numbers.get(id).copied()
+        self.numbers.get(&Id::new(id)).copied()
     }
 
     /// If the id is taken, it keeps its first meaning.
     pub fn add(&mut self, id: &'a [u8], item: T) -> u32 {
-        *self.numbers.entry(id).or_insert_with(|| {
+        *self.numbers.entry(Id::new(id)).or_insert_with(|| {
             self.items.push(item);
             self.items.len() as u32 - 1
         })

@@ -6,7 +6,7 @@ use foldhash::HashMap;
 
 pub use super::quality::Dates;
 use crate::diag::{Code, Finding};
-use crate::edigeo::record::{Place, Tag};
+use crate::edigeo::record::{Id, Place, Record, Tag};
 use crate::edigeo::standard::Nature;
 use crate::model::{Value, Vertex};
 
@@ -92,6 +92,13 @@ pub struct Member<'a> {
     pub target: Option<ElementRef>,
 }
 
+impl<'a> Member<'a> {
+    #[inline]
+    pub fn of(record: &Record<'a>) -> Self {
+        Self { pointer: record.value, offset: record.offset, is_reversed: false, target: None }
+    }
+}
+
 pub struct AttributeValue<'a> {
     pub attribute: u32,
     pub offset: u32,
@@ -99,7 +106,7 @@ pub struct AttributeValue<'a> {
 }
 
 /// The elements of one subset, by kind and id.
-pub type Index<'a> = [HashMap<&'a [u8], u32>; 4];
+pub type Index<'a> = [HashMap<Id<'a>, u32>; 4];
 
 #[derive(Default)]
 pub struct Elements<'a> {

@@ -7,7 +7,7 @@ use super::elements::{ElementRef, Elements, Kind, Link, Member};
 use super::header::{Header, LotHeader};
 use crate::diag::{Findings, codes};
 use crate::edigeo::fields;
-use crate::edigeo::record::{PointerSplitter, shown};
+use crate::edigeo::record::{Id, PointerSplitter, shown};
 use crate::topology::Grouped;
 
 /// A primitive of an object, or a member of a complex one.
@@ -89,14 +89,18 @@ fn find_targets<'a>(exchange: &Header<'a>, lot: &LotHeader<'a>, elements: &mut E
     let other_lots: Vec<&[u8]> =
         exchange.lots.iter().filter(|other| other.id != lot.id).map(|other| other.id.as_bytes()).collect();
     let mut splitter = PointerSplitter::default();
+    let subsets: Vec<Id<'_>> = lot.vectors.iter().map(|vector| Id::new(vector.id.as_bytes())).collect();
     let mut subset = 0;
     for member in &mut elements.members {
         member.target = splitter.split(member.pointer).and_then(|pointer| {
-            if lot.vectors[subset].id.as_bytes() != pointer.subset {
-                subset = lot.vectors.iter().position(|vector| vector.id.as_bytes() == pointer.subset)?;
+            if subsets[subset] != Id::new(pointer.subset) {
+                subset = subsets.iter().position(|&id| id == Id::new(pointer.subset))?;
             }
             let kind = Kind::from_tag(&pointer.kind).filter(|_| !other_lots.contains(&pointer.lot))?;
-            Some(ElementRef { kind, number: *elements.indexes[subset][kind as usize].get(pointer.id)? })
+            Some(ElementRef {
+                kind,
+                number: *elements.indexes[subset][kind as usize].get(&Id::new(pointer.id))?,
+            })
         });
     }
 }

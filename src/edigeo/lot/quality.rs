@@ -3,7 +3,7 @@
 use foldhash::{HashMap, HashMapExt};
 
 use crate::diag::{Findings, codes};
-use crate::edigeo::record::{Descriptors, Record, Source, shown};
+use crate::edigeo::record::{Descriptors, Id, Record, Source, shown};
 use crate::model::Date;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -13,7 +13,7 @@ pub struct Dates {
 }
 
 pub struct Quality<'a> {
-    pub dates: HashMap<&'a [u8], Dates>,
+    pub dates: HashMap<Id<'a>, Dates>,
     /// Whether the file is there and whole, so that a reference which it lacks is news.
     pub is_complete: bool,
 }
@@ -42,7 +42,7 @@ impl<'a> Quality<'a> {
                     _ => {}
                 }
             }
-            dates.entry(descriptor.id).or_insert(found);
+            dates.entry(Id::new(descriptor.id)).or_insert(found);
         }
         Self { dates, is_complete: !findings.has_damage() }
     }

@@ -1,7 +1,7 @@
 //! Reads a file descriptor by descriptor, and reports what is wrong with its syntax.
 
 use super::lines::{Lines, declared_length};
-use super::{Charset, HEADER_BYTES, Place, Record, Source, Tag, shown};
+use super::{Ahead, Charset, HEADER_BYTES, Place, Record, Source, Tag, shown};
 use crate::diag::{Code, Findings, Severity, codes};
 
 /// An RTY record and those that follow it.
@@ -82,6 +82,23 @@ impl<'a> Descriptors<'a> {
             }
         }
         None
+    }
+
+    /// Offers the records after the next RID to `read`, with the descriptor's kind. If it takes them all,
+    /// returns what it made of them. Otherwise nothing is consumed.
+    #[inline(always)]
+    pub fn next_if<T>(
+        &mut self,
+        read: impl FnOnce(&Tag, &mut Ahead<'a>) -> Option<T>,
+    ) -> Option<(Descriptor<'a, 'a>, T)> {
+        let first = self.upcoming.as_ref().filter(|first| first.name() == b"RTY")?;
+        let (kind, place) = (first.value.try_into().ok()?, self.source.at(first.offset));
+        let mut ahead = Ahead { lines: self.lines, charset: self.file_charset };
+        let id = ahead.record(b"RID")?.value.trim_ascii_end();
+        let body = read(&kind, &mut ahead)?;
+        self.upcoming = Some(ahead.record(b"RTY")?);
+        self.lines = ahead.lines;
+        Some((Descriptor { kind, id, place, records: &[], is_whole: true }, body))
     }
 
     /// Fills `records` up to the start of the next descriptor.

@@ -31,15 +31,32 @@ impl<'a> Lines<'a> {
         if end > 16 * VECTORS || !is_free_of_controls(window, end) {
             return None;
         }
-        let next = match window[end..end + 4] {
-            [b'\r', b'\n', b'\r', b'\n'] => end + 4,
-            [b'\r', b'\n', ..] | [b'\n', b'\n', ..] => end + 2,
-            [b'\n' | b'\r', ..] => end + 1,
-            _ => return None,
-        };
         let offset = self.length - self.rest.len();
-        self.rest = &self.rest[next..];
+        self.rest = &self.rest[end + line_end(&window[end..])?..];
         Some((offset, header, &window[HEADER_BYTES..end]))
+    }
+
+    #[inline(always)]
+    pub fn starts_with<const N: usize>(&self, start: &[u8; N]) -> bool {
+        self.rest.first_chunk() == Some(start)
+    }
+
+    #[inline(always)]
+    pub fn skip_exactly<const N: usize>(&mut self, line: &[u8; N]) -> Option<()> {
+        let (_, after) = self.rest.split_first_chunk().filter(|(start, _)| *start == line)?;
+        self.rest = &after[line_end(after)?..];
+        Some(())
+    }
+}
+
+/// The length of the line end at the start of `text`, with that of one blank line after it.
+#[inline(always)]
+fn line_end(text: &[u8]) -> Option<usize> {
+    match text.first_chunk()? {
+        b"\r\n\r\n" => Some(4),
+        [b'\r' | b'\n', b'\n', ..] => Some(2),
+        [b'\r' | b'\n', ..] => Some(1),
+        _ => None,
     }
 }
 

@@ -1,7 +1,9 @@
 //! The syntax that all files share (§2.2): lines such as `RIDSA06:Face_9`, grouped into descriptors.
 
+mod ahead;
 mod charset;
 mod descriptors;
+mod id;
 mod lines;
 mod number;
 mod pointer;
@@ -10,8 +12,10 @@ mod source;
 mod tests;
 pub mod writer;
 
+pub use ahead::Ahead;
 pub use charset::Charset;
 pub use descriptors::{Descriptor, Descriptors};
+pub use id::Id;
 pub use pointer::{Pointer, PointerSplitter};
 pub use source::{Place, Source, announced_name};
 
@@ -75,7 +79,7 @@ impl Record<'_> {
     }
 
     /// Reads `x;y;` or `x;y;z;`, and says which it was.
-    #[inline]
+    #[inline(always)]
     pub fn coordinates(&self) -> Option<(Vertex, bool)> {
         let mut rest = self.value;
         let (x, y) = (take_number(&mut rest)?, take_number(&mut rest)?);

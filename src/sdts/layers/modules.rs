@@ -135,8 +135,9 @@ impl Builder<'_, '_> {
         }
         self.add_looks(&mut table, number, shapes);
 
-        let geometries = transfer.addresses_in(number).filter_map(|at| shapes.get(at));
-        let kind = layer_kind(geometries.map(Geometry::kind), &module.tag);
+        let geometries = || transfer.addresses_in(number).filter_map(|at| shapes.get(at));
+        let kind = layer_kind(geometries().map(Geometry::kind), &module.tag);
+        table.rows.reserve_geometries(geometries(), has_z);
         (table.schema.geometry, table.schema.crs) =
             (Some(GeometryType { kind, has_z }), self.setting.crs.clone());
         for at in transfer.addresses_in(number) {

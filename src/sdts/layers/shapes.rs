@@ -309,6 +309,16 @@ impl Builder<'_, '_> {
 
     fn composite(&mut self, at: Address) -> Built {
         let transfer = self.transfer;
+        // Each DLG has such a composite for its header. Its geometry would be a second copy of every layer.
+        let has_all = |tag: &Tag| {
+            let mut pointers = transfer.pointers(at, b"FRID");
+            pointers.any(|pointer| {
+                pointer.id < 0 && !pointer.rows.is_empty() && &transfer.modules[pointer.module].tag == tag
+            })
+        };
+        if [POINT, LINE, POLYGON].iter().all(has_all) {
+            return Ok(None);
+        }
         let mut leaves = self.leaves(at, b"FRID", |_, member| transfer.tag(member) == &COMPOSITE)?;
         leaves.retain(|&(leaf, _)| is_object(transfer.tag(leaf)) && !is_universe(&transfer.entry(leaf).code));
         let parts: Vec<Geometry> = leaves.iter().filter_map(|&leaf| self.directed(leaf)).collect();

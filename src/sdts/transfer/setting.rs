@@ -2,7 +2,7 @@
 
 use super::{Address, Transfer};
 use crate::diag::{Finding, Findings, Severity, codes};
-use crate::iso8211::{Field, Number, Record};
+use crate::iso8211::{Field, Format, Kind, Number, Record, Scalar};
 use crate::model::{Crs, Vertex};
 use crate::sdts::extension::Description;
 use crate::sdts::grid::{Axis, HeightUnit};
@@ -97,6 +97,21 @@ impl Grid {
             Some(column) => (dimension, column == 1),
             None => (2 + usize::from(self.has_z), false),
         };
+        let is_32_bits = |format: &Format| format.kind == Kind::Bits && format.width == Some(4);
+        // Both profiles require BI32, which is worth a loop of its own.
+        if let (2, false, [Number::Signed, Number::Signed, _], (pairs, [])) =
+            (dimension, is_swapped, self.numbers, field.data.as_chunks::<8>())
+            && labels.len() <= 2
+            && field.definition.formats.iter().all(is_32_bits)
+            && !field.definition.formats.is_empty()
+        {
+            let (first, decode) = (out.len(), |axis: usize, stored: i32| {
+                self.axes[axis].decode(Scalar::Integer(stored.into()))
+            });
+            let pairs = pairs.iter().map(|&pair| i64::from_be_bytes(pair));
+            out.extend(pairs.map(|pair| Vertex::new(decode(0, (pair >> 32) as i32), decode(1, pair as i32))));
+            return out[first..].iter().all(|at| at.is_usable()).then_some(());
+        }
         out.reserve(field.data.len() / 8);
         let (mut values, mut rank) = ([0.0; 3], 0);
         for subfield in field.subfields() {

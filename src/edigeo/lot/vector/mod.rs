@@ -1,5 +1,7 @@
 //! Parses VEC files (§4.7) into [`Elements`].
 
+mod usual;
+
 use std::collections::hash_map::Entry;
 use std::ops::Range;
 
@@ -9,7 +11,7 @@ use super::header::misplaced;
 use super::quality::Quality;
 use crate::diag::{Code, Finding, Findings, Severity, codes};
 use crate::edigeo::record::{
-    Charset, Descriptor, Descriptors, Pointer, PointerSplitter, Record, Source, Tag, shown,
+    Charset, Descriptor, Descriptors, Id, Pointer, PointerSplitter, Record, Source, Tag, shown,
 };
 use crate::model::{Date, Value, Vertex};
 use crate::topology::curves::stroke_circular;
@@ -51,6 +53,7 @@ pub fn read<'a>(
         if let Some(mut descriptors) = file.map(Descriptors::new) {
             while let Some(descriptor) = descriptors.next(parser.findings) {
                 parser.add(&descriptor);
+                while parser.add_usual(&mut descriptors).is_some() {}
             }
         }
         parser.elements.is_complete.push(file.is_some() && parser.findings.damage_count() == damage_before);
@@ -138,13 +141,7 @@ impl<'a> Parser<'_, 'a> {
                 }
                 FTP => {
                     counted[1] += 1;
-                    let member = Member {
-                        pointer: record.value,
-                        offset: record.offset,
-                        is_reversed: false,
-                        target: None,
-                    };
-                    self.elements.members.push(member);
+                    self.elements.members.push(Member::of(record));
                 }
                 ATP => attribute = self.splitter.split(record.value),
                 ATV if attribute.is_some() => {
@@ -246,7 +243,7 @@ impl<'a> Parser<'_, 'a> {
 
     fn add_dates(&mut self, descriptor: &Descriptor<'_, 'a>, record: &Record<'a>, body: &mut Body<'a>) {
         let pointer = self.splitter.split(record.value);
-        match pointer.and_then(|pointer| self.quality.dates.get(pointer.id)) {
+        match pointer.and_then(|pointer| self.quality.dates.get(&Id::new(pointer.id))) {
             Some(&dates) => body.dates = dates,
             None if self.quality.is_complete && pointer.is_none_or(|pointer| &pointer.kind == b"QUP") => {
                 let (id, target) = (descriptor.id_text(), shown(record.value));
@@ -278,7 +275,7 @@ impl<'a> Parser<'_, 'a> {
         body: &mut Body<'a>,
     ) -> u32 {
         let subset = self.elements.indexes.len() - 1;
-        match self.elements.indexes[subset][kind as usize].entry(descriptor.id) {
+        match self.elements.indexes[subset][kind as usize].entry(Id::new(descriptor.id)) {
             Entry::Vacant(free) => drop(free.insert(number as u32)),
             Entry::Occupied(_) => {
                 let message = format!(

@@ -1,0 +1,220 @@
+//! Proves that some rings touch neither themselves nor each other, and finds which lies in which.
+//!
+//! Each ring is cut into runs that move steadily eastwards, so that a run cannot meet itself. A sweep
+//! stops only where two runs start or end. If any runs meet, the westernmost meeting is between two that
+//! are neighbours on the sweep line, so only neighbours are compared.
+
+use geo::Coord;
+use geo::kernels::{Kernel, RobustKernel};
+
+use crate::model::Vertex;
+use crate::topology::predicates::{Orientation, coord};
+
+/// Past this many runs on the sweep line, searching them in order is slower than the general method.
+const MOST_ACTIVE: usize = 4096;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Place {
+    /// For a hole, the ring that it is a hole of.
+    pub shell: Option<usize>,
+    pub is_counter_clockwise: bool,
+}
+
+/// Takes closed rings that repeat no vertex in a row. `None` if any touch.
+pub(super) fn of(rings: &[Vec<Vertex>]) -> Option<Vec<Place>> {
+    let vertices: usize = rings.iter().map(Vec::len).sum();
+    let mut sweep = Sweep {
+        points: Vec::with_capacity(2 * vertices),
+        runs: Vec::with_capacity(vertices / 2),
+        active: Vec::with_capacity(8),
+    };
+    let mut events = Vec::with_capacity(vertices / 2);
+    for (number, ring) in rings.iter().enumerate() {
+        sweep.cut(ring, number, &mut events)?;
+    }
+    events.sort_unstable_by(|a, b| a.at.x.total_cmp(&b.at.x).then_with(|| a.at.y.total_cmp(&b.at.y)));
+    if events.windows(2).any(|pair| pair[0].at == pair[1].at) {
+        return None;
+    }
+    let mut places: Vec<Option<Place>> = vec![None; rings.len()];
+    for event in &events {
+        if !event.is_start {
+            sweep.end(event)?;
+            continue;
+        }
+        let level = sweep.start(event)?;
+        let ring_at = |level: usize| sweep.runs[sweep.active[level]].ring;
+        if places[ring_at(level)].is_none() {
+            // This is the ring's westernmost point. Above an odd number of runs, it is inside an area.
+            let below = (level % 2 == 1).then(|| ring_at(level - 1));
+            let shell = below.map(|ring| places[ring].and_then(|place| place.shell).unwrap_or(ring));
+            let is_counter_clockwise = sweep.active[level] == event.runs[0];
+            places[ring_at(level)] = Some(Place { shell, is_counter_clockwise });
+        }
+    }
+    places.into_iter().collect()
+}
+
+/// West to east, then south to north.
+#[inline]
+fn precedes(a: Coord, b: Coord) -> bool {
+    a.x < b.x || (a.x == b.x && a.y < b.y)
+}
+
+struct Event {
+    at: Coord,
+    /// The run that the ring takes eastwards, and the one that it takes back.
+    runs: [usize; 2],
+    is_start: bool,
+}
+
+/// Its positions are in `Sweep::points`, where each stands for the segment that ends there.
+struct Run {
+    ring: usize,
+    /// The segment that the sweep line last cut.
+    current: usize,
+    /// Where it and the run above were when they became neighbours.
+    since: [usize; 2],
+    south: f64,
+    north: f64,
+}
+
+struct Sweep {
+    /// Those of each run in turn, from west to east.
+    points: Vec<Coord>,
+    runs: Vec<Run>,
+    /// The runs that the sweep line cuts, from south to north.
+    active: Vec<usize>,
+}
+
+impl Sweep {
+    fn cut(&mut self, ring: &[Vertex], number: usize, events: &mut Vec<Event>) -> Option<()> {
+        let count = ring.len().checked_sub(1).filter(|&count| count >= 3)?;
+        // Adding zero turns -0 into 0, which the sort of the events would tell apart.
+        let at = |rank: usize| coord(ring[rank]) + Coord::zero();
+        let is_valley = |&rank: &usize| {
+            precedes(at(rank), at(rank + 1))
+                && precedes(at(rank), at(rank.checked_sub(1).unwrap_or(count - 1)))
+        };
+        let (mut rank, mut left) = ((0..count).find(is_valley)?, count);
+        let (first_run, first_event) = (self.runs.len(), events.len());
+        while left > 0 {
+            let (run, first, mut last) = (self.runs.len(), self.points.len(), at(rank));
+            let is_eastward = (run - first_run).is_multiple_of(2);
+            let runs = if is_eastward { [run, run.wrapping_sub(1)] } else { [run - 1, run] };
+            events.push(Event { at: last, runs, is_start: is_eastward });
+            self.points.push(last);
+            let (mut south, mut north) = (last.y, last.y);
+            while left > 0 && precedes(last, at(rank + 1)) == is_eastward {
+                last = at(rank + 1);
+                self.points.push(last);
+                south = if last.y < south { last.y } else { south };
+                north = if last.y > north { last.y } else { north };
+                (rank, left) = (if rank + 1 == count { 0 } else { rank + 1 }, left - 1);
+            }
+            if !is_eastward {
+                self.points[first..].reverse();
+            }
+            self.runs.push(Run { ring: number, current: first + 1, since: [0; 2], south, north });
+        }
+        events[first_event].runs[1] = self.runs.len() - 1;
+        Some(())
+    }
+
+    #[inline]
+    fn side(&self, segment: usize, point: Coord) -> Orientation {
+        RobustKernel::orient2d(self.points[segment - 1], self.points[segment], point)
+    }
+
+    /// The segment of an active run that is above or below the point.
+    #[inline]
+    fn reach(&mut self, run: usize, point: Coord) -> usize {
+        let current = &mut self.runs[run].current;
+        while precedes(self.points[*current], point) {
+            *current += 1;
+        }
+        *current
+    }
+
+    /// Puts two runs on the sweep line, and returns the level of the lower one.
+    fn start(&mut self, &Event { at, runs, .. }: &Event) -> Option<usize> {
+        let (mut level, mut top) = (0, Some(self.active.len()).filter(|&count| count < MOST_ACTIVE)?);
+        while level < top {
+            let middle = level.midpoint(top);
+            let segment = self.reach(self.active[middle], at);
+            match self.side(segment, at) {
+                Orientation::CounterClockwise => level = middle + 1,
+                Orientation::Clockwise => top = middle,
+                Orientation::Collinear => return None,
+            }
+        }
+        let [one, other] = runs.map(|run| self.runs[run].current);
+        let [lower, upper] = match self.side(one, self.points[other]) {
+            Orientation::CounterClockwise => runs,
+            Orientation::Clockwise => [runs[1], runs[0]],
+            Orientation::Collinear => return None,
+        };
+        self.part(level, at)?;
+        self.active.insert(level, upper);
+        self.active.insert(level, lower);
+        (level..level + 3).for_each(|level| self.pair(level, at));
+        Some(level)
+    }
+
+    /// Takes two runs off the sweep line.
+    fn end(&mut self, &Event { at, runs, .. }: &Event) -> Option<()> {
+        let level = self.active.iter().position(|run| runs.contains(run))?;
+        self.active.get(level + 1).filter(|run| runs.contains(run))?;
+        (level..level + 3).try_for_each(|level| self.part(level, at))?;
+        let neighbours =
+            [(level.wrapping_sub(1), Orientation::CounterClockwise), (level + 2, Orientation::Clockwise)];
+        for (level, side) in neighbours {
+            if let Some(&run) = self.active.get(level) {
+                let segment = self.reach(run, at);
+                (self.side(segment, at) == side).then_some(())?;
+            }
+        }
+        self.active.drain(level..level + 2);
+        self.pair(level, at);
+        Some(())
+    }
+
+    /// The runs just below this level and at it.
+    #[inline]
+    fn around(&self, level: usize) -> Option<[usize; 2]> {
+        Some([*self.active.get(level.checked_sub(1)?)?, *self.active.get(level)?])
+    }
+
+    /// Notes that two runs are neighbours from here on.
+    #[inline]
+    fn pair(&mut self, level: usize, at: Coord) {
+        if let Some(runs) = self.around(level) {
+            self.runs[runs[0]].since = runs.map(|run| self.reach(run, at));
+        }
+    }
+
+    /// Checks that two runs that stop being neighbours have kept strictly to their sides.
+    fn part(&self, level: usize, until: Coord) -> Option<()> {
+        let Some([lower, upper]) = self.around(level).map(|runs| runs.map(|run| &self.runs[run])) else {
+            return Some(());
+        };
+        if lower.north < upper.south {
+            return Some(());
+        }
+        let [mut below, mut above] = lower.since;
+        loop {
+            let (low, high) = (self.points[below], self.points[above]);
+            let is_lower_first = precedes(low, high);
+            let (point, segment, side) = match is_lower_first {
+                true => (low, above, Orientation::Clockwise),
+                false => (high, below, Orientation::CounterClockwise),
+            };
+            if !precedes(point, until) {
+                return Some(());
+            } else if self.side(segment, point) != side {
+                return None;
+            }
+            (below, above) = (below + usize::from(is_lower_first), above + usize::from(!is_lower_first));
+        }
+    }
+}
