@@ -6,7 +6,7 @@ use crate::edigeo::lot::elements::{ElementRef, Kind, Primitive};
 use crate::edigeo::lot::links::Part;
 use crate::edigeo::standard::Nature;
 use crate::model::{Geometry, GeometryKind, Vertex};
-use crate::topology::area::{Area, Border};
+use crate::topology::area::{AreaBuilder, Border};
 use crate::topology::composite::{self, Descent};
 
 /// §7.5 keeps distinct points 10 cm apart, so loose ends that are closer are one point.
@@ -22,6 +22,7 @@ pub fn shapes(lot: &Lot<'_>, limits: &Limits, findings: &mut Findings) -> Vec<Op
         faces: Vec::new(),
         arcs: Vec::new(),
         borders: Vec::new(),
+        areas: AreaBuilder::default(),
     };
     let objects = 0..lot.elements.objects.len();
     let mut shapes: Vec<_> = objects.clone().map(|object| builder.simple(object)).collect();
@@ -41,6 +42,7 @@ struct Builder<'b, 'a> {
     faces: Vec<u32>,
     arcs: Vec<(u32, u32)>,
     borders: Vec<Border<'b>>,
+    areas: AreaBuilder,
 }
 
 impl<'b> Builder<'b, '_> {
@@ -171,7 +173,7 @@ impl<'b> Builder<'b, '_> {
         let has_arcs = !arcs.is_empty();
         self.arcs = arcs;
 
-        let area = Area::inside(&self.borders, GAP_TOLERANCE);
+        let area = self.areas.inside(&self.borders, GAP_TOLERANCE);
         if has_arcs && (area.polygons.is_empty() || !area.defects.is_empty()) {
             let object = &lot.elements.objects[object];
             let findings = area.findings(&format!("{} {}", lot.class(object).name, object.id));

@@ -6,7 +6,7 @@ use foldhash::HashMap;
 
 pub use super::quality::Dates;
 use crate::diag::{Code, Finding};
-use crate::edigeo::record::{Id, Place, Record, Tag};
+use crate::edigeo::record::{Id, Place, Tag};
 use crate::edigeo::standard::Nature;
 use crate::model::{Value, Vertex};
 
@@ -88,15 +88,8 @@ pub struct Member<'a> {
     pub offset: u32,
     /// SNS is M: the arc is used backwards.
     pub is_reversed: bool,
-    /// Set once all subsets are read, unless the pointer leads nowhere.
+    /// `None` if the pointer leads nowhere.
     pub target: Option<ElementRef>,
-}
-
-impl<'a> Member<'a> {
-    #[inline]
-    pub fn of(record: &Record<'a>) -> Self {
-        Self { pointer: record.value, offset: record.offset, is_reversed: false, target: None }
-    }
 }
 
 pub struct AttributeValue<'a> {

@@ -4,10 +4,10 @@
 
 use super::catalog::{Catalog, Relation};
 use super::elements::{ElementRef, Elements, Kind, Link, Member};
-use super::header::{Header, LotHeader};
+use super::header::LotHeader;
 use crate::diag::{Findings, codes};
 use crate::edigeo::fields;
-use crate::edigeo::record::{Id, PointerSplitter, shown};
+use crate::edigeo::record::{PointerSplitter, shown};
 use crate::topology::Grouped;
 
 /// A primitive of an object, or a member of a complex one.
@@ -42,13 +42,11 @@ pub struct Graph {
 
 impl Graph {
     pub fn resolve<'a>(
-        exchange: &Header<'a>,
         lot: &LotHeader<'a>,
-        elements: &mut Elements<'a>,
+        elements: &Elements<'a>,
         catalog: &Catalog<'a>,
         findings: &mut Findings,
     ) -> Self {
-        find_targets(exchange, lot, elements);
         let mut builder = Builder {
             elements,
             catalog,
@@ -81,27 +79,6 @@ impl Graph {
 
     pub fn is_incomplete(&self, element: ElementRef) -> bool {
         self.incomplete.binary_search(&element).is_ok()
-    }
-}
-
-/// The lot's name in a pointer only counts if it is another lot of this exchange: real files carry stale ones.
-fn find_targets<'a>(exchange: &Header<'a>, lot: &LotHeader<'a>, elements: &mut Elements<'a>) {
-    let other_lots: Vec<&[u8]> =
-        exchange.lots.iter().filter(|other| other.id != lot.id).map(|other| other.id.as_bytes()).collect();
-    let mut splitter = PointerSplitter::default();
-    let subsets: Vec<Id<'_>> = lot.vectors.iter().map(|vector| Id::new(vector.id.as_bytes())).collect();
-    let mut subset = 0;
-    for member in &mut elements.members {
-        member.target = splitter.split(member.pointer).and_then(|pointer| {
-            if subsets[subset] != Id::new(pointer.subset) {
-                subset = subsets.iter().position(|&id| id == Id::new(pointer.subset))?;
-            }
-            let kind = Kind::from_tag(&pointer.kind).filter(|_| !other_lots.contains(&pointer.lot))?;
-            Some(ElementRef {
-                kind,
-                number: *elements.indexes[subset][kind as usize].get(&Id::new(pointer.id))?,
-            })
-        });
     }
 }
 

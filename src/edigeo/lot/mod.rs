@@ -67,8 +67,9 @@ impl<'a> Lot<'a> {
             }
             vectors.push(open(Some(subset).filter(|_| !is_raster), findings));
         }
-        let mut elements = vector::read(&vectors, &mut catalog, &quality, setting.has_z, findings);
-        let graph = Graph::resolve(exchange, header, &mut elements, &catalog, findings);
+        let targets = vector::Targets::new(exchange, header);
+        let elements = vector::read(&vectors, targets, &mut catalog, &quality, setting.has_z, findings);
+        let graph = Graph::resolve(header, &elements, &catalog, findings);
         Self { header, setting, catalog, elements, graph }
     }
 

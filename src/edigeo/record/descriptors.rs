@@ -132,28 +132,29 @@ impl<'a> Descriptors<'a> {
     /// The hot loop. Takes sound records that steer nothing, and returns the first one that may steer.
     #[inline(always)]
     fn take_ordinary_records(&mut self, charset: Charset) -> Option<Record<'a>> {
-        // A local copy can stay in registers.
+        // Local copies can stay in registers.
         let mut lines = self.lines;
         let mut other = None;
         let is_plain = charset == self.file_charset;
+        let mut records = std::mem::take(&mut self.records);
         while let Some((offset, header, value)) = lines.next_if_sound() {
             let record = Record { value, header, charset, offset: offset as u32 };
             let is_start =
-                header[0] == b'R' && (header[1] == b'T' || (header[1] == b'I' && self.records.len() > 1));
+                header[0] == b'R' && (header[1] == b'T' || (header[1] == b'I' && records.len() > 1));
             if is_start || header[3] == b'T' || !is_plain {
                 other = Some(record);
                 break;
             }
-            self.records.push(record);
+            records.push(record);
         }
-        self.lines = lines;
+        (self.lines, self.records) = (lines, records);
         other
     }
 
     fn mend_next(&mut self, charset: Charset, findings: &mut Findings) -> Option<Record<'a>> {
         loop {
             let (offset, line) = self.lines.next()?;
-            if let Some((&header, value)) = self.mend(offset as u32, line, findings) {
+            if let Some((header, value)) = self.mend(offset as u32, line, findings) {
                 return Some(Record { value, header, charset, offset: offset as u32 });
             }
         }
@@ -211,7 +212,7 @@ impl<'a> Descriptors<'a> {
             return None;
         };
 
-        let declared = declared_length(*header);
+        let declared = declared_length(header);
         let trimmed = value.len() - value.iter().rev().take_while(|byte| is_filler(byte)).count();
         // After a re-save as UTF-8, the declared length counts characters.
         let extra_bytes = match declared != Some(value.len()) && self.source.is_utf8() {

@@ -24,9 +24,9 @@ impl<'a> Lines<'a> {
     /// Going by that length, the processor can run ahead to the next record while this one is still being
     /// searched for a stray line end. Lines average 22 bytes, too few for `memchr` to pay its way.
     #[inline(always)]
-    pub fn next_if_sound(&mut self) -> Option<(usize, [u8; HEADER_BYTES], &'a [u8])> {
-        let window: &[u8; 16 * VECTORS + 4] = self.rest.first_chunk()?;
-        let header = *window.first_chunk()?;
+    pub fn next_if_sound(&mut self) -> Option<(usize, &'a [u8; HEADER_BYTES], &'a [u8])> {
+        let window: &'a [u8; 16 * VECTORS + 4] = self.rest.first_chunk()?;
+        let header = window.first_chunk()?;
         let end = HEADER_BYTES + declared_length(header)?;
         if end > 16 * VECTORS || !is_free_of_controls(window, end) {
             return None;
@@ -72,7 +72,7 @@ impl<'a> Iterator for Lines<'a> {
 }
 
 #[inline(always)]
-pub fn declared_length(header: [u8; HEADER_BYTES]) -> Option<usize> {
+pub fn declared_length(header: &[u8; HEADER_BYTES]) -> Option<usize> {
     let (tens, units) = (header[5].wrapping_sub(b'0'), header[6].wrapping_sub(b'0'));
     (tens < 10 && units < 10 && header[7] == b':').then(|| usize::from(tens) * 10 + usize::from(units))
 }

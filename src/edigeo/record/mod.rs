@@ -32,7 +32,7 @@ pub type Tag = [u8; 3];
 #[derive(Clone, Copy, Debug)]
 pub struct Record<'a> {
     pub value: &'a [u8],
-    header: [u8; HEADER_BYTES],
+    header: &'a [u8; HEADER_BYTES],
     pub charset: Charset,
     /// Where its line starts in the file.
     pub offset: u32,

@@ -76,7 +76,7 @@ fn garbage_and_a_lost_header_are_damage() {
 fn coordinates_are_exact_and_finite() {
     let parse = |value: &str| {
         let charset = Charset::LATIN;
-        Record { value: value.as_bytes(), offset: 0, header: *b"CORCC00:", charset }.coordinates()
+        Record { value: value.as_bytes(), offset: 0, header: b"CORCC00:", charset }.coordinates()
     };
     assert_eq!(parse("+653665.12;+6861929.;"), Some((Vertex::new(653_665.12, 6_861_929.0), false)));
     assert_eq!(parse("-1;2.5E1;+0.1"), Some((Vertex { x: -1.0, y: 25.0, z: 0.1 }, true)));

@@ -40,10 +40,10 @@ pub fn contents(
         Builder { transfer, setting, attributes: &attributes, styles: Styles::new(transfer, setting) };
     let table = |&module: &usize| {
         let mut table = builder.own_columns(module, shapes);
-        let mut matches = Vec::new();
+        let (mut matches, mut seen) = (Vec::new(), HashSet::default());
         for at in transfer.addresses_in(module) {
             let before = matches.len();
-            let mut seen = HashSet::default();
+            seen.clear();
             let back_links = joiner.back_links.get(&at).into_iter().flatten().copied();
             let is_repeatable = transfer.entry(at).pointers.len() > 1 || back_links.clone().next().is_some();
             let targets =

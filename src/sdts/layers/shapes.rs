@@ -10,7 +10,7 @@ use crate::sdts::curves::tolerance_for;
 use crate::sdts::profile::{ARC, COMPOSITE, LINE, POINT, POLYGON, RING, is_object, is_universe};
 use crate::sdts::transfer::setting::Setting;
 use crate::sdts::transfer::{Address, Module, Pointer, Transfer};
-use crate::topology::area::{Area, Border, DefectKind};
+use crate::topology::area::{Area, AreaBuilder, Border, DefectKind};
 use crate::topology::composite::descend;
 use crate::topology::curves::straightened;
 use crate::topology::predicates::signed_area;
@@ -40,7 +40,16 @@ impl Shapes {
         let geometries = transfer.modules.iter().map(|module| vec![None; count(module)]).collect();
         let shapes = Self { geometries, vertices_left: Some(limits.vertices) };
         let (chains, rings) = (HashMap::default(), HashMap::default());
-        let mut builder = Builder { transfer, setting, limits, findings, shapes, chains, rings };
+        let mut builder = Builder {
+            transfer,
+            setting,
+            limits,
+            findings,
+            shapes,
+            chains,
+            rings,
+            areas: AreaBuilder::default(),
+        };
         builder.each(&[POINT, ARC, LINE], Builder::simple);
         builder.each(&[LINE], Builder::made_of_lines);
         builder.gather_borders();
@@ -91,6 +100,7 @@ struct Builder<'b, 'a> {
     /// For each polygon, its chains, each with whether it has the polygon on its left.
     chains: HashMap<Address, Vec<(Address, bool)>>,
     rings: HashMap<Address, Vec<Address>>,
+    areas: AreaBuilder,
 }
 
 fn members(pointer: &Pointer<'_>) -> impl DoubleEndedIterator<Item = (Address, bool)> + use<> {
@@ -273,7 +283,11 @@ impl Builder<'_, '_> {
             return Err((codes::T019, "has no chain or ring around it, so it has no geometry"));
         }
         let work = parts.iter().map(|part| part.vertex_count()).sum();
-        let area = if self.shapes.vertices_left >= Some(work) { inside(&parts) } else { Area::default() };
+        let area = if self.shapes.vertices_left >= Some(work) {
+            inside(&parts, &mut self.areas)
+        } else {
+            Area::default()
+        };
         let curved = with_arcs(&parts, &area).filter(|_| self.rings.contains_key(&at));
         if area.polygons.is_empty() && !self.spend(at, work) {
             return Ok(None);
@@ -339,7 +353,7 @@ impl Builder<'_, '_> {
             tiles.dedup();
             let borders: Vec<_> =
                 self.boundary(&tiles).into_iter().filter_map(|chain| self.shapes.get(chain)).collect();
-            return Ok(Geometry::multi_polygon(inside(&borders).polygons));
+            return Ok(Geometry::multi_polygon(inside(&borders, &mut self.areas).polygons));
         }
         let kind = match () {
             () if are_all(&[Point]) => MultiPoint,
@@ -352,7 +366,7 @@ impl Builder<'_, '_> {
 }
 
 /// The area inside some curves. Stored coordinates are exact, so no gap is bridged.
-fn inside(curves: &[&Geometry]) -> Area {
+fn inside(curves: &[&Geometry], areas: &mut AreaBuilder) -> Area {
     let straight = |curve: &&Geometry| match curve {
         Geometry::LineString(_) => None,
         _ => Some(straightened(curve, tolerance_for(curve.bounds()))),
@@ -365,7 +379,7 @@ fn inside(curves: &[&Geometry]) -> Area {
             .unwrap_or(curve)
             .for_each_path(&mut |vertices| borders.push(Border { vertices, face: 0 }));
     }
-    Area::inside(&borders, 0.0)
+    areas.inside(&borders, 0.0)
 }
 
 /// A sound polygon whose rings have circular arcs keeps them.

@@ -95,7 +95,7 @@ impl<'a> Module<'a> {
             label: &source.label,
             tag: if tag.starts_with(b"ARC") { profile::ARC } else { tag },
             entries: Vec::with_capacity(file.len()),
-            pointers: Vec::new(),
+            pointers: Vec::with_capacity(file.len()),
             is_whole: file.faults.is_empty(),
             is_external: listing.is_external,
             has_true_bytes: !has_swapped_line_ends(&file, &source.bytes),

@@ -50,13 +50,24 @@ pub struct Area {
     pub defects: Vec<Defect>,
 }
 
-impl Area {
+/// Builds one area after another, reusing its scratch space.
+#[derive(Default)]
+pub struct AreaBuilder(simple::FastPath);
+
+impl AreaBuilder {
     /// Loose ends closer than `gap_tolerance` are taken to be one point.
-    pub fn inside(borders: &[Border<'_>], gap_tolerance: f64) -> Self {
-        match simple::polygons(borders) {
-            Some(polygons) => Self { polygons, defects: Vec::new() },
+    pub fn inside(&mut self, borders: &[Border<'_>], gap_tolerance: f64) -> Area {
+        match self.0.polygons(borders) {
+            Some(polygons) => Area { polygons, defects: Vec::new() },
             None => repair::area(borders, gap_tolerance),
         }
+    }
+}
+
+impl Area {
+    /// As [`AreaBuilder::inside`], for a single area.
+    pub fn inside(borders: &[Border<'_>], gap_tolerance: f64) -> Self {
+        AreaBuilder::default().inside(borders, gap_tolerance)
     }
 
     fn note(&mut self, kind: DefectKind, at: Vertex) {

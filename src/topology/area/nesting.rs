@@ -20,39 +20,46 @@ pub(super) struct Place {
     pub is_counter_clockwise: bool,
 }
 
-/// Takes closed rings that repeat no vertex in a row. `None` if any touch.
-pub(super) fn of(rings: &[Vec<Vertex>]) -> Option<Vec<Place>> {
-    let vertices: usize = rings.iter().map(Vec::len).sum();
-    let mut sweep = Sweep {
-        points: Vec::with_capacity(2 * vertices),
-        runs: Vec::with_capacity(vertices / 2),
-        active: Vec::with_capacity(8),
-    };
-    let mut events = Vec::with_capacity(vertices / 2);
-    for (number, ring) in rings.iter().enumerate() {
-        sweep.cut(ring, number, &mut events)?;
-    }
-    events.sort_unstable_by(|a, b| a.at.x.total_cmp(&b.at.x).then_with(|| a.at.y.total_cmp(&b.at.y)));
-    if events.windows(2).any(|pair| pair[0].at == pair[1].at) {
-        return None;
-    }
-    let mut places: Vec<Option<Place>> = vec![None; rings.len()];
-    for event in &events {
-        if !event.is_start {
-            sweep.end(event)?;
-            continue;
+/// Keeps its lists from one use to the next.
+#[derive(Default)]
+pub(super) struct Nesting {
+    sweep: Sweep,
+    events: Vec<Event>,
+    places: Vec<Option<Place>>,
+}
+
+impl Nesting {
+    /// Takes closed rings that repeat no vertex in a row. `None` if any touch.
+    pub fn of(&mut self, rings: &[Vec<Vertex>]) -> Option<impl Iterator<Item = Place> + Clone + use<'_>> {
+        let Self { sweep, events, places } = self;
+        sweep.clear();
+        events.clear();
+        for (number, ring) in rings.iter().enumerate() {
+            sweep.cut(ring, number, events)?;
         }
-        let level = sweep.start(event)?;
-        let ring_at = |level: usize| sweep.runs[sweep.active[level]].ring;
-        if places[ring_at(level)].is_none() {
-            // This is the ring's westernmost point. Above an odd number of runs, it is inside an area.
-            let below = (level % 2 == 1).then(|| ring_at(level - 1));
-            let shell = below.map(|ring| places[ring].and_then(|place| place.shell).unwrap_or(ring));
-            let is_counter_clockwise = sweep.active[level] == event.runs[0];
-            places[ring_at(level)] = Some(Place { shell, is_counter_clockwise });
+        events.sort_unstable_by(|a, b| a.at.x.total_cmp(&b.at.x).then_with(|| a.at.y.total_cmp(&b.at.y)));
+        if events.windows(2).any(|pair| pair[0].at == pair[1].at) {
+            return None;
         }
+        places.clear();
+        places.resize(rings.len(), None);
+        for event in &*events {
+            if !event.is_start {
+                sweep.end(event)?;
+                continue;
+            }
+            let level = sweep.start(event)?;
+            let ring_at = |level: usize| sweep.runs[sweep.active[level]].ring;
+            if places[ring_at(level)].is_none() {
+                // This is the ring's westernmost point. Above an odd number of runs, it is inside an area.
+                let below = (level % 2 == 1).then(|| ring_at(level - 1));
+                let shell = below.map(|ring| places[ring].and_then(|place| place.shell).unwrap_or(ring));
+                let is_counter_clockwise = sweep.active[level] == event.runs[0];
+                places[ring_at(level)] = Some(Place { shell, is_counter_clockwise });
+            }
+        }
+        Some(places.iter().flatten().copied())
     }
-    places.into_iter().collect()
 }
 
 /// West to east, then south to north.
@@ -79,6 +86,7 @@ struct Run {
     north: f64,
 }
 
+#[derive(Default)]
 struct Sweep {
     /// Those of each run in turn, from west to east.
     points: Vec<Coord>,
@@ -88,6 +96,12 @@ struct Sweep {
 }
 
 impl Sweep {
+    fn clear(&mut self) {
+        self.points.clear();
+        self.runs.clear();
+        self.active.clear();
+    }
+
     fn cut(&mut self, ring: &[Vertex], number: usize, events: &mut Vec<Event>) -> Option<()> {
         let count = ring.len().checked_sub(1).filter(|&count| count >= 3)?;
         // Adding zero turns -0 into 0, which the sort of the events would tell apart.

@@ -182,7 +182,7 @@ fn the_fast_path_agrees_with_the_general_method() {
             })
             .collect();
         let arcs = scatter(&rings, &mut random);
-        let Some(polygons) = simple::polygons(&borders(&arcs)) else { continue };
+        let Some(polygons) = simple::FastPath::default().polygons(&borders(&arcs)) else { continue };
         let general = repair::area(&borders(&arcs), 0.1);
         let fast = valid(&Area { polygons, defects: Vec::new() }, &format!("seed {seed}"));
         assert_eq!(
@@ -192,4 +192,41 @@ fn the_fast_path_agrees_with_the_general_method() {
         taken += 1;
     }
     assert!(taken > 2000, "only {taken} cases took the fast path");
+}
+
+/// Many small rings among a few large ones, so that they nest, touch and cross in every way.
+#[test]
+fn the_fast_path_takes_just_the_rings_that_touch_nothing() {
+    use geo::Intersects;
+    let (mut fast_path, mut with_holes) = (simple::FastPath::default(), 0);
+    for seed in 0..3000 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut rings: Vec<Vec<Vertex>> = Vec::new();
+        let line = |ring: &Vec<Vertex>| ring.iter().map(|at| (at.x, at.y)).collect::<geo::LineString>();
+        // Only the last ring may be at fault.
+        let mut is_sound = true;
+        for size in [60, 60, 60, 30, 20, 9, 9, 9, 5, 5, 5, 5, 3, 3, 3, 3, 3, 9] {
+            let corner = [0; 2].map(|_| random.u8(..=60 - size));
+            let numbers = (0..2 * random.usize(3..6)).map(|rank| corner[rank % 2] + random.u8(..=size));
+            let mut new = ring(&numbers.map(f64::from).collect::<Vec<_>>());
+            new.dedup();
+            let alone = repair::area(&borders(std::slice::from_ref(&new)), 0.0);
+            let is_simple = alone.defects.is_empty()
+                && matches!(&alone.polygons[..], [only] if only.len() == 1 && only[0].len() == new.len());
+            is_sound = is_simple && rings.iter().all(|old| !line(old).intersects(&line(&new)));
+            rings.push(new);
+            let found = fast_path.polygons(&borders(&rings));
+            assert_eq!(found.is_some(), is_sound, "seed {seed}: {rings:?}");
+            if !is_sound {
+                rings.pop();
+            }
+        }
+        if let Some(polygons) = fast_path.polygons(&borders(&rings)).filter(|_| is_sound) {
+            with_holes += usize::from(polygons.iter().any(|rings| rings.len() > 1));
+            let fast = valid(&Area { polygons, defects: Vec::new() }, &format!("seed {seed}"));
+            let general = to_geo(&repair::area(&borders(&rings), 0.0).polygons);
+            assert_eq!((fast.unsigned_area(), fast.0.len()), (general.unsigned_area(), general.0.len()));
+        }
+    }
+    assert!(with_holes > 50, "only {with_holes} cases had holes");
 }

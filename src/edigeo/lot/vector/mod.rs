@@ -1,5 +1,6 @@
 //! Parses VEC files (§4.7) into [`Elements`].
 
+mod targets;
 mod usual;
 
 use std::collections::hash_map::Entry;
@@ -15,6 +16,7 @@ use crate::edigeo::record::{
 };
 use crate::model::{Date, Value, Vertex};
 use crate::topology::curves::stroke_circular;
+pub use targets::Targets;
 
 /// How far, in metres, the line that stands for a circular arc may stray from it.
 const ARC_TOLERANCE: f64 = 0.001;
@@ -31,6 +33,7 @@ words!(COR FTP ATP ATV SNS SCP TYP QAP PTC FTC ATC QAC CM1 CM2 REF);
 
 pub fn read<'a>(
     files: &[Option<&'a Source>],
+    targets: Targets<'a>,
     catalog: &mut Catalog<'a>,
     quality: &Quality<'a>,
     declares_z: bool,
@@ -43,6 +46,7 @@ pub fn read<'a>(
         quality,
         declares_z,
         findings,
+        targets,
         splitter: PointerSplitter::default(),
         noted: Vec::new(),
         copies: foldhash::HashMap::default(),
@@ -57,6 +61,10 @@ pub fn read<'a>(
             }
         }
         parser.elements.is_complete.push(file.is_some() && parser.findings.damage_count() == damage_before);
+    }
+    let Elements { members, indexes, .. } = &mut parser.elements;
+    for member in members.iter_mut().filter(|member| member.target.is_none()) {
+        member.target = parser.targets.find(member.pointer, indexes);
     }
     parser.elements
 }
@@ -86,6 +94,7 @@ struct Parser<'p, 'a> {
     quality: &'p Quality<'a>,
     declares_z: bool,
     findings: &'p mut Findings,
+    targets: Targets<'a>,
     splitter: PointerSplitter,
     /// Codes that are reported once for the lot.
     noted: Vec<Code>,
@@ -141,7 +150,7 @@ impl<'a> Parser<'_, 'a> {
                 }
                 FTP => {
                     counted[1] += 1;
-                    self.elements.members.push(Member::of(record));
+                    self.add_member(record);
                 }
                 ATP => attribute = self.splitter.split(record.value),
                 ATV if attribute.is_some() => {
@@ -199,6 +208,14 @@ impl<'a> Parser<'_, 'a> {
         }
         self.elements.has_z |= has_z;
         self.elements.vertices.push(vertex);
+    }
+
+    /// Most targets come before their links, and are found while the pointer is still in the cache.
+    #[inline(always)]
+    fn add_member(&mut self, record: &Record<'a>) {
+        let (pointer, offset) = (record.value, record.offset);
+        let target = self.targets.find(pointer, &self.elements.indexes);
+        self.elements.members.push(Member { pointer, offset, is_reversed: false, target });
     }
 
     fn is_first(&mut self, code: Code) -> bool {

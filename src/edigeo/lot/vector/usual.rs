@@ -4,7 +4,7 @@
 //! anything that deserves a finding, is left to the general reader.
 
 use super::{Body, Parser};
-use crate::edigeo::lot::elements::{Kind, Link, Member};
+use crate::edigeo::lot::elements::{Kind, Link};
 use crate::edigeo::record::{Ahead, Descriptors};
 
 enum Usual {
@@ -60,8 +60,8 @@ impl<'a> Parser<'_, 'a> {
     fn usual_link(&mut self, ahead: &mut Ahead<'a>) -> Option<Usual> {
         let relation = self.catalog.relations.number(self.splitter.split(ahead.record(b"SCP")?.value)?.id)?;
         ahead.line(b"FTCSN01:2")?;
-        let members = [Member::of(&ahead.record(b"FTP")?), Member::of(&ahead.record(b"FTP")?)];
-        self.elements.members.extend(members);
+        self.add_member(&ahead.record(b"FTP")?);
+        self.add_member(&ahead.record(b"FTP")?);
         Some(Usual::Link { relation })
     }
 
