@@ -55,9 +55,29 @@ void set_value(OGRFeature &feature, int field, OGRFieldType type, const ArpentVa
         return feature.SetField(field, value.real);
     }
     const int small = static_cast<int>(value.integer);
-    if (type == OFTDate) return feature.SetField(field, small / 10000, small / 100 % 100, small % 100);
+    if (type == OFTDate) {
+        auto &date = feature.GetRawFieldRef(field)->Date;
+        date = {};
+        date.Year = static_cast<GInt16>(small / 10000);
+        date.Month = static_cast<GByte>(small / 100 % 100);
+        date.Day = static_cast<GByte>(small % 100);
+        return;
+    }
     if (type == OFTInteger) return feature.SetFieldSameTypeUnsafe(field, small);
     feature.SetField(field, static_cast<GIntBig>(value.integer));
+}
+
+// Most features are points, which need none of the general reader's work.
+OGRGeometry *make_geometry(ArpentText wkb, OGRSpatialReference *system) {
+    OGRGeometry *geometry = nullptr;
+    if (double xy[2]; CPL_IS_LSB && wkb.size == 5 + sizeof xy && std::memcmp(wkb.data, "\1\1\0\0", 5) == 0) {
+        std::memcpy(xy, wkb.data + 5, sizeof xy);
+        geometry = new OGRPoint(xy[0], xy[1]);
+        geometry->assignSpatialReference(system);
+    } else if (OGRGeometryFactory::createFromWkb(wkb.data, system, &geometry, wkb.size, wkbVariantIso) != OGRERR_NONE) {
+        throw std::runtime_error("GDAL refuses a geometry");
+    }
+    return geometry;
 }
 
 OGRwkbGeometryType geometry_type(const ArpentLayer &layer) {
@@ -121,12 +141,8 @@ std::unique_ptr<OGRFeature> ReadLayer::make_feature(const ArpentRow &row, bool i
         else if (!leaves_nulls_unset_)
             OGR_RawField_SetNull(feature->GetRawFieldRef(field));
     }
-    if (row.wkb.data && (is_for_filters || !definition_->IsGeometryIgnored())) {
-        OGRGeometry *geometry = nullptr;
-        if (OGRGeometryFactory::createFromWkb(row.wkb.data, system_, &geometry, row.wkb.size, wkbVariantIso) != OGRERR_NONE)
-            throw std::runtime_error("GDAL refuses the geometry of feature " + std::to_string(row.fid));
-        feature->SetGeometryDirectly(geometry);
-    }
+    if (row.wkb.data && (is_for_filters || !definition_->IsGeometryIgnored()))
+        feature->SetGeometryDirectly(make_geometry(row.wkb, system_));
     if (row.style.data && !definition_->IsStyleIgnored()) feature->SetStyleStringDirectly(duplicate(row.style));
     return feature;
 }

@@ -26,7 +26,7 @@ suite_apt update
 # Compiles GDAL's conformance program, which no binary package has, with these extra arguments.
 build_test_ogrsf() {
     mkdir -p "$work/source"
-    (cd "$work/source" && suite_apt source --download-only gdal &&
+    (cd "$work/source" && suite_apt source --download-only --tar-only gdal &&
         tar -xf gdal_*.orig.tar.* --strip-components=2 --wildcards '*/apps/test_ogrsf.cpp' '*/apps/commonutils.h')
     c++ -std=c++17 -w -DGDAL_COMPILATION "$work/source/test_ogrsf.cpp" -o "$work/test_ogrsf" "$@" -lgdal -pthread
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::cache::{self, Key, Stamp};
 use super::manifest::{self, Manifest};
 use super::probe::Probe;
-use super::{Dataset, Host, Options, sheets, transfers};
+use super::{Dataset, Host, Options, sheets, store, transfers};
 use crate::diag::{Error, Limits, Result};
 use crate::storage::archive::{Container, SNIFF_BYTES, has_archive_name};
 use crate::storage::output::is_unfinished;
@@ -90,6 +90,7 @@ impl Driver {
         }
         let key = Key { driver: self, path: target.path.clone(), options: options.clone() };
         let finished = |dataset: Option<Dataset>| dataset.map(Dataset::measured);
+        store::let_the_allocator_reuse_memory();
         match self {
             Self::Edigeo => {
                 let survey = sheets::Survey::of(&target, host.files(), &options.limits(), &mut stamp)?;

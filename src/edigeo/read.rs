@@ -77,7 +77,7 @@ pub fn read(exchange: Exchange, options: &ReadOptions) -> Reading {
     }
     let sheets = header.lots.iter().map(|lot| {
         let mut findings = Findings::new(options.limits.findings);
-        let lot = Lot::read(&header, lot, &files, &mut findings);
+        let lot = Lot::read(&header, lot, &files, options.checks, &mut findings);
         sheet(&header, &lot, &files, &exchange.path, options, findings)
     });
     Reading { sheets: sheets.collect(), findings: findings.finish() }

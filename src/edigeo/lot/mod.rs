@@ -39,6 +39,7 @@ impl<'a> Lot<'a> {
         exchange: &Header<'a>,
         header: &'a LotHeader<'a>,
         files: &'a [Source],
+        is_for_check: bool,
         findings: &mut Findings,
     ) -> Self {
         let open = |subset: Option<&Subset<'a>>, findings: &mut Findings| {
@@ -68,7 +69,8 @@ impl<'a> Lot<'a> {
             vectors.push(open(Some(subset).filter(|_| !is_raster), findings));
         }
         let targets = vector::Targets::new(exchange, header);
-        let elements = vector::read(&vectors, targets, &mut catalog, &quality, setting.has_z, findings);
+        let elements =
+            vector::read(&vectors, targets, &mut catalog, &quality, setting.has_z, is_for_check, findings);
         let graph = Graph::resolve(header, &elements, &catalog, findings);
         Self { header, setting, catalog, elements, graph }
     }

@@ -3,7 +3,7 @@
 use foldhash::{HashMap, HashMapExt};
 
 use crate::diag::{Findings, codes};
-use crate::edigeo::record::{Descriptors, Id, Record, Source, shown};
+use crate::edigeo::record::{Ahead, Descriptors, Id, Record, Source, shown};
 use crate::model::Date;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -25,7 +25,13 @@ impl<'a> Quality<'a> {
         let Some(file) = file else { return Self { dates: HashMap::new(), is_complete: false } };
         let mut dates = HashMap::with_capacity(file.bytes().len() / BYTES_EACH);
         let mut descriptors = Descriptors::new(file);
-        while let Some(descriptor) = descriptors.next(findings) {
+        loop {
+            while let Some((head, found)) =
+                descriptors.next_if(|kind| kind == b"QUP", |_, ahead| usual_dates(ahead))
+            {
+                dates.entry(Id::new(head.id)).or_insert(found);
+            }
+            let Some(descriptor) = descriptors.next(findings) else { break };
             if &descriptor.kind != b"QUP" {
                 continue;
             }
@@ -46,6 +52,17 @@ impl<'a> Quality<'a> {
         }
         Self { dates, is_complete: !findings.has_damage() }
     }
+}
+
+/// A short cut for a QUP in just the form that exporters give it.
+#[inline(always)]
+fn usual_dates(ahead: &mut Ahead<'_>) -> Option<Dates> {
+    let created = Some(Date::from_digits(ahead.record(b"ODA")?.value)?);
+    ahead.line(b"UTYSN01:1").or_else(|| ahead.line(b"UTYSN01:2"))?;
+    ahead.record(b"ULO")?;
+    let updated = Some(Date::from_digits(ahead.record(b"UDA")?.value)?);
+    [b"RAT", b"EDA", b"COC", b"COP"].into_iter().try_for_each(|name| ahead.record(name).map(drop))?;
+    Some(Dates { created, updated })
 }
 
 fn date(record: &Record<'_>, file: &Source, findings: &mut Findings) -> Option<Date> {

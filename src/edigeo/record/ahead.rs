@@ -1,5 +1,5 @@
 use super::lines::Lines;
-use super::{Charset, Record, Tag};
+use super::{Charset, HEADER_BYTES, Record, Tag};
 
 /// Reads on through a file for a caller that knows which records to expect. It reports nothing.
 pub struct Ahead<'a> {
@@ -16,9 +16,18 @@ impl<'a> Ahead<'a> {
         Some(Record { value, header, charset: self.charset, offset: offset as u32 })
     }
 
+    /// Takes the next record if it has just this header, and three capitals.
+    #[inline(always)]
+    pub fn of_three_bytes(&mut self, header: &'static [u8; HEADER_BYTES]) -> Option<Record<'a>> {
+        let (offset, line) = self.lines.take_fixed::<{ HEADER_BYTES + 3 }>(|line| {
+            line.first_chunk() == Some(header) && line[HEADER_BYTES..].iter().all(u8::is_ascii_uppercase)
+        })?;
+        Some(Record { value: &line[HEADER_BYTES..], header, charset: self.charset, offset: offset as u32 })
+    }
+
     /// Takes the next line if it is just this.
     #[inline(always)]
     pub fn line<const N: usize>(&mut self, line: &[u8; N]) -> Option<()> {
-        self.lines.skip_exactly(line)
+        self.lines.take_fixed(|found| found == line).map(drop)
     }
 }

@@ -41,11 +41,16 @@ impl<'a> Lines<'a> {
         self.rest.first_chunk() == Some(start)
     }
 
+    /// Takes the next line, with its offset, if it has `N` bytes and they are wanted.
     #[inline(always)]
-    pub fn skip_exactly<const N: usize>(&mut self, line: &[u8; N]) -> Option<()> {
-        let (_, after) = self.rest.split_first_chunk().filter(|(start, _)| *start == line)?;
+    pub fn take_fixed<const N: usize>(
+        &mut self,
+        is_wanted: impl FnOnce(&[u8; N]) -> bool,
+    ) -> Option<(usize, &'a [u8; N])> {
+        let (line, after) = self.rest.split_first_chunk().filter(|(line, _)| is_wanted(line))?;
+        let offset = self.length - self.rest.len();
         self.rest = &after[line_end(after)?..];
-        Some(())
+        Some((offset, line))
     }
 }
 
@@ -85,6 +90,8 @@ fn is_free_of_controls(window: &[u8; 16 * VECTORS + 4], count: usize) -> bool {
         u64::from(bytes.min(u8x16::splat(b'\r')).simd_eq(bytes).to_bitmask())
     };
     let first = (controls(0) | controls(1) << 16 | controls(2) << 32).trailing_zeros() as usize;
-    first >= count.min(48)
-        && (count <= 48 || (controls(3) | controls(4) << 16).trailing_zeros() as usize >= count - 48)
+    match count {
+        ..=48 => first >= count,
+        _ => first >= 48 && (controls(3) | controls(4) << 16).trailing_zeros() as usize >= count - 48,
+    }
 }

@@ -60,12 +60,17 @@ impl Source {
 
     #[inline]
     pub fn decode<'a>(&'a self, bytes: &'a [u8], declared: Charset) -> &'a str {
-        if self.forced_charset.unwrap_or(declared) != Charset::French646
+        if bytes.is_ascii()
+            && self.forced_charset.unwrap_or(declared) != Charset::French646
             && let Ok(text) = std::str::from_utf8(bytes)
-            && text.is_ascii()
         {
             return text;
         }
+        self.recode(bytes, declared)
+    }
+
+    #[cold]
+    fn recode<'a>(&'a self, bytes: &'a [u8], declared: Charset) -> &'a str {
         let charset = match self.forced_charset {
             Some(forced) => forced,
             // An editor that saves as UTF-8 leaves the declarations alone. Other sets are almost never valid UTF-8.

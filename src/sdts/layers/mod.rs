@@ -39,7 +39,7 @@ pub fn build(
         Some(description) => restored::contents(transfer, &mut shapes, description, findings),
         None => Contents::default(),
     };
-    let others = modules::contents(transfer, setting, &mut shapes, &shown, findings);
+    let others = modules::contents(transfer, setting, &mut shapes, &shown, options.checks, findings);
     for mut table in others.tables {
         table.schema.name = unique_name(&table.schema.name, |name| contents.table(name).is_some());
         contents.tables.push(table);

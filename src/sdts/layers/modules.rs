@@ -23,6 +23,7 @@ pub fn contents(
     setting: &Setting,
     shapes: &mut Shapes,
     shown: &[usize],
+    keeps_shapes: bool,
     findings: &mut Findings,
 ) -> Contents {
     if shown.is_empty() {
@@ -40,6 +41,9 @@ pub fn contents(
         Builder { transfer, setting, attributes: &attributes, styles: Styles::new(transfer, setting) };
     let table = |&module: &usize| {
         let mut table = builder.own_columns(module, shapes);
+        if !keeps_shapes {
+            shapes.release(module);
+        }
         let (mut matches, mut seen) = (Vec::new(), HashSet::default());
         for at in transfer.addresses_in(module) {
             let before = matches.len();
@@ -61,7 +65,10 @@ pub fn contents(
         drop_repeated_aliases(&mut table.schema);
         table
     };
-    Contents { tables: shown.iter().map(table).collect(), domains, ..Contents::default() }
+    // Polygons are listed last and are the largest, so the other tables fit in the memory that they release.
+    let mut tables: Vec<Table> = shown.iter().rev().map(table).collect();
+    tables.reverse();
+    Contents { tables, domains, ..Contents::default() }
 }
 
 fn assign_domains(tables: &mut [Attributes], dictionary: &Dictionary) -> Vec<Domain> {

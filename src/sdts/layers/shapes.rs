@@ -70,6 +70,10 @@ impl Shapes {
         self.geometries[at.module].get(at.row)?.as_ref()
     }
 
+    pub(super) fn release(&mut self, module: usize) {
+        self.geometries[module] = Vec::new();
+    }
+
     /// Many objects can share one large member, so a small file could ask for any amount of work.
     pub(super) fn spend(
         &mut self,

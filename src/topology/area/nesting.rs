@@ -4,6 +4,8 @@
 //! stops only where two runs start or end. If any runs meet, the westernmost meeting is between two that
 //! are neighbours on the sweep line, so only neighbours are compared.
 
+use std::cmp::Ordering;
+
 use geo::Coord;
 use geo::kernels::{Kernel, RobustKernel};
 
@@ -37,7 +39,11 @@ impl Nesting {
         for (number, ring) in rings.iter().enumerate() {
             sweep.cut(ring, number, events)?;
         }
-        events.sort_unstable_by(|a, b| a.at.x.total_cmp(&b.at.x).then_with(|| a.at.y.total_cmp(&b.at.y)));
+        events.sort_unstable_by(|a, b| match (precedes(a.at, b.at), a.at == b.at) {
+            (true, _) => Ordering::Less,
+            (false, true) => Ordering::Equal,
+            (false, false) => Ordering::Greater,
+        });
         if events.windows(2).any(|pair| pair[0].at == pair[1].at) {
             return None;
         }
@@ -65,7 +71,7 @@ impl Nesting {
 /// West to east, then south to north.
 #[inline]
 fn precedes(a: Coord, b: Coord) -> bool {
-    a.x < b.x || (a.x == b.x && a.y < b.y)
+    (a.x < b.x) | ((a.x == b.x) & (a.y < b.y))
 }
 
 struct Event {
@@ -75,20 +81,38 @@ struct Event {
     is_start: bool,
 }
 
-/// Its positions are in `Sweep::points`, where each stands for the segment that ends there.
+/// A segment of a run, by its east end in `Sweep::points`.
+#[derive(Clone, Copy)]
+struct Step {
+    end: usize,
+    /// From one point to the next one east: 1 or -1.
+    stride: isize,
+}
+
+impl Step {
+    fn new(end: usize, stride: isize) -> Self {
+        Self { end, stride }
+    }
+
+    #[inline]
+    fn advance(&mut self) {
+        self.end = self.end.wrapping_add_signed(self.stride);
+    }
+}
+
 struct Run {
     ring: usize,
     /// The segment that the sweep line last cut.
-    current: usize,
+    current: Step,
     /// Where it and the run above were when they became neighbours.
-    since: [usize; 2],
+    since: [Step; 2],
     south: f64,
     north: f64,
 }
 
 #[derive(Default)]
 struct Sweep {
-    /// Those of each run in turn, from west to east.
+    /// Those of each ring in turn, from a point where two runs start.
     points: Vec<Coord>,
     runs: Vec<Run>,
     /// The runs that the sweep line cuts, from south to north.
@@ -104,48 +128,47 @@ impl Sweep {
 
     fn cut(&mut self, ring: &[Vertex], number: usize, events: &mut Vec<Event>) -> Option<()> {
         let count = ring.len().checked_sub(1).filter(|&count| count >= 3)?;
-        // Adding zero turns -0 into 0, which the sort of the events would tell apart.
-        let at = |rank: usize| coord(ring[rank]) + Coord::zero();
+        let at = |rank: usize| coord(ring[rank]);
         let is_valley = |&rank: &usize| {
             precedes(at(rank), at(rank + 1))
                 && precedes(at(rank), at(rank.checked_sub(1).unwrap_or(count - 1)))
         };
-        let (mut rank, mut left) = ((0..count).find(is_valley)?, count);
-        let (first_run, first_event) = (self.runs.len(), events.len());
-        while left > 0 {
-            let (run, first, mut last) = (self.runs.len(), self.points.len(), at(rank));
+        let valley = (0..count).find(is_valley)?;
+        let (first_run, first_event, mut first) = (self.runs.len(), events.len(), self.points.len());
+        self.points.extend(ring[valley..].iter().map(|&vertex| coord(vertex)));
+        self.points.extend(ring[1..=valley].iter().map(|&vertex| coord(vertex)));
+        while first + 1 < self.points.len() {
+            let (run, start) = (self.runs.len(), self.points[first]);
             let is_eastward = (run - first_run).is_multiple_of(2);
             let runs = if is_eastward { [run, run.wrapping_sub(1)] } else { [run - 1, run] };
-            events.push(Event { at: last, runs, is_start: is_eastward });
-            self.points.push(last);
-            let (mut south, mut north) = (last.y, last.y);
-            while left > 0 && precedes(last, at(rank + 1)) == is_eastward {
-                last = at(rank + 1);
-                self.points.push(last);
-                south = if last.y < south { last.y } else { south };
-                north = if last.y > north { last.y } else { north };
-                (rank, left) = (if rank + 1 == count { 0 } else { rank + 1 }, left - 1);
+            events.push(Event { at: start, runs, is_start: is_eastward });
+            let (mut last, mut south, mut north) = (first, start.y, start.y);
+            for pair in
+                self.points[first..].windows(2).take_while(|pair| precedes(pair[0], pair[1]) == is_eastward)
+            {
+                south = if pair[1].y < south { pair[1].y } else { south };
+                north = if pair[1].y > north { pair[1].y } else { north };
+                last += 1;
             }
-            if !is_eastward {
-                self.points[first..].reverse();
-            }
-            self.runs.push(Run { ring: number, current: first + 1, since: [0; 2], south, north });
+            let current = if is_eastward { Step::new(first + 1, 1) } else { Step::new(last - 1, -1) };
+            self.runs.push(Run { ring: number, current, since: [current; 2], south, north });
+            first = last;
         }
         events[first_event].runs[1] = self.runs.len() - 1;
         Some(())
     }
 
     #[inline]
-    fn side(&self, segment: usize, point: Coord) -> Orientation {
-        RobustKernel::orient2d(self.points[segment - 1], self.points[segment], point)
+    fn side(&self, Step { end, stride }: Step, point: Coord) -> Orientation {
+        RobustKernel::orient2d(self.points[end.wrapping_add_signed(-stride)], self.points[end], point)
     }
 
     /// The segment of an active run that is above or below the point.
     #[inline]
-    fn reach(&mut self, run: usize, point: Coord) -> usize {
+    fn reach(&mut self, run: usize, point: Coord) -> Step {
         let current = &mut self.runs[run].current;
-        while precedes(self.points[*current], point) {
-            *current += 1;
+        while precedes(self.points[current.end], point) {
+            current.advance();
         }
         *current
     }
@@ -163,7 +186,7 @@ impl Sweep {
             }
         }
         let [one, other] = runs.map(|run| self.runs[run].current);
-        let [lower, upper] = match self.side(one, self.points[other]) {
+        let [lower, upper] = match self.side(one, self.points[other.end]) {
             Orientation::CounterClockwise => runs,
             Orientation::Clockwise => [runs[1], runs[0]],
             Orientation::Collinear => return None,
@@ -217,7 +240,7 @@ impl Sweep {
         }
         let [mut below, mut above] = lower.since;
         loop {
-            let (low, high) = (self.points[below], self.points[above]);
+            let (low, high) = (self.points[below.end], self.points[above.end]);
             let is_lower_first = precedes(low, high);
             let (point, segment, side) = match is_lower_first {
                 true => (low, above, Orientation::Clockwise),
@@ -228,7 +251,7 @@ impl Sweep {
             } else if self.side(segment, point) != side {
                 return None;
             }
-            (below, above) = (below + usize::from(is_lower_first), above + usize::from(!is_lower_first));
+            if is_lower_first { below.advance() } else { above.advance() }
         }
     }
 }

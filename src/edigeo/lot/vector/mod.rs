@@ -1,5 +1,6 @@
 //! Parses VEC files (§4.7) into [`Elements`].
 
+mod forecast;
 mod targets;
 mod usual;
 
@@ -16,6 +17,7 @@ use crate::edigeo::record::{
 };
 use crate::model::{Date, Value, Vertex};
 use crate::topology::curves::stroke_circular;
+use forecast::Forecast;
 pub use targets::Targets;
 
 /// How far, in metres, the line that stands for a circular arc may stray from it.
@@ -37,6 +39,7 @@ pub fn read<'a>(
     catalog: &mut Catalog<'a>,
     quality: &Quality<'a>,
     declares_z: bool,
+    keeps_all_links: bool,
     findings: &mut Findings,
 ) -> Elements<'a> {
     let sizes = files.iter().map(|file| file.map_or(0, |file| file.bytes().len()));
@@ -45,8 +48,11 @@ pub fn read<'a>(
         catalog,
         quality,
         declares_z,
+        keeps_all_links,
         findings,
         targets,
+        attributes: Forecast::default(),
+        relations: Forecast::default(),
         splitter: PointerSplitter::default(),
         noted: Vec::new(),
         copies: foldhash::HashMap::default(),
@@ -93,8 +99,11 @@ struct Parser<'p, 'a> {
     catalog: &'p mut Catalog<'a>,
     quality: &'p Quality<'a>,
     declares_z: bool,
+    keeps_all_links: bool,
     findings: &'p mut Findings,
     targets: Targets<'a>,
+    attributes: Forecast<'a>,
+    relations: Forecast<'a>,
     splitter: PointerSplitter,
     /// Codes that are reported once for the lot.
     noted: Vec<Code>,
@@ -232,7 +241,7 @@ impl<'a> Parser<'_, 'a> {
         body: &mut Body<'a>,
     ) {
         let place = descriptor.place.with(record);
-        let attribute = self.catalog.attributes.number(id).unwrap_or_else(|| {
+        let attribute = self.attributes.number(&self.catalog.attributes, id).unwrap_or_else(|| {
             let name = self.undeclared(descriptor, id, body);
             self.catalog.attributes.add(id, Attribute::undeclared(name, record.format()))
         });

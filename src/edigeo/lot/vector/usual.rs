@@ -17,19 +17,26 @@ impl<'a> Parser<'_, 'a> {
     #[inline(always)]
     pub(super) fn add_usual(&mut self, descriptors: &mut Descriptors<'a>) -> Option<()> {
         let (members, vertices) = (self.elements.members.len(), self.elements.vertices.len());
-        let found = descriptors.next_if(|kind, ahead| {
-            let usual = match kind {
-                b"LNK" => self.usual_link(ahead)?,
-                _ => {
-                    self.usual_primitive(Kind::from_tag(kind).filter(|&kind| kind != Kind::Object)?, ahead)?
-                }
-            };
-            ahead.line(b"ATCSN01:0")?;
-            ahead.line(b"QACSN01:0")?;
-            Some(usual)
-        });
+        let found = descriptors.next_if(
+            |kind| kind != b"FEA",
+            |kind, ahead| {
+                let usual = match kind {
+                    b"LNK" => self.usual_link(ahead)?,
+                    _ => self.usual_primitive(Kind::from_tag(kind)?, ahead)?,
+                };
+                ahead.line(b"ATCSN01:0")?;
+                ahead.line(b"QACSN01:0")?;
+                Some(usual)
+            },
+        );
         match found {
             Some((head, Usual::Link { relation })) => {
+                // A link between an arc and its node makes no shape. Once it is seen to be whole, only a check needs it.
+                let kinds = [0, 1].map(|rank| self.elements.members[members + rank].target.map(|it| it.kind));
+                if !self.keeps_all_links && kinds == [Some(Kind::Arc), Some(Kind::Node)] {
+                    self.elements.members.truncate(members);
+                    return Some(());
+                }
                 let members = members as u32..self.elements.members.len() as u32;
                 self.elements.links.push(Link {
                     id: head.id,
@@ -58,7 +65,9 @@ impl<'a> Parser<'_, 'a> {
 
     #[inline(always)]
     fn usual_link(&mut self, ahead: &mut Ahead<'a>) -> Option<Usual> {
-        let relation = self.catalog.relations.number(self.splitter.split(ahead.record(b"SCP")?.value)?.id)?;
+        let relation = self
+            .relations
+            .number(&self.catalog.relations, self.splitter.split(ahead.record(b"SCP")?.value)?.id)?;
         ahead.line(b"FTCSN01:2")?;
         self.add_member(&ahead.record(b"FTP")?);
         self.add_member(&ahead.record(b"FTP")?);
