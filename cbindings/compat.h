@@ -17,6 +17,9 @@
 #define ARPENT_CLOSE_PARAMETERS
 #endif
 
+// ogr2ogr copies through Arrow where both layers allow it.
+#define ARPENT_HAS_ARROW_WRITING ARPENT_GDAL_AT_LEAST(3, 8)
+
 // ICreateLayer takes a geometry field, and CreateField a pointer to const.
 #define ARPENT_HAS_CONST_CREATION ARPENT_GDAL_AT_LEAST(3, 9)
 #if ARPENT_HAS_CONST_CREATION

@@ -25,6 +25,14 @@ class WriteLayer final : public OGRLayer {
     OGRErr CreateField(ARPENT_CREATION_CONST OGRFieldDefn *field, int may_approximate) override;
     OGRErr ICreateFeature(OGRFeature *feature) override;
 
+#if ARPENT_HAS_ARROW_WRITING
+    // This makes ogr2ogr send features instead.
+    bool IsArrowSchemaSupported(const ArrowSchema *, CSLConstList, std::string &reason) const override {
+        reason = "Arrow does not carry style strings";
+        return false;
+    }
+#endif
+
     ArpentLayer describe(Keeper &keeper) const;
     ArpentRows *rows() const { return rows_.get(); }
     // A feature was refused, so the layer is not what the caller sent.

@@ -27,7 +27,7 @@ if [ ! -x "$work/bin/test_ogrsf" ]; then
     done
 fi
 
-version=$(sed -n 's/^Version: \([0-9.]*\).*/\1/p' "$libraries/pkgconfig/gdal.pc")
+version=$(sed -n 's/.*define GDAL_RELEASE_NAME *"\([0-9.]*\).*/\1/p' "$root/usr/include/gdal/gdal_version.h")
 c++ -std=c++17 -fsyntax-only -Wall -Wextra -Wshadow -Werror -isystem "$root/usr/include/gdal" cbindings/*.cpp
 # A debug build also checks for overflow, and can be made to panic.
 GDAL_VERSION=$version GDAL_INCLUDE_DIR=$root/usr/include/gdal GDAL_LIB_DIR=$work/link GDAL_DYNAMIC=1 cargo build --locked --lib

@@ -116,7 +116,8 @@ def add_layer(dataset, name, features, epsg=2154):
                 feature.SetStyleString(value)
             elif value is not None:
                 feature[field] = value
-        feature.SetGeometry(ogr.CreateGeometryFromWkt(wkt) if wkt else None)
+        if wkt:
+            feature.SetGeometry(ogr.CreateGeometryFromWkt(wkt))
         layer.CreateFeature(feature)
     return layer
 

@@ -50,6 +50,7 @@ def test_the_arrow_stream_equals_the_features():
     for layer in layers(village):
         assert layer.TestCapability("FastGetArrowStream")
         features, found = list(layer), []
+        layer.ResetReading()
         stream = layer.GetArrowStreamAsNumPy(["MAX_FEATURES_IN_BATCH=7"])
         for batch in stream:
             found += [{name: values[row] for name, values in batch.items()} for row in range(len(batch["OGC_FID"]))]

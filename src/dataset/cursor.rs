@@ -32,7 +32,11 @@ pub struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
-    #[inline]
+    pub fn field_count(&self) -> usize {
+        self.columns.len()
+    }
+
+    #[inline(always)]
     pub fn get(&self, field: usize) -> Value<'a> {
         self.rows.get_optional(self.row, self.columns[field])
     }

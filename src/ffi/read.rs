@@ -163,8 +163,10 @@ unsafe fn give(
     out: *mut ArpentRow,
 ) -> ArpentStatus {
     let Some(row) = row else { return ARPENT_END };
-    values.clear();
-    values.extend(row.values().map(ArpentValue::from));
+    values.resize(row.field_count(), ArpentValue::default());
+    for (field, value) in values.iter_mut().enumerate() {
+        *value = row.get(field).into();
+    }
     let (wkb, mut style) = (row.wkb().into(), row.style().into());
     if let Some(recoded) = recoded {
         let texts = row.values().map(Value::text).chain([row.style()]);

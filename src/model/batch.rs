@@ -67,7 +67,7 @@ impl Batch {
     }
 
     /// Null when there is no column.
-    #[inline]
+    #[inline(always)]
     pub fn get_optional(&self, row: usize, column: Option<usize>) -> Value<'_> {
         column.map_or(Value::Null, |column| self.get(row, column))
     }

@@ -35,6 +35,13 @@ impl Axis {
         }
     }
 
+    /// What [`Self::decode`] does to any 32-bit number, without its tests, if the result is always usable.
+    pub fn decoder(&self) -> Option<impl Fn(i32) -> f64> {
+        let is_exact = |[scale, origin, _]: &[f64; 3]| origin.abs() + scale.abs() * 2_147_483_648.0 < 1e15;
+        let [scale, origin, power] = self.decimal.filter(is_exact)?;
+        Some(move |stored| (origin + scale * f64::from(stored)) / power)
+    }
+
     /// `None` if it takes more than 32 bits.
     #[inline]
     pub fn encode(&self, real: f64) -> Option<i32> {

@@ -14,7 +14,24 @@ pub fn coord(vertex: Vertex) -> geo::Coord {
 /// Which way `a`, `b`, `c` turns. Counter-clockwise means that `c` is left of `a`→`b`.
 #[inline]
 pub fn orientation(a: Vertex, b: Vertex, c: Vertex) -> Orientation {
-    RobustKernel::orient2d(coord(a), coord(b), coord(c))
+    turn(coord(a), coord(b), coord(c))
+}
+
+/// As [`orientation`]. A determinant that is far from zero needs no exact arithmetic, and no branch on its terms.
+#[inline]
+pub fn turn(a: geo::Coord, b: geo::Coord, c: geo::Coord) -> Orientation {
+    /// Above the most that rounding can add, as a share of the terms (Shewchuk, 1997).
+    const ROUNDING: f64 = 4.0 * f64::EPSILON;
+    let (left, right) = ((a.x - c.x) * (b.y - c.y), (a.y - c.y) * (b.x - c.x));
+    if (left - right).abs() <= ROUNDING * (left.abs() + right.abs()) {
+        return exact_turn(a, b, c);
+    }
+    if left > right { Orientation::CounterClockwise } else { Orientation::Clockwise }
+}
+
+#[inline(never)]
+fn exact_turn(a: geo::Coord, b: geo::Coord, c: geo::Coord) -> Orientation {
+    RobustKernel::orient2d(a, b, c)
 }
 
 fn are_opposite(first: Orientation, second: Orientation) -> bool {

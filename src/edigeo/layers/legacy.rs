@@ -3,7 +3,7 @@
 use std::fmt::Write as _;
 
 use super::labels::Label;
-use super::{Shapes, add_attribute_field, objects_by_class};
+use super::{Shapes, add_attribute_field};
 use crate::diag::Findings;
 use crate::edigeo::fields::legacy::*;
 use crate::edigeo::fields::{LABELS, OBJECT_RID};
@@ -50,7 +50,7 @@ pub fn legacy_rank(schema: &Schema) -> (usize, &str) {
 
 /// In the order of the SCD.
 pub fn legacy(lot: &Lot<'_>, shapes: &Shapes, options: LegacyOptions, findings: &mut Findings) -> Contents {
-    let by_class = objects_by_class(lot);
+    let by_class = &lot.by_class;
     let (mut tables, mut copies) = (Vec::new(), Vec::<(u32, Vec<usize>, usize)>::new());
     for (number, class) in
         lot.catalog.classes.iter().enumerate().filter(|(number, _)| !by_class.get(*number).is_empty())

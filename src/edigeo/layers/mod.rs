@@ -41,7 +41,7 @@ struct Context<'c, 'a> {
 
 /// The layers of the `PCI` schema.
 pub fn pci(lot: &Lot<'_>, identity: &Identity, shapes: &Shapes, findings: &mut Findings) -> Contents {
-    let by_class = objects_by_class(lot);
+    let by_class = &lot.by_class;
     let mut layer_names: Vec<String> = Vec::new();
     let mut taken = Names::default();
     for (number, class) in lot.catalog.classes.iter().enumerate() {
@@ -85,12 +85,6 @@ impl Names {
         self.0.insert(name.to_ascii_uppercase());
         name
     }
-}
-
-fn objects_by_class(lot: &Lot<'_>) -> Grouped<u32> {
-    let pairs: Vec<_> =
-        lot.elements.objects.iter().zip(0..).map(|(object, number)| (object.class, number)).collect();
-    Grouped::new(lot.catalog.classes.len(), &pairs)
 }
 
 /// The type that fits the shapes of all these objects, which are of one class.

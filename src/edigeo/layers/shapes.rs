@@ -24,9 +24,13 @@ pub fn shapes(lot: &Lot<'_>, limits: &Limits, findings: &mut Findings) -> Vec<Op
         borders: Vec::new(),
         areas: AreaBuilder::default(),
     };
-    let objects = 0..lot.elements.objects.len();
-    let mut shapes: Vec<_> = objects.clone().map(|object| builder.simple(object)).collect();
-    for object in objects.filter(|&object| lot.nature(object) == Some(Nature::Complex)) {
+    let mut shapes: Vec<_> = (0..lot.elements.objects.len()).map(|object| builder.simple(object)).collect();
+    let may_be_complex =
+        |&class: &usize| matches!(lot.catalog.classes[class].nature, None | Some(Nature::Complex));
+    let others =
+        (0..lot.catalog.classes.len()).filter(may_be_complex).flat_map(|class| lot.by_class.get(class));
+    for object in others.map(|&object| object as usize).filter(|&it| lot.nature(it) == Some(Nature::Complex))
+    {
         shapes[object] = builder.complex(object, &shapes, limits);
     }
     shapes

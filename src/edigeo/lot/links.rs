@@ -118,6 +118,12 @@ fn of_kind<'m>(members: &'m [Member<'_>], kind: Kind) -> impl Iterator<Item = u3
 impl Builder<'_, '_> {
     fn add(&mut self, number: u32, link: &Link<'_>, findings: &mut Findings) {
         let members = self.elements.members_of(link);
+        // Most links put a face on one side of an arc.
+        if let [Member { target: Some(arc), .. }, Member { target: Some(face), .. }] = members
+            && (arc.kind, face.kind) == (Kind::Arc, Kind::Face)
+        {
+            return self.borders.push((face.number, arc.number));
+        }
         let mut counts = [0_usize; 4];
         members
             .iter()

@@ -12,6 +12,7 @@ use super::record::Source;
 use super::standard::Nature;
 use crate::diag::{Finding, Findings, Severity, codes};
 use crate::model::Value;
+use crate::topology::Grouped;
 use catalog::{Catalog, Class};
 use elements::{Elements, Object};
 use header::{Header, LotHeader, Subset};
@@ -25,6 +26,8 @@ pub struct Lot<'a> {
     pub catalog: Catalog<'a>,
     pub elements: Elements<'a>,
     pub graph: Graph,
+    /// The objects of each class.
+    pub by_class: Grouped<u32>,
 }
 
 /// The file of a subset, whatever the case of its name.
@@ -72,7 +75,9 @@ impl<'a> Lot<'a> {
         let elements =
             vector::read(&vectors, targets, &mut catalog, &quality, setting.has_z, is_for_check, findings);
         let graph = Graph::resolve(header, &elements, &catalog, findings);
-        Self { header, setting, catalog, elements, graph }
+        let classes: Vec<_> = elements.objects.iter().map(|object| object.class).zip(0..).collect();
+        let by_class = Grouped::new(catalog.classes.len(), &classes);
+        Self { header, setting, catalog, elements, graph, by_class }
     }
 
     pub fn class(&self, object: &Object<'_>) -> &Class<'a> {
@@ -81,8 +86,10 @@ impl<'a> Lot<'a> {
 
     /// The objects of a class of the standard, with their numbers.
     pub fn objects_of(&self, name: &'static str) -> impl Iterator<Item = (usize, &Object<'a>)> {
-        let is_wanted: Vec<bool> = self.catalog.classes.iter().map(|class| class.is(name)).collect();
-        self.elements.objects.iter().enumerate().filter(move |(_, object)| is_wanted[object.class as usize])
+        let classes =
+            (0..self.catalog.classes.len()).filter(move |&class| self.catalog.classes[class].is(name));
+        let numbers = classes.flat_map(|class| self.by_class.get(class)).map(|&number| number as usize);
+        numbers.map(|number| (number, &self.elements.objects[number]))
     }
 
     /// An object's value for the attribute with this DIC code.

@@ -110,11 +110,13 @@ impl<'j> Joiner<'j> {
         rows: &mut Batch,
     ) {
         let mut ranks = HashMap::default();
-        for found in &matches {
+        for run in matches.chunk_by(|a, b| a.module == b.module) {
             let next = ranks.len();
-            ranks.entry(found.module).or_insert(next);
+            ranks.entry(run[0].module).or_insert(next);
         }
-        matches.sort_by_key(|found| ranks[&found.module]);
+        if ranks.len() > 1 {
+            matches.sort_by_cached_key(|found| ranks[&found.module]);
+        }
         let mut taken: HashSet<String> =
             schema.fields.iter().map(|field| field.name.to_ascii_uppercase()).collect();
         for of_module in matches.chunk_by(|a, b| a.module == b.module) {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Address;
 use super::catalog::Listing;
 use crate::diag::{Code, Finding, Findings, Limits, Severity, codes};
-use crate::iso8211::{self, Fault, Field, Problem, Tag};
+use crate::iso8211::{self, Fault, Field, Format, Kind, Problem, Subfield, Tag};
 use crate::sdts::profile::{self, ObjectCode, POINTERS, QUALITY, shown};
 
 pub struct Module<'a> {
@@ -95,7 +95,9 @@ impl<'a> Module<'a> {
             label: &source.label,
             tag: if tag.starts_with(b"ARC") { profile::ARC } else { tag },
             entries: Vec::with_capacity(file.len()),
-            pointers: Vec::with_capacity(file.len()),
+            pointers: Vec::with_capacity(
+                file.len() * file.definitions.iter().filter(|it| POINTERS.contains(&&it.tag)).count().min(5),
+            ),
             is_whole: file.faults.is_empty(),
             is_external: listing.is_external,
             has_true_bytes: !has_swapped_line_ends(&file, &source.bytes),
@@ -203,6 +205,17 @@ impl<'a> Module<'a> {
 
 fn read_pointers<'a>(field: Field<'_, 'a>, pointers: &mut Vec<Pointer<'a>>) {
     let labels = &field.definition.labels;
+    // Nearly every pointer is just these two, in widths that fill the field.
+    if let ([module, record], &[Format { width: Some(width), kind: Kind::Text, .. }, format]) =
+        (&labels[..], &field.definition.formats[..])
+        && (module == "MODN" && record == "RCID" && format.kind != Kind::Filler)
+        && let Some((name, bytes)) =
+            field.data.split_at_checked(width).filter(|(_, id)| Some(id.len()) == format.width)
+    {
+        let (name, id) = (name.trim_ascii(), Subfield { column: 1, format, bytes }.integer().unwrap_or(0));
+        let pointer = Pointer { tag: *field.tag(), name, id, usage: b' ', module: 0, rows: 0..0 };
+        return pointers.extend((!name.is_empty() && id != 0).then_some(pointer));
+    }
     let (mut name, mut id, mut usage) = (&[][..], 0, b' ');
     for subfield in field.subfields() {
         match labels.get(subfield.column).map_or("", String::as_str) {

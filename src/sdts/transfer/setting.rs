@@ -2,7 +2,7 @@
 
 use super::{Address, Transfer};
 use crate::diag::{Finding, Findings, Severity, codes};
-use crate::iso8211::{Field, Format, Kind, Number, Record, Scalar};
+use crate::iso8211::{Field, Format, Kind, Number, Record};
 use crate::model::{Crs, Vertex};
 use crate::sdts::extension::Description;
 use crate::sdts::grid::{Axis, HeightUnit};
@@ -104,13 +104,11 @@ impl Grid {
             && labels.len() <= 2
             && field.definition.formats.iter().all(is_32_bits)
             && !field.definition.formats.is_empty()
+            && let Some((east, north)) = self.axes[0].decoder().zip(self.axes[1].decoder())
         {
-            let (first, decode) = (out.len(), |axis: usize, stored: i32| {
-                self.axes[axis].decode(Scalar::Integer(stored.into()))
-            });
             let pairs = pairs.iter().map(|&pair| i64::from_be_bytes(pair));
-            out.extend(pairs.map(|pair| Vertex::new(decode(0, (pair >> 32) as i32), decode(1, pair as i32))));
-            return out[first..].iter().all(|at| at.is_usable()).then_some(());
+            out.extend(pairs.map(|pair| Vertex::new(east((pair >> 32) as i32), north(pair as i32))));
+            return Some(());
         }
         out.reserve(field.data.len() / 8);
         let (mut values, mut rank) = ([0.0; 3], 0);

@@ -7,10 +7,9 @@
 use std::cmp::Ordering;
 
 use geo::Coord;
-use geo::kernels::{Kernel, RobustKernel};
 
 use crate::model::Vertex;
-use crate::topology::predicates::{Orientation, coord};
+use crate::topology::predicates::{Orientation, coord, turn};
 
 /// Past this many runs on the sweep line, searching them in order is slower than the general method.
 const MOST_ACTIVE: usize = 4096;
@@ -160,7 +159,7 @@ impl Sweep {
 
     #[inline]
     fn side(&self, Step { end, stride }: Step, point: Coord) -> Orientation {
-        RobustKernel::orient2d(self.points[end.wrapping_add_signed(-stride)], self.points[end], point)
+        turn(self.points[end.wrapping_add_signed(-stride)], self.points[end], point)
     }
 
     /// The segment of an active run that is above or below the point.
@@ -238,20 +237,27 @@ impl Sweep {
         if lower.north < upper.south {
             return Some(());
         }
-        let [mut below, mut above] = lower.since;
+        // Whichever run has the nearer vertex is `near`, and that vertex must be on its side of `far`.
+        let ([mut near, mut far], mut side) = (lower.since, Orientation::Clockwise);
         loop {
-            let (low, high) = (self.points[below.end], self.points[above.end]);
-            let is_lower_first = precedes(low, high);
-            let (point, segment, side) = match is_lower_first {
-                true => (low, above, Orientation::Clockwise),
-                false => (high, below, Orientation::CounterClockwise),
-            };
-            if !precedes(point, until) {
-                return Some(());
-            } else if self.side(segment, point) != side {
-                return None;
+            let [from, to] = [far.end.wrapping_add_signed(-far.stride), far.end].map(|at| self.points[at]);
+            loop {
+                let point = self.points[near.end];
+                if precedes(to, point) {
+                    break;
+                } else if !precedes(point, until) {
+                    return Some(());
+                } else if turn(from, to, point) != side {
+                    return None;
+                }
+                near.advance();
             }
-            if is_lower_first { below.advance() } else { above.advance() }
+            (near, far) = (far, near);
+            side = if side == Orientation::Clockwise {
+                Orientation::CounterClockwise
+            } else {
+                Orientation::Clockwise
+            };
         }
     }
 }

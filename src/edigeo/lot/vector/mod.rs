@@ -233,6 +233,7 @@ impl<'a> Parser<'_, 'a> {
         is_first
     }
 
+    #[inline]
     fn add_value(
         &mut self,
         descriptor: &Descriptor<'_, 'a>,
