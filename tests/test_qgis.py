@@ -1,6 +1,7 @@
 """Real QGIS, offscreen."""
 
 import json
+import math
 from pathlib import Path
 
 import pytest
@@ -46,7 +47,7 @@ def test_the_project_draws_the_plan(tmp_path, is_converted):
     assert set(labels) == set(drawn)
     rotation, east, north = drawn["Géomètres"]
     street = labels["Géomètres"]
-    assert -rotation % 360 == pytest.approx(street["ANGLE"], abs=0.1)
+    assert math.degrees(rotation) == pytest.approx(street["ANGLE"], abs=0.1)
     assert (east, north) == pytest.approx(street["shape"].GetPoint_2D(), abs=2)
 
 

@@ -134,3 +134,24 @@ pub fn rings(data: &[u8]) {
     let raw: Vec<_> = arcs.into_iter().map(|ring| vec![ring]).collect();
     Partition::of(&raw.iter().collect::<Vec<_>>());
 }
+
+#[test]
+fn what_fuzzing_found_stays_fixed() {
+    let mut count = 0;
+    for path in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/found"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+    {
+        let (name, data) = (arpent::storage::file_name(&path), std::fs::read(&path).unwrap());
+        match name.split('-').next().unwrap() {
+            "edigeo_records" => edigeo_records(&data),
+            "edigeo_lot" => edigeo_lot(&data),
+            "iso8211" => iso8211(&data),
+            "sdts_transfer" => sdts_transfer(&data),
+            "rings" => rings(&data),
+            _ => panic!("{name} does not start with the name of a target"),
+        }
+        count += 1;
+    }
+    assert!(count > 0);
+}

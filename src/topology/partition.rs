@@ -4,7 +4,7 @@
 
 use super::embedding::{Embedding, Mesh, OUTSIDE};
 use super::noding;
-use super::predicates::signed_area;
+use super::predicates::is_counter_clockwise;
 use crate::model::{Polygon, Vertex};
 
 /// Setting polygons aside can uncover faults that they hid, but seldom more than once.
@@ -71,7 +71,7 @@ impl Tiling {
         let (mut owners, mut faulty) = (Vec::new(), Vec::new());
         for (number, rings) in (0..).zip(polygons).filter(|&(number, _)| !is_set_aside[number as usize]) {
             for (rank, ring) in rings.iter().enumerate() {
-                let is_inside_on_right = (signed_area(ring) > 0.0) != (rank == 0);
+                let is_inside_on_right = is_counter_clockwise(ring) != (rank == 0);
                 let mut from = mesh.add_point(ring[0]);
                 for &vertex in &ring[1..] {
                     let to = mesh.add_point(vertex);

@@ -70,6 +70,15 @@ pub fn encloses(ring: &[Vertex], point: Vertex) -> bool {
     segments(ring).filter(|&segment| ray_crosses(point, segment)).count() % 2 == 1
 }
 
+/// The winding of a closed ring that neither crosses itself nor repeats a vertex in a row. Unlike the sign of
+/// its area, this is exact for the thinnest sliver.
+pub fn is_counter_clockwise(ring: &[Vertex]) -> bool {
+    let count = ring.len() - 1;
+    let corner = (0..count).min_by(|&a, &b| ring[a].sweep_order(ring[b])).unwrap_or(0);
+    orientation(ring[(corner + count - 1) % count], ring[corner], ring[corner + 1])
+        == Orientation::CounterClockwise
+}
+
 /// Positive for a counter-clockwise ring.
 pub fn signed_area(ring: &[Vertex]) -> f64 {
     let Some(origin) = ring.first() else { return 0.0 };
