@@ -35,6 +35,9 @@
 #define ARPENT_SYSTEM_CONST
 #endif
 
+// Create() deletes a folder that is in its way, where it used to delete only files.
+#define ARPENT_CREATE_DELETES_FOLDERS ARPENT_GDAL_AT_LEAST(3, 11)
+
 // IGetExtent and ISetSpatialFilter replace GetExtent and SetSpatialFilter.
 #define ARPENT_HAS_INNER_METHODS ARPENT_GDAL_AT_LEAST(3, 11)
 

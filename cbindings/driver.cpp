@@ -11,11 +11,27 @@
 namespace arpent {
 namespace {
 
+// Create() identifies what is at the path and deletes it before it calls the driver. The writers replace their
+// earlier output only once the new one is whole, so that deletion must do nothing.
+enum class Creation { None, Started, FoundOutput };
+thread_local Creation creation = Creation::None;
+
+class Driver final : public GDALDriver {
+#if ARPENT_CREATE_DELETES_FOLDERS
+    // The first thing that Create() does, and the only sign of it that a driver gets.
+    CreateCallback GetCreateCallback() override {
+        creation = Creation::Started;
+        return pfnCreate;
+    }
+#endif
+};
+
 // GDAL's callbacks do not say which driver they are for, so each driver gets its own.
 template <size_t Number> struct Callbacks {
     static inline std::string name;
 
     static int identify(GDALOpenInfo *info) {
+        if (creation == Creation::Started) creation = Creation::FoundOutput;
         const char *head = info->nHeaderBytes > 0 ? reinterpret_cast<const char *>(info->pabyHeader) : "";
         const bool is_file = info->fpL != nullptr || info->nHeaderBytes > 0;
         const ArpentText text{is_file ? head : nullptr, static_cast<size_t>(info->nHeaderBytes)};
@@ -42,10 +58,14 @@ template <size_t Number> struct Callbacks {
     // The type of the options differs between versions of GDAL.
     template <typename Options>
     static GDALDataset *create(const char *path, int, int, int, GDALDataType, Options options) {
+        creation = Creation::None;
         return create_dataset(Number, path, options, nullptr);
     }
 
-    static CPLErr remove(const char *path) { return core->remove(Number, path) ? CE_None : CE_Failure; }
+    static CPLErr remove(const char *path) {
+        if (std::exchange(creation, Creation::None) == Creation::FoundOutput) return CE_None;
+        return core->remove(Number, path) ? CE_None : CE_Failure;
+    }
 
     static void install(GDALDriver &driver) {
         name = driver.GetDescription();
@@ -67,7 +87,7 @@ void arpent_register(const ArpentCore *core, size_t number, ArpentText name, con
     guarded(false, [&] {
         if (!GDAL_CHECK_VERSION("Arpent") || GDALGetDriverByName(copy(name).c_str())) return false;
         arpent::core = core;
-        auto driver = std::make_unique<GDALDriver>();
+        auto driver = std::make_unique<Driver>();
         driver->SetDescription(copy(name).c_str());
         for (const ArpentPair &item : Span{metadata, metadata_count})
             driver->SetMetadataItem(copy(item.key).c_str(), copy(item.value).c_str());

@@ -73,8 +73,8 @@ mod tests {
             &Native
         }
 
-        fn config(&self, _: &str) -> Option<String> {
-            Some(self.0.to_owned())
+        fn config(&self, key: &str) -> Option<String> {
+            (key == "GDAL_NUM_THREADS").then(|| self.0.to_owned())
         }
     }
 

@@ -124,7 +124,7 @@ pub fn fit(
     ];
 
     let (mut shifts, mut stray) = ([0.0_f64; 2], None);
-    for_each_path(layers, |path| {
+    let mut snap = |path: &mut [Vertex]| {
         for vertex in path {
             let before = *vertex;
             for (axis, value) in [&mut vertex.x, &mut vertex.y, &mut vertex.z].into_iter().enumerate() {
@@ -135,7 +135,15 @@ pub fn fit(
                 *value = snapped;
             }
         }
-    });
+    };
+    for_each_path(layers, &mut snap);
+    for feature in layers.iter_mut().flatten() {
+        // Rounding can leave a tiny curve without a definition. It is then written as its line.
+        if matches!(&feature.role, Role::Curve(curve) if curve.line().is_none()) {
+            feature.role = Role::Plain;
+            feature.pieces.iter_mut().for_each(|piece| piece.for_each_path_mut(&mut snap));
+        }
+    }
     if let Some(Vertex { x, y, .. }) = stray {
         return Err(Error::unsuitable(format!(
             "the point ({x}, {y}) does not fit 32 bits with SCALE={scale} and ORIGIN={},{}; raise SCALE or leave both out",
