@@ -38,10 +38,10 @@ def interchange(inputs: Inputs, _: Drain) -> Iterator[Row]:
     folder, expected = scratch(), []
     for archive in inputs.archives:
         run("ogr2ogr", plan := folder / f"{archive.stem}.gpkg", archive)
-        run("ogr2ogr", "-f", EDIGEO, "-dsco", "ARCHIVE=YES", folder / archive.stem, plan)
+        run("ogr2ogr", "-f", EDIGEO, "-dsco", "ARCHIVE=YES", folder / archive.name.split(".")[0], plan)
         dataset = gdal.OpenEx(str(archive), gdal.OF_VECTOR, [EDIGEO])
         expected.append(dataset.GetLayerByName("PARCELLE").GetFeatureCount())
-    written = [folder / archive.stem / archive.name for archive in inputs.archives]
+    written = [folder / archive.name.split(".")[0] / archive.name for archive in inputs.archives]
     for name, program in programs().items():
         counts = ask(program, written)[1]
         same = sum(one == other for one, other in zip(counts, expected, strict=True))

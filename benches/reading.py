@@ -38,7 +38,9 @@ def conversion(inputs: Inputs, _: Drain) -> Iterator[Row]:
             thf = next(folder.rglob("*.THF"))
             run("ogr2ogr", "-append", "-nlt", "GEOMETRY", out, thf, GDAL_DRIVER_PATH="disable")
 
-    theirs, ours = race(lambda: timed(loop), lambda: timed(lambda: run("ogr2ogr", scratch() / "plan.gpkg", inputs.commune)), rounds=5)
+    theirs, ours = race(
+        lambda: timed(loop), lambda: timed(lambda: run("ogr2ogr", scratch() / "plan.gpkg", inputs.commune)), rounds=5
+    )
     yield ratio("The commune to GeoPackage: speed against the unpack-and-append loop", theirs, ours, least=4)
 
 

@@ -16,7 +16,12 @@ def record(fields, leader):
         area += content + FIELD_END
     start = 25 + len(directory)
     length = start + len(area)
-    return f"{length if length < 100_000 else 0:05}{leader}{start:05}   {digits}{digits}04".encode() + directory + FIELD_END + area
+    return (
+        f"{length if length < 100_000 else 0:05}{leader}{start:05}   {digits}{digits}04".encode()
+        + directory
+        + FIELD_END
+        + area
+    )
 
 
 def describe(tag, value, encoding):
