@@ -60,6 +60,7 @@ SHAPES = [
     "POINT EMPTY",
     "POINT Z (1 2 3.75)",
     "LINESTRING (0 0,0 0,1 1)",
+    f"LINESTRING ({'0 0,' * 20}1 1)",
     "MULTIPOINT ((1 1))",
     "MULTILINESTRING Z ((0 0 1,1 1 2),(5 5 0,6 6 0))",
     "POLYGON ((0 0,4 4,4 0,0 4,0 0))",

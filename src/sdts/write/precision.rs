@@ -3,6 +3,7 @@
 use super::WriteOptions;
 use super::features::{Feature, Role};
 use crate::diag::{Error, Result};
+use crate::iso8211::Scalar;
 use crate::model::{CircularArc, Geometry, Vertex};
 use crate::sdts::grid::Axis;
 
@@ -87,6 +88,20 @@ fn centres(piece: &Geometry, found: &mut Vec<CircularArc>) {
     }
 }
 
+/// A line that stays on the origin would be a run of zero bytes, which the reader takes for a lost sector.
+/// `None` if no line does; otherwise the X of the next point of the grid where none does.
+fn origin_clear_of_stalls(layers: &mut [Vec<Feature>], axes: &[Axis; 3]) -> Option<f64> {
+    let mut stalls = foldhash::HashSet::default();
+    for_each_path(layers, |path| {
+        let repeated = path.chunk_by(|a, b| a.coincides(*b)).filter(|run| run.len() > 3).map(|run| run[0]);
+        stalls.extend(
+            repeated.filter(|at| axes[1].encode(at.y) == Some(0)).filter_map(|at| axes[0].encode(at.x)),
+        );
+    });
+    let steps = (0..).find(|steps| !stalls.contains(steps)).filter(|&steps| steps > 0)?;
+    Some(axes[0].decode(Scalar::Integer(steps.into())))
+}
+
 /// Also moves every vertex onto the grid, so that topology is built from what will be read back.
 pub fn fit(
     layers: &mut [Vec<Feature>],
@@ -117,7 +132,7 @@ pub fn fit(
     let scale =
         options.scale.unwrap_or_else(|| step(ranges[0].decimals.max(ranges[1].decimals).min(room(&ranges))));
     let height_scale = step(ranges[2].decimals.min(ranges[2].most_decimals(None)));
-    let axes = [
+    let mut axes = [
         ranges[0].axis(scale, origins[0]),
         ranges[1].axis(scale, origins[1]),
         ranges[2].axis(height_scale, None),
@@ -149,6 +164,12 @@ pub fn fit(
             "the point ({x}, {y}) does not fit 32 bits with SCALE={scale} and ORIGIN={},{}; raise SCALE or leave both out",
             axes[0].origin, axes[1].origin
         )));
+    }
+    if let Some(origin) = origin_clear_of_stalls(layers, &axes) {
+        axes[0] = Axis::new(scale, origin);
+        let message =
+            || format!("ORIGIN is moved to X = {origin}, as a line repeats the point that was asked for");
+        warnings.extend(options.origin.map(|_| message()));
     }
     let cause = if options.scale.is_some() {
         "as SCALE asks"
