@@ -43,6 +43,7 @@ lint: $(VENV)/ready
 	$(VENV)/bin/ruff format --check
 	$(VENV)/bin/ruff check
 	$(VENV)/bin/mypy
+	$(VENV)/bin/shellcheck --severity=warning --shell=sh .ci/run */*.sh
 
 test: build lint
 	@scripts/setup.sh test

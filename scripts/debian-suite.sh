@@ -1,7 +1,7 @@
 # Sourced with $suite set. Points apt at that Debian release, on this system's own mirror, with all its
 # state under $work. Nothing is installed.
 
-work=$PWD/target/debian/$suite
+work=$PWD/target/debian/${suite:?}
 mkdir -p "$work/lists/partial" "$work/archives/partial"
 find_mirror() { apt-get indextargets --no-release-info --format '$(REPO_URI)' "Release: $own_suite" | head -n 1; }
 own_suite=$(. /etc/os-release && echo "$VERSION_CODENAME")
