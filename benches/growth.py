@@ -4,6 +4,7 @@ import math
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 from .inputs import Inputs, made
@@ -16,10 +17,14 @@ import transfers  # noqa: E402
 
 
 def sheets(inputs: Inputs, drain: Drain) -> Iterator[Row]:
-    few, some, many = race(*(drain.job(EDIGEO, [inputs.sheets(it)], threads=2) for it in (64, 640, 6400)), rounds=2)
-    yield ratio("640 sheets: time against 64", some, few, most=11.5)
-    yield ratio("6,400 sheets: time against 640", many, some, most=11.5)
-    yield Row("6,400 sheets: peak memory", drain.megabytes, "the whole process", " MB", most=512)
+    for count in (640, 6400):
+        tenth, whole = (drain.job(EDIGEO, [inputs.sheets(it)], threads=2) for it in (count // 10, count))
+        # Five short runs on each side of the long one meet the same noise. The best of them would have met less.
+        small = [tenth() for _ in range(5)]
+        large, megabytes = whole(), drain.megabytes
+        small += [tenth() for _ in range(5)]
+        yield ratio(f"{count:,} sheets: time against {count // 10}", large, fmean(small), most=11.5)
+    yield Row("6,400 sheets: peak memory", megabytes, "the whole process", " MB", most=512)
 
 
 def many_parcels(count: int) -> Any:

@@ -13,7 +13,7 @@ from .timing import EDIGEO, ROOT, WORK, Drain, Row, race, ratio, run, scratch
 def programs() -> dict[str, list[object]]:
     """Each takes archives, and prints the seconds that it took and then the parcels in each."""
     source, built = ROOT / "benches/peers", WORK / "peers"
-    run("cargo", "build", "--release", "--manifest-path", source / "Cargo.toml", "--target-dir", built)
+    run("cargo", "build", "--release", "--locked", "--manifest-path", source / "Cargo.toml", "--target-dir", built)
     if not (built / "node_modules").exists():
         run("npm", "install", "--prefix", built, "--ignore-scripts", "@etalab/edigeo-parser@1.1.0")
     script = shutil.copy(source / "count.mjs", built)
