@@ -41,8 +41,10 @@ impl<'a> Row<'a> {
         self.rows.get_optional(self.row, self.columns[field])
     }
 
-    pub fn values(&self) -> impl Iterator<Item = Value<'a>> {
-        (0..self.columns.len()).map(|field| self.get(field))
+    #[inline(always)]
+    pub fn values(&self) -> impl Iterator<Item = Value<'a>> + use<'a> {
+        let Self { rows, row, columns, .. } = *self;
+        columns.iter().map(move |&column| rows.get_optional(row, column))
     }
 
     pub fn wkb(&self) -> Option<&'a [u8]> {

@@ -51,11 +51,9 @@ impl Identity {
         Self { department, commune: commune.map(str::to_owned), sheet, scope }
     }
 
-    /// Replaces the content of `buffer` by the UID of the object with this key.
-    pub fn uid<'b>(&self, key: &str, buffer: &'b mut String) -> &'b str {
-        buffer.clear();
-        buffer.extend([&self.scope, ":", key]);
-        buffer
+    /// The pieces of the UID of the object with this key.
+    pub fn uid<'b>(&'b self, key: &'b str) -> [&'b str; 3] {
+        [&self.scope, ":", key]
     }
 
     /// An IDU with the department in front, if that is known.

@@ -116,7 +116,7 @@ fn sheet(
                 .get(key.as_str())
                 .and_then(|&object| shapes[object as usize].as_ref());
             finding.point = finding.point.or_else(|| shape.and_then(|shape| shape.bounds().centre()));
-            finding.uid = Some(identity.uid(&key, &mut String::new()).to_owned());
+            finding.uid = Some(identity.uid(&key).concat());
         }
     }
     Sheet {

@@ -164,9 +164,7 @@ unsafe fn give(
 ) -> ArpentStatus {
     let Some(row) = row else { return ARPENT_END };
     values.resize(row.field_count(), ArpentValue::default());
-    for (field, value) in values.iter_mut().enumerate() {
-        *value = row.get(field).into();
-    }
+    values.iter_mut().zip(row.values()).for_each(|(slot, value)| slot.set(value));
     let (wkb, mut style) = (row.wkb().into(), row.style().into());
     if let Some(recoded) = recoded {
         let texts = row.values().map(Value::text).chain([row.style()]);

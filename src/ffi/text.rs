@@ -28,14 +28,15 @@ impl<T: Into<ArpentText>> From<Option<T>> for ArpentText {
     }
 }
 
-impl From<Value<'_>> for ArpentValue {
-    #[inline]
-    fn from(value: Value<'_>) -> Self {
+impl ArpentValue {
+    /// Only the member that the kind names is written.
+    #[inline(always)]
+    pub fn set(&mut self, value: Value<'_>) {
         match value {
-            Value::Null => Self { kind: abi::ARPENT_NULL, ..Self::default() },
-            Value::Integer(integer) => Self { kind: abi::ARPENT_INTEGER, integer, ..Self::default() },
-            Value::Real(real) => Self { kind: abi::ARPENT_REAL, real, ..Self::default() },
-            Value::Text(text) => Self { kind: abi::ARPENT_TEXT, text: text.into(), ..Self::default() },
+            Value::Null => self.kind = abi::ARPENT_NULL,
+            Value::Integer(integer) => (self.kind, self.integer) = (abi::ARPENT_INTEGER, integer),
+            Value::Real(real) => (self.kind, self.real) = (abi::ARPENT_REAL, real),
+            Value::Text(text) => (self.kind, self.text) = (abi::ARPENT_TEXT, text.into()),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Cuts a field of a data record into its subfields.
 
-use super::{Definition, Format, Kind, Number, Tag};
+use super::{Definition, Format, Kind, Number, Tag, digits};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Field<'f, 'a> {
@@ -86,6 +86,9 @@ impl Subfield<'_> {
 
     #[inline]
     pub fn integer(self) -> Option<i64> {
+        if let Some(integer) = digits(self.bytes).filter(|_| self.format.kind == Kind::Integer) {
+            return Some(integer as i64);
+        }
         if let Scalar::Integer(integer) = self.number(Number::Signed)? { Some(integer) } else { None }
     }
 
@@ -105,8 +108,8 @@ impl Scalar {
 
 #[inline]
 fn spelt(text: &[u8]) -> Option<Scalar> {
-    if (1..=18).contains(&text.len()) && text.iter().all(u8::is_ascii_digit) {
-        return Some(Scalar::Integer(text.iter().fold(0, |sum, digit| sum * 10 + i64::from(digit - b'0'))));
+    if let Some(integer) = digits(text) {
+        return Some(Scalar::Integer(integer as i64));
     }
     let text = std::str::from_utf8(text).ok()?;
     text.parse().map(Scalar::Integer).ok().or_else(|| text.parse().map(Scalar::Real).ok())

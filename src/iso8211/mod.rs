@@ -25,3 +25,13 @@ const LEADER_BYTES: usize = 24;
 
 /// A field's name, filled with spaces.
 pub type Tag = [u8; 4];
+
+/// Up to nine digits after any spaces: the form of every length, position and record id.
+#[inline(always)]
+fn digits(mut text: &[u8]) -> Option<usize> {
+    while let [b' ', rest @ ..] = text {
+        text = rest;
+    }
+    let add = |sum: usize, byte: &u8| byte.is_ascii_digit().then(|| sum * 10 + usize::from(byte - b'0'));
+    (1..=9).contains(&text.len()).then(|| text.iter().try_fold(0, add))?
+}

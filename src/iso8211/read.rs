@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Definition, FIELD_END, Field, LEADER_BYTES, Subfield, Tag};
+use super::{Definition, FIELD_END, Field, LEADER_BYTES, Subfield, Tag, digits};
 
 /// Fills the last block of a file.
 const PADDING: u8 = b'^';
@@ -88,9 +88,12 @@ impl Layout {
         while rest.first() != Some(&FIELD_END) {
             let entry;
             (entry, rest) = rest.split_at_checked(tag_size + length_size + position_size).ok_or(cut)?;
-            let tag = std::array::from_fn(|at| {
-                entry[..tag_size].get(at).copied().filter(u8::is_ascii_graphic).unwrap_or(b' ')
-            });
+            let tag = match entry[..tag_size].first_chunk() {
+                Some(&tag) if tag.iter().all(u8::is_ascii_graphic) => tag,
+                _ => std::array::from_fn(|at| {
+                    entry[..tag_size].get(at).copied().filter(u8::is_ascii_graphic).unwrap_or(b' ')
+                }),
+            };
             let (length, position) = entry[tag_size..].split_at(length_size);
             let (length, position) = digits(length).zip(digits(position)).ok_or(Problem::Garbled)?;
             // Fields that overlap would let a small file stand for any amount of data.
@@ -176,10 +179,17 @@ impl<'a> File<'a> {
         // Whatever follows the last field is padding, or what a text editor added.
         let end = bytes.iter().rposition(|byte| ![PADDING, b'\r', b'\n', 0x1a, b' '].contains(byte));
         let (mut layout, mut is_reused, mut number) = (Layout::default(), false, 0);
+        // The leader and directory that `layout` was read from. The next record often has the same.
+        let mut directory: &[u8] = &[];
         while Some(offset) <= end && self.faults.len() < MOST_FAULTS {
             let rest = &bytes[offset..];
             number += 1;
-            let described = if is_reused { Ok(0) } else { layout.read(rest).map(|()| layout.area_start) };
+            let described = match is_reused {
+                true => Ok(0),
+                false if !directory.is_empty() && rest.starts_with(directory) => Ok(directory.len()),
+                false => layout.read(rest).map(|()| layout.area_start),
+            };
+            directory = &rest[..described.unwrap_or(0)];
             let declared = described.ok().map(|start| start + layout.area_length);
             let added = described.and_then(|start| {
                 layout.check(&rest[start..])?;
@@ -233,11 +243,4 @@ fn next_area(rest: &[u8], layout: &Layout) -> Option<usize> {
 fn is_converted(record: &[u8], declared: usize) -> bool {
     let line_ends = record.iter().filter(|byte| b"\r\n".contains(byte)).count();
     record.last() == Some(&FIELD_END) && (1..=line_ends).contains(&record.len().abs_diff(declared))
-}
-
-#[inline]
-fn digits(text: &[u8]) -> Option<usize> {
-    let text = text.trim_ascii_start();
-    let add = |sum: usize, byte: &u8| byte.is_ascii_digit().then(|| sum * 10 + usize::from(byte - b'0'));
-    text.iter().try_fold(0, add).filter(|_| !text.is_empty())
 }

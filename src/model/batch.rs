@@ -1,6 +1,6 @@
 use borsh::{BorshDeserialize, BorshSerialize};
 
-use super::{Bounds, Geometry, Value, wkb};
+use super::{Bounds, Geometry, GeometryType, Value, wkb};
 
 /// Rows in flat columns. All text shares one buffer and all geometry another, so a row owns no memory.
 ///
@@ -82,12 +82,19 @@ impl Batch {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn set<'v>(&mut self, row: usize, column: usize, value: impl Into<Value<'v>>) {
-        if column >= self.columns.len() {
-            self.columns.resize_with(column + 1, Vec::new);
-        }
-        store(&mut self.columns[column], &mut self.text, self.len, row, value.into());
+        let (cells, value) = (slot(&mut self.columns, column + 1, column), value.into());
+        store(cells, &mut self.text, self.len, row, value);
+    }
+
+    /// Sets a cell to the text that these pieces make together.
+    #[inline(always)]
+    pub fn set_joined<const N: usize>(&mut self, row: usize, column: usize, pieces: [&str; N]) {
+        let start = self.text.len();
+        pieces.into_iter().for_each(|piece| self.text.push_str(piece));
+        *slot(slot(&mut self.columns, column + 1, column), self.len, row) =
+            Cell::Text { start, length: (self.text.len() - start) as u32 };
     }
 
     /// The OGR style string.
@@ -111,13 +118,25 @@ impl Batch {
         !self.shapes.is_empty()
     }
 
+    pub fn geometry_type(&self, row: usize) -> Option<GeometryType> {
+        self.wkb(row).and_then(wkb::geometry_type)
+    }
+
     pub fn has_z(&self, row: usize) -> bool {
-        self.wkb(row).and_then(wkb::geometry_type).is_some_and(|found| found.has_z)
+        self.geometry_type(row).is_some_and(|found| found.has_z)
     }
 
     /// Makes room for these geometries in one go.
     pub fn reserve_geometries<'g>(&mut self, geometries: impl Iterator<Item = &'g Geometry>, has_z: bool) {
         self.wkb.reserve_exact(geometries.map(|geometry| wkb::size(geometry, has_z)).sum());
+    }
+
+    /// Makes room for simple geometries with this many vertices in all.
+    pub fn reserve_vertices(&mut self, count: usize, has_z: bool) {
+        const HEADERS_EACH: usize = 32;
+        if count > 0 {
+            self.wkb.reserve_exact(count * wkb::vertex_size(has_z) + self.len * HEADERS_EACH);
+        }
     }
 
     pub fn set_geometry(&mut self, row: usize, geometry: &Geometry, has_z: bool) {
@@ -199,36 +218,48 @@ impl Batch {
     }
 }
 
-/// The item at `row`, growing the list at once to all `rows` known so far.
-#[inline]
-fn slot<T: Clone + Default>(items: &mut Vec<T>, rows: usize, row: usize) -> &mut T {
-    if row >= items.len() {
-        items.resize(rows, T::default());
+/// The item at `rank`, growing the list at once to the `count` known so far.
+#[inline(always)]
+fn slot<T: Default>(items: &mut Vec<T>, count: usize, rank: usize) -> &mut T {
+    #[inline(never)]
+    fn grow<T: Default>(items: &mut Vec<T>, count: usize) {
+        items.resize_with(count, T::default);
     }
-    &mut items[row]
+    if rank >= items.len() {
+        grow(items, count);
+    }
+    &mut items[rank]
 }
 
-#[inline]
+#[inline(always)]
 fn store(cells: &mut Vec<Cell>, buffer: &mut String, rows: usize, row: usize, value: Value<'_>) {
     let cell = match value {
         Value::Null if row >= cells.len() => return,
         Value::Null => Cell::Null,
         Value::Integer(integer) => Cell::Integer(integer),
         Value::Real(real) => Cell::Real(real.to_bits()),
-        // Many columns repeat the row above: the sheet, the font, the style.
-        Value::Text(text) => match cells.get(row.wrapping_sub(1)) {
-            Some(&above @ Cell::Text { start, length })
-                if is_same(&buffer.as_bytes()[start..start + length as usize], text.as_bytes()) =>
-            {
-                above
-            }
-            _ => {
-                buffer.push_str(text);
-                Cell::Text { start: buffer.len() - text.len(), length: text.len() as u32 }
-            }
-        },
+        Value::Text(text) => {
+            let start = place_text(text, cells.get(row.wrapping_sub(1)), buffer);
+            Cell::Text { start, length: text.len() as u32 }
+        }
     };
     *slot(cells, rows, row) = cell;
+}
+
+/// Where the text starts in the buffer. Many columns repeat the row above: the sheet, the font, the style.
+#[inline]
+fn place_text(text: &str, above: Option<&Cell>, buffer: &mut String) -> usize {
+    match above {
+        Some(&Cell::Text { start, length })
+            if is_same(&buffer.as_bytes()[start..start + length as usize], text.as_bytes()) =>
+        {
+            start
+        }
+        _ => {
+            buffer.push_str(text);
+            buffer.len() - text.len()
+        }
+    }
 }
 
 /// Ids differ at their end, and looking there first spares a call to `memcmp`.

@@ -81,7 +81,11 @@ impl<'a, T: Into<Value<'a>>> From<Option<T>> for Value<'a> {
 
 /// The cell of a list field: each item followed by a NUL, which no OGR text can hold.
 pub fn list_text(items: impl IntoIterator<Item = impl fmt::Display>) -> String {
-    items.into_iter().map(|item| format!("{item}\0")).collect()
+    let mut text = String::new();
+    for item in items {
+        let _ = fmt::Write::write_fmt(&mut text, format_args!("{item}\0"));
+    }
+    text
 }
 
 /// The items of a cell made by [`list_text`].

@@ -21,9 +21,13 @@ pub fn write(geometry: &Geometry, has_z: bool, out: &mut Vec<u8>) {
     }
 }
 
+pub fn vertex_size(has_z: bool) -> usize {
+    if has_z { 24 } else { 16 }
+}
+
 /// The bytes that [`write`] adds.
 pub fn size(geometry: &Geometry, has_z: bool) -> usize {
-    let vertex = if has_z { 24 } else { 16 };
+    let vertex = vertex_size(has_z);
     5 + match geometry {
         Geometry::Point(_) => vertex,
         Geometry::LineString(path) | Geometry::CircularString(path) => 4 + vertex * path.len(),
@@ -84,18 +88,29 @@ fn read_many<T>(wkb: &mut &[u8], mut read_one: impl FnMut(&mut &[u8]) -> Option<
     Some(items)
 }
 
+#[inline(always)]
+fn read_vertex(bytes: &[u8]) -> Vertex {
+    let number = |axis: usize| bytes.as_chunks().0.get(axis).map_or(0.0, |&bytes| f64::from_le_bytes(bytes));
+    Vertex { x: number(0), y: number(1), z: number(2) }
+}
+
+fn read_path(wkb: &mut &[u8], has_z: bool) -> Option<Vec<Vertex>> {
+    let count = u32::from_le_bytes(take(wkb)?) as usize;
+    let bytes = wkb.split_off(..count.checked_mul(vertex_size(has_z))?)?;
+    Some(match has_z {
+        true => bytes.as_chunks::<24>().0.iter().map(|bytes| read_vertex(bytes)).collect(),
+        false => bytes.as_chunks::<16>().0.iter().map(|bytes| read_vertex(bytes)).collect(),
+    })
+}
+
 fn read_geometry(wkb: &mut &[u8]) -> Option<Geometry> {
     let GeometryType { kind, has_z } = read_type(wkb)?;
-    let number = |wkb: &mut &[u8]| take(wkb).map(f64::from_le_bytes);
-    let vertex = |wkb: &mut &[u8]| {
-        Some(Vertex { x: number(wkb)?, y: number(wkb)?, z: if has_z { number(wkb)? } else { 0.0 } })
-    };
     Some(match kind {
         GeometryKind::Any => return None,
-        GeometryKind::Point => Geometry::Point(vertex(wkb)?),
-        GeometryKind::LineString => Geometry::LineString(read_many(wkb, vertex)?),
-        GeometryKind::CircularString => Geometry::CircularString(read_many(wkb, vertex)?),
-        GeometryKind::Polygon => Geometry::Polygon(read_many(wkb, |wkb| read_many(wkb, vertex))?),
+        GeometryKind::Point => Geometry::Point(read_vertex(wkb.split_off(..vertex_size(has_z))?)),
+        GeometryKind::LineString => Geometry::LineString(read_path(wkb, has_z)?),
+        GeometryKind::CircularString => Geometry::CircularString(read_path(wkb, has_z)?),
+        GeometryKind::Polygon => Geometry::Polygon(read_many(wkb, |wkb| read_path(wkb, has_z))?),
         _ => Geometry::Parts(kind, read_many(wkb, read_geometry)?),
     })
 }

@@ -138,7 +138,7 @@ impl<'a> Filler<'_, 'a> {
     fn fill(&mut self, row: usize, number: u32) {
         let Context { lot, identity, .. } = *self.context;
         let object = &lot.elements.objects[number as usize];
-        self.rows.set(row, 0, identity.uid(object.key, &mut self.text));
+        self.rows.set_joined(row, 0, identity.uid(object.key));
         self.rows.set(row, 1, object.id);
         self.rows.set(row, 2, self.context.sheet_of(number));
         self.fill_attributes(row, object);
@@ -249,7 +249,7 @@ impl<'a> Filler<'_, 'a> {
         self.rows.set(row, first + 1, label.angle);
         if let Some(owner) = label.owner {
             self.rows.set(row, first + 2, layer_names[owner.class as usize].as_str());
-            self.rows.set(row, first + 3, identity.uid(owner.key, &mut self.text));
+            self.rows.set_joined(row, first + 3, identity.uid(owner.key));
         }
         self.rows.set_style(row, style::of_label(&label, &mut self.text));
     }

@@ -47,10 +47,10 @@ fn table(context: &Context<'_, '_>, name: String, associations: &[Association]) 
             add_attribute_field(&mut schema, &lot.catalog.attributes[attribute as usize], None, &[]);
     }
 
-    let (mut rows, mut uid) = (Batch::with_rows(associations.len()), String::new());
+    let mut rows = Batch::with_rows(associations.len());
     for (row, association) in associations.iter().enumerate() {
         for (column, object) in [association.child, association.parent].into_iter().enumerate() {
-            rows.set(row, column, identity.uid(lot.elements.objects[object as usize].key, &mut uid));
+            rows.set_joined(row, column, identity.uid(lot.elements.objects[object as usize].key));
         }
         rows.set(row, 2, context.sheet_of(association.child));
         values(association)

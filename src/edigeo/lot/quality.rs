@@ -27,7 +27,7 @@ impl<'a> Quality<'a> {
         let mut descriptors = Descriptors::new(file);
         loop {
             while let Some((head, found)) =
-                descriptors.next_if(|kind| kind == b"QUP", |_, ahead| usual_dates(ahead))
+                descriptors.next_if(|kind, ahead| (kind == b"QUP").then(|| usual_dates(ahead))?)
             {
                 dates.entry(Id::new(head.id)).or_insert(found);
             }
@@ -59,9 +59,12 @@ impl<'a> Quality<'a> {
 fn usual_dates(ahead: &mut Ahead<'_>) -> Option<Dates> {
     let created = Some(Date::from_digits(ahead.record(b"ODA")?.value)?);
     ahead.line(b"UTYSN01:1").or_else(|| ahead.line(b"UTYSN01:2"))?;
-    ahead.record(b"ULO")?;
+    ahead.skip(b"ULOSN01:2")?;
     let updated = Some(Date::from_digits(ahead.record(b"UDA")?.value)?);
-    [b"RAT", b"EDA", b"COC", b"COP"].into_iter().try_for_each(|name| ahead.record(name).map(drop))?;
+    ahead.skip(b"RATSR00:")?;
+    ahead.skip(b"EDASD00:")?;
+    ahead.skip(b"COCSN01:1")?;
+    ahead.record(b"COP")?;
     Some(Dates { created, updated })
 }
 

@@ -1,8 +1,11 @@
 use super::lines::Lines;
-use super::{Charset, HEADER_BYTES, Record, Tag};
+use super::number::{PLAIN_BYTES, plain_decimal};
+use super::{Charset, HEADER_BYTES, Record, Source, Tag};
+use crate::model::Vertex;
 
 /// Reads on through a file for a caller that knows which records to expect. It reports nothing.
 pub struct Ahead<'a> {
+    pub source: &'a Source,
     pub(super) lines: Lines<'a>,
     pub(super) charset: Charset,
 }
@@ -14,6 +17,42 @@ impl<'a> Ahead<'a> {
         self.lines.starts_with(name).then_some(())?;
         let (offset, header, value) = self.lines.next_if_sound()?;
         Some(Record { value, header, charset: self.charset, offset: offset as u32 })
+    }
+
+    /// As [`Self::record`], for one that may follow a TEXT record which declares Latin-1.
+    #[inline(always)]
+    pub fn text_record(&mut self, name: &Tag) -> Option<Record<'a>> {
+        let charset = self.line(b"TEXT 06:8859-1").map_or(self.charset, |()| Charset::LATIN);
+        Some(Record { charset, ..self.record(name)? })
+    }
+
+    /// Takes the next record if it is the same as an earlier one.
+    #[inline(always)]
+    pub fn again(&mut self, earlier: &Record<'_>) -> Option<()> {
+        self.lines.take_exactly(earlier.header, earlier.value)
+    }
+
+    /// Passes a record of the same name as `likely`, whatever its value.
+    #[inline(always)]
+    pub fn skip<const N: usize>(&mut self, likely: &[u8; N]) -> Option<()> {
+        self.line(likely).or_else(|| self.record(likely.first_chunk()?).map(drop))
+    }
+
+    /// Takes the next record if it is a position without a height.
+    #[inline(always)]
+    pub fn flat_position(&mut self) -> Option<Vertex> {
+        self.lines.starts_with(b"CORCC").then_some(())?;
+        let plain = self.lines.take_read(|text: &[u8; 2 * PLAIN_BYTES]| {
+            let (x, first) = plain_decimal(text.first_chunk()?)?;
+            let (y, second) = plain_decimal(text[first..].first_chunk()?)?;
+            Some((Vertex::new(x, y), first + second))
+        });
+        plain.or_else(|| self.other_flat_position())
+    }
+
+    #[cold]
+    fn other_flat_position(&mut self) -> Option<Vertex> {
+        Some(self.record(b"COR")?.coordinates().filter(|(_, has_z)| !has_z)?.0)
     }
 
     /// Takes the next record if it has just this header, and three capitals.

@@ -84,17 +84,16 @@ impl<'a> Descriptors<'a> {
         None
     }
 
-    /// If the next descriptor is of a wanted kind, offers the records after its RID to `read`. If that takes
-    /// them all, returns what it made of them. Otherwise nothing is consumed.
+    /// Offers `read` the kind of the next descriptor, and the records after its RID. If it takes them all,
+    /// returns what it made of them. Otherwise nothing is consumed.
     #[inline(always)]
     pub fn next_if<T>(
         &mut self,
-        is_wanted: impl FnOnce(&Tag) -> bool,
         read: impl FnOnce(&Tag, &mut Ahead<'a>) -> Option<T>,
     ) -> Option<(Descriptor<'a, 'a>, T)> {
         let first = self.upcoming.as_ref().filter(|first| first.name() == b"RTY")?;
-        let (kind, place) = (first.value.try_into().ok().filter(is_wanted)?, self.source.at(first.offset));
-        let mut ahead = Ahead { lines: self.lines, charset: self.file_charset };
+        let (kind, place) = (first.value.try_into().ok()?, self.source.at(first.offset));
+        let mut ahead = Ahead { source: self.source, lines: self.lines, charset: self.file_charset };
         let id = ahead.record(b"RID")?.value.trim_ascii_end();
         let body = read(&kind, &mut ahead)?;
         self.upcoming = Some(ahead.of_three_bytes(b"RTYSA03:")?);

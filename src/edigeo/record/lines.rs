@@ -41,6 +41,29 @@ impl<'a> Lines<'a> {
         self.rest.first_chunk() == Some(start)
     }
 
+    /// Takes the next line if it is just this header and this value.
+    #[inline(always)]
+    pub fn take_exactly(&mut self, header: &[u8; HEADER_BYTES], value: &[u8]) -> Option<()> {
+        let (_, rest) = self.rest.split_first_chunk().filter(|(start, _)| *start == header)?;
+        let after = rest.strip_prefix(value)?;
+        self.rest = &after[line_end(after)?..];
+        Some(())
+    }
+
+    /// Shows `read` the `N` bytes after the next header. Takes the line if `read` accounts for its whole value.
+    #[inline(always)]
+    pub fn take_read<const N: usize, T>(
+        &mut self,
+        read: impl FnOnce(&'a [u8; N]) -> Option<(T, usize)>,
+    ) -> Option<T> {
+        let (header, rest) = self.rest.split_first_chunk()?;
+        let length = declared_length(header)?;
+        let (value, _) = read(rest.first_chunk()?).filter(|(_, used)| *used == length)?;
+        let after = &rest[length..];
+        self.rest = &after[line_end(after)?..];
+        Some(value)
+    }
+
     /// Takes the next line, with its offset, if it has `N` bytes and they are wanted.
     #[inline(always)]
     pub fn take_fixed<const N: usize>(

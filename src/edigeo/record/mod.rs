@@ -79,7 +79,6 @@ impl Record<'_> {
     }
 
     /// Reads `x;y;` or `x;y;z;`, and says which it was.
-    #[inline(always)]
     pub fn coordinates(&self) -> Option<(Vertex, bool)> {
         let mut rest = self.value;
         let (x, y) = (take_number(&mut rest)?, take_number(&mut rest)?);
@@ -90,7 +89,6 @@ impl Record<'_> {
 }
 
 /// Takes a number and the semicolon after it.
-#[inline(always)]
 fn take_number(rest: &mut &[u8]) -> Option<f64> {
     let (number, after) = leading_number(rest)?;
     *rest = match after {

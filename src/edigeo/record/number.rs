@@ -1,59 +1,55 @@
 //! Decimal numbers, correctly rounded.
 
-/// The number at the start of `text`, and what follows it.
-#[inline(always)]
-pub fn leading_number(text: &[u8]) -> Option<(f64, &[u8])> {
-    plain_decimal(text).or_else(|| any_number(text))
-}
+/// The most that [`plain_decimal`] looks at: a sign, eight digits, a point, eight more and a semicolon.
+pub const PLAIN_BYTES: usize = 19;
 
-#[cold]
-fn any_number(text: &[u8]) -> Option<(f64, &[u8])> {
+/// The number at the start of `text`, and what follows it.
+#[inline]
+pub fn leading_number(text: &[u8]) -> Option<(f64, &[u8])> {
     let text = text.trim_ascii_start();
     fast_float2::parse_partial(text).ok().map(|(number, length)| (number, &text[length..]))
 }
 
-/// The form that all real lots use, `+653665.12`, without the general parser's detours.
+/// A coordinate in the form that all real lots use, `+653665.12;`, and its length.
 ///
 /// Up to 15 digits and a power of ten are both exact as doubles, so their quotient is correctly rounded.
 #[inline(always)]
-fn plain_decimal(text: &[u8]) -> Option<(f64, &[u8])> {
-    const POWERS: [f64; 16] =
-        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
-    let (sign, whole) = match text {
-        [b'+', rest @ ..] => (1.0, rest),
-        [b'-', rest @ ..] => (-1.0, rest),
+pub fn plain_decimal(text: &[u8; PLAIN_BYTES]) -> Option<(f64, usize)> {
+    const POWERS: [i64; 9] = [1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
+    let sign = match text[0] {
+        b'+' => 1.0,
+        b'-' => -1.0,
         _ => return None,
     };
-    let mut digits = 0;
-    let [b'.', fraction @ ..] = take_digits(whole, &mut digits) else { return None };
-    let rest = take_digits(fraction, &mut digits);
-    let is_plain = (2..=16).contains(&(whole.len() - rest.len())) && !matches!(rest, [b'e' | b'E', ..]);
-    is_plain.then(|| (sign * digits as f64 / POWERS[fraction.len() - rest.len()], rest))
+    let (whole, before) = leading_digits(*text[1..].first_chunk()?);
+    let (fraction, after) = leading_digits(*text[2 + before..].first_chunk()?);
+    let is_plain = (1..8).contains(&before) && text[1 + before] == b'.' && text[2 + before + after] == b';';
+    is_plain.then(|| {
+        (sign * (whole * POWERS[after] + fraction) as f64 / POWERS[after] as f64, 3 + before + after)
+    })
 }
 
+/// The value of the digits that these bytes start with, and how many they are. All eight are handled at once.
 #[inline(always)]
-fn take_digits<'t>(mut text: &'t [u8], number: &mut i64) -> &'t [u8] {
-    // Four at once: each byte is a digit if adding 0x46 leaves its top bit clear and taking 0x30 borrows nothing.
-    if let Some((&four, rest)) = text.split_first_chunk()
-        && let bytes = u32::from_le_bytes(four)
-        && let digits = bytes.wrapping_sub(0x3030_3030)
-        && (bytes.wrapping_add(0x4646_4646) | digits) & 0x8080_8080 == 0
-    {
-        let pairs = digits.wrapping_mul(10).wrapping_add(digits >> 8);
-        *number =
-            number.wrapping_mul(10_000).wrapping_add(i64::from((pairs & 0xff) * 100 + (pairs >> 16 & 0xff)));
-        text = rest;
-    }
-    while let [digit @ b'0'..=b'9', rest @ ..] = text {
-        *number = number.wrapping_mul(10).wrapping_add(i64::from(digit - b'0'));
-        text = rest;
-    }
-    text
+fn leading_digits(bytes: [u8; 8]) -> (i64, usize) {
+    const EACH: u64 = u64::from_le_bytes([1; 8]);
+    let digits = u64::from_le_bytes(bytes) ^ (EACH * u64::from(b'0'));
+    // A byte is above 9 if adding 118 sets its top bit. A carry can only spoil the bytes after such a one.
+    let count = ((digits.wrapping_add(EACH * 118) | digits) & (EACH * 128)).trailing_zeros() / 8;
+    let ones = digits.unbounded_shl(64 - 8 * count);
+    let pairs = ones.wrapping_mul(10 << 8 | 1) >> 8 & 0x00ff_00ff_00ff_00ff;
+    let fours = pairs.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_ffff_0000_ffff;
+    ((fours.wrapping_mul(10_000 << 32 | 1) >> 32) as i64, count as usize)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    fn plain(text: &[u8]) -> Option<(u64, usize)> {
+        let padded = [text, &[b'7'; PLAIN_BYTES]].concat();
+        plain_decimal(padded.first_chunk()?).map(|(number, length)| (number.to_bits(), length))
+    }
 
     #[test]
     fn every_bit_agrees_with_the_standard_library() {
@@ -64,8 +60,28 @@ mod tests {
             let [whole, fraction] =
                 [0; 2].map(|_| (0..random.usize(..12)).map(|_| random.digit(10)).collect::<String>());
             let text = format!("{sign}{whole}.{fraction}{exponent}");
-            let ours = leading_number(text.as_bytes()).map(|(number, rest)| (number.to_bits(), rest.len()));
-            assert_eq!(ours, text.parse::<f64>().ok().map(|number| (number.to_bits(), 0)), "{text}");
+            let expected = text.parse::<f64>().ok().map(f64::to_bits);
+            let any = leading_number(text.as_bytes()).map(|(number, rest)| (number.to_bits(), rest.len()));
+            assert_eq!(any, expected.map(|bits| (bits, 0)), "{text}");
+
+            let is_short = (1..8).contains(&whole.len()) && fraction.len() <= 8;
+            let expected = expected.filter(|_| is_short && !sign.is_empty() && exponent.is_empty());
+            assert_eq!(
+                plain(format!("{text};").as_bytes()),
+                expected.map(|bits| (bits, text.len() + 1)),
+                "{text}"
+            );
+        }
+    }
+
+    #[test]
+    fn no_other_byte_passes_for_a_digit() {
+        for place in [1, 3, 6, 8, 9] {
+            for byte in (0..=255).filter(|byte: &u8| !byte.is_ascii_digit() && *byte != b';') {
+                let mut text = *b"+653665.12;";
+                text[place] = byte;
+                assert_eq!(plain(&text), None, "{text:?}");
+            }
         }
     }
 }

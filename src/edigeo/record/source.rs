@@ -60,9 +60,9 @@ impl Source {
 
     #[inline]
     pub fn decode<'a>(&'a self, bytes: &'a [u8], declared: Charset) -> &'a str {
-        if bytes.is_ascii()
+        // Only ASCII is borrowed.
+        if let Cow::Borrowed(text) = encoding_rs::mem::decode_latin1(bytes)
             && self.forced_charset.unwrap_or(declared) != Charset::French646
-            && let Ok(text) = std::str::from_utf8(bytes)
         {
             return text;
         }

@@ -42,11 +42,14 @@ pub fn check(transfer: &Transfer<'_>, shapes: &Shapes, findings: &mut Findings) 
     if !transfer.damaged.contains(&LINE) {
         planes.iter().for_each(|(&module, chains)| plane(transfer, shapes, module, chains, findings));
     }
+    // Any number of rings may share a long line, which is only unpacked once.
+    let mut known_ends = HashMap::default();
     for ring in transfer.addresses_of(&RING) {
         let mut numbering = Numbering::default();
         let member = |pointer: &Pointer<'_>| {
             let (target, is_backwards) = (pointer.targets().next()?, pointer.usage == b'B');
-            let [start, end] = ends(shapes.get(target).filter(|_| matches!(pointer.usage, b'F' | b'B'))?)?;
+            let known = *known_ends.entry(target).or_insert_with(|| ends(&shapes.get(target)?));
+            let [start, end] = known.filter(|_| matches!(pointer.usage, b'F' | b'B'))?;
             Some((numbering.of(target), is_backwards, if is_backwards { [end, start] } else { [start, end] }))
         };
         let members: Option<Vec<_>> = transfer.pointers(ring, b"LAID").map(member).collect();
@@ -65,7 +68,7 @@ fn plane(
     let line = |&chain: &Address| {
         shapes
             .get(chain)
-            .map_or(Vec::new(), |shape| straightened(shape, tolerance_for(shape.bounds())).paths().concat())
+            .map_or(Vec::new(), |shape| straightened(&shape, tolerance_for(shape.bounds())).paths().concat())
     };
     let lines: Vec<Vec<Vertex>> = chains.iter().map(line).collect();
     let (mut points, mut polygons) = (Numbering::default(), Numbering::default());
@@ -91,9 +94,7 @@ fn plane(
         points.of(point);
     }
     let node = |&point: &Address| Node {
-        at: shapes
-            .get(point)
-            .and_then(|shape| if let Geometry::Point(at) = shape { Some(*at) } else { None }),
+        at: shapes.get(point).and_then(|shape| if let Geometry::Point(at) = shape { Some(at) } else { None }),
         in_face: face_of(point).map(|polygon| polygons.of(polygon)),
         ..Node::default()
     };

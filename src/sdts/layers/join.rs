@@ -137,18 +137,21 @@ impl<'j> Joiner<'j> {
                     field.name = unique_name(&qualified, |name| taken.contains(&name.to_ascii_uppercase()));
                 }
                 taken.insert(field.name.to_ascii_uppercase());
-                let (position, mut has_gaps) = (schema.fields.len(), false);
-                for group in groups.clone() {
-                    let values = group.iter().map(|found| table.rows.get(found.row, column));
-                    if !is_list {
-                        rows.set(group[0].record, position, table.rows.get(group[0].row, column));
-                    } else if !values.clone().all(Value::is_null) {
-                        has_gaps |= values.clone().any(Value::is_null);
-                        rows.set(group[0].record, position, list_text(values).as_str());
-                    }
-                }
+                let position = schema.fields.len();
                 if is_list {
+                    let mut has_gaps = false;
+                    for group in groups.clone() {
+                        let values = group.iter().map(|found| table.rows.get(found.row, column));
+                        if !values.clone().all(Value::is_null) {
+                            has_gaps |= values.clone().any(Value::is_null);
+                            rows.set(group[0].record, position, list_text(values).as_str());
+                        }
+                    }
                     (field.kind, field.domain) = (list_type(field.kind, has_gaps), None);
+                } else {
+                    for found in of_module {
+                        rows.set(found.record, position, table.rows.get(found.row, column));
+                    }
                 }
                 schema.fields.push(field);
             }

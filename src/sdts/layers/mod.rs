@@ -1,5 +1,6 @@
 //! Turns a transfer into tables.
 
+mod builder;
 mod join;
 mod modules;
 mod paths;
@@ -34,7 +35,7 @@ pub fn build(
     let shown: Vec<usize> = (0..transfer.modules.len()).filter(is_shown).collect();
     // Restored layers take rings and composites piece by piece, exactly as they were written.
     let wants_all = !shown.is_empty() || options.checks;
-    let mut shapes = Shapes::build(transfer, setting, wants_all, &options.limits, findings);
+    let mut shapes = builder::shapes(transfer, setting, wants_all, &options.limits, findings);
     let mut contents = match description {
         Some(description) => restored::contents(transfer, &mut shapes, description, findings),
         None => Contents::default(),

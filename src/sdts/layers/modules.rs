@@ -1,5 +1,7 @@
 //! One table for each object or attribute module.
 
+use std::convert::Infallible;
+
 use foldhash::HashSet;
 
 use super::join::Joiner;
@@ -40,10 +42,8 @@ pub fn contents(
     let builder =
         Builder { transfer, setting, attributes: &attributes, styles: Styles::new(transfer, setting) };
     let table = |&module: &usize| {
-        let mut table = builder.own_columns(module, shapes);
-        if !keeps_shapes {
-            shapes.release(module);
-        }
+        let rows = if keeps_shapes { shapes.rows(module).clone() } else { shapes.take_rows(module) };
+        let mut table = builder.own_columns(module, rows, shapes.has_z());
         let (mut matches, mut seen) = (Vec::new(), HashSet::default());
         for at in transfer.addresses_in(module) {
             let before = matches.len();
@@ -65,10 +65,7 @@ pub fn contents(
         drop_repeated_aliases(&mut table.schema);
         table
     };
-    // Polygons are listed last and are the largest, so the other tables fit in the memory that they release.
-    let mut tables: Vec<Table> = shown.iter().rev().map(table).collect();
-    tables.reverse();
-    Contents { tables, domains, ..Contents::default() }
+    Contents { tables: shown.iter().map(table).collect(), domains, ..Contents::default() }
 }
 
 fn assign_domains(tables: &mut [Attributes], dictionary: &Dictionary) -> Vec<Domain> {
@@ -103,16 +100,18 @@ struct Builder<'b, 'a> {
 }
 
 impl Builder<'_, '_> {
-    fn own_columns(&self, number: usize, shapes: &Shapes) -> Table {
+    fn own_columns(&self, number: usize, rows: Batch, has_z: bool) -> Table {
         let (transfer, module) = (self.transfer, &self.transfer.modules[number]);
         let schema = Schema { name: module.name.clone(), ..Schema::default() };
-        let mut table = Table { schema, rows: Batch::with_rows(module.entries.len()) };
+        let mut table = Table { schema, rows };
         self.add_ids(&mut table, number, "RCID", |at| Some(transfer.entry(at).id));
         if is_attribute(&module.tag) {
             return table;
         }
         let column = table.schema.push(Field::text("OBRP"));
-        (0..).zip(&module.entries).for_each(|(row, entry)| table.rows.set(row, column, shown(&entry.code)));
+        let runs = module.entries.chunk_by(|a, b| a.code == b.code);
+        let codes = runs.flat_map(|run| std::iter::repeat_n(shown(&run[0].code), run.len()));
+        codes.enumerate().for_each(|(row, code)| table.rows.set(row, column, code));
         let is_declared = |tag: &Tag| module.file.definition(tag).is_some();
         for tag in [b"SNID", b"ENID", b"PIDL", b"PIDR", b"ARID", b"PLID"] {
             if is_declared(tag) || (module.tag == LINE && tag.ends_with(b"NID")) {
@@ -129,7 +128,6 @@ impl Builder<'_, '_> {
             }
         }
         let grid = self.setting.grids[number];
-        let has_z = self.setting.grids.iter().flatten().any(|grid| grid.has_z);
         if module.tag == ARC && module.entries.iter().any(|entry| &entry.code != b"AC") {
             let order = table.schema.push(Field::new(curves::ORDER, FieldType::Integer));
             let points = table.schema.push(Field::text(curves::POINTS));
@@ -140,24 +138,18 @@ impl Builder<'_, '_> {
                 table.rows.set(at.row, points, curve.map(|curve| curve.points_text(has_z)).as_deref());
             }
         }
-        self.add_looks(&mut table, number, shapes);
+        self.add_looks(&mut table, number);
 
-        let geometries = || transfer.addresses_in(number).filter_map(|at| shapes.get(at));
-        let kind = layer_kind(geometries().map(Geometry::kind), &module.tag);
-        table.rows.reserve_geometries(geometries(), has_z);
+        let kinds = (0..table.rows.len()).filter_map(|row| Some(table.rows.geometry_type(row)?.kind));
+        let kind = layer_kind(kinds.clone(), &module.tag);
+        if kind != GeometryKind::Any && kinds.into_iter().any(|own| own != kind) {
+            let Ok(()) = table.rows.map_geometries(|_, shape, _| {
+                *shape = Geometry::Parts(kind, shape.members().to_vec());
+                Ok::<_, Infallible>(())
+            });
+        }
         (table.schema.geometry, table.schema.crs) =
             (Some(GeometryType { kind, has_z }), self.setting.crs.clone());
-        for at in transfer.addresses_in(number) {
-            match shapes.get(at) {
-                Some(shape) if kind == shape.kind() || kind == GeometryKind::Any => {
-                    table.rows.set_geometry(at.row, shape, has_z);
-                }
-                Some(shape) => {
-                    table.rows.set_geometry(at.row, &Geometry::Parts(kind, shape.members().to_vec()), has_z)
-                }
-                None => {}
-            }
-        }
         table
     }
 
@@ -173,14 +165,15 @@ impl Builder<'_, '_> {
     }
 
     /// Styles, and the text and angle of labels and symbols.
-    fn add_looks(&self, table: &mut Table, number: usize, shapes: &Shapes) {
+    fn add_looks(&self, table: &mut Table, number: usize) {
         let module = &self.transfer.modules[number];
         let is_declared = |tag| module.file.definition(tag).is_some();
         let text = is_declared(b"PAID").then(|| table.schema.push(Field::text("TEXT")));
         let angle = (text.is_some() || is_declared(b"OSAD") || is_declared(b"SSAD"))
             .then(|| table.schema.push(Field::new("ANGLE", FieldType::Real)));
         for at in self.transfer.addresses_in(number).filter(|_| angle.is_some() || is_declared(b"RPID")) {
-            let label = Label { text: self.label_text(at), angle: self.angle(at, shapes) };
+            let label =
+                Label { text: self.label_text(at), angle: angle.and_then(|_| self.angle(at, &table.rows)) };
             text.into_iter().for_each(|column| table.rows.set(at.row, column, label.text.as_deref()));
             angle.into_iter().for_each(|column| table.rows.set(at.row, column, label.angle));
             table.rows.set_style(at.row, self.styles.of(at, &label).as_deref());
@@ -201,11 +194,11 @@ impl Builder<'_, '_> {
             .map(|value| value.to_string())
     }
 
-    fn angle(&self, at: Address, shapes: &Shapes) -> Option<f64> {
-        let Geometry::Point(from) = shapes.get(at)? else { return None };
+    fn angle(&self, at: Address, rows: &Batch) -> Option<f64> {
+        let Geometry::Point(from) = rows.geometry(at.row)? else { return None };
         let grid = self.setting.grids[at.module]?;
         let towards = paths::addresses(self.transfer.record(at), &[b"OSAD", b"SSAD"], &grid).ok()?;
-        let to = towards.into_iter().find(|to| !to.coincides(*from))?;
+        let to = towards.into_iter().find(|to| !to.coincides(from))?;
         Some(bearing(to.x - from.x, to.y - from.y))
     }
 }

@@ -138,10 +138,13 @@ impl Restorer<'_, '_> {
     }
 
     fn simple(&mut self, at: Address) -> Option<Geometry> {
-        let [geometry] = self.shapes.get(at)?.members() else { return None };
-        let geometry = geometry.clone();
-        self.shapes
-            .spend(self.transfer, at, geometry.vertex_count() / 4 + 1, self.findings)
-            .then_some(geometry)
+        let work = self.shapes.size(at)? / 4 + 1;
+        self.shapes.spend(self.transfer, at, work, self.findings).then_some(())?;
+        match self.shapes.get(at)? {
+            Geometry::Parts(kind, mut parts) if kind != GeometryKind::CurvePolygon => {
+                parts.pop().filter(|_| parts.is_empty())
+            }
+            geometry => Some(geometry),
+        }
     }
 }

@@ -52,6 +52,7 @@ pub fn read<'a>(
         findings,
         targets,
         attributes: Forecast::default(),
+        classes: Forecast::default(),
         relations: Forecast::default(),
         splitter: PointerSplitter::default(),
         noted: Vec::new(),
@@ -103,6 +104,7 @@ struct Parser<'p, 'a> {
     findings: &'p mut Findings,
     targets: Targets<'a>,
     attributes: Forecast<'a>,
+    classes: Forecast<'a>,
     relations: Forecast<'a>,
     splitter: PointerSplitter,
     /// Codes that are reported once for the lot.
@@ -125,6 +127,19 @@ struct Body<'a> {
     remarks: Vec<Finding>,
 }
 
+/// `None` if the value is not of the attribute's format.
+#[inline(always)]
+fn typed<'a>(record: &Record<'a>, format: u8, source: &'a Source) -> Option<Value<'a>> {
+    match format {
+        _ if record.value.is_empty() => Some(Value::Null),
+        b'R' | b'E' => record.real().map(Value::Real),
+        b'N' | b'I' => record.integer().map(Value::Integer),
+        b'D' => Date::from_digits(record.value.trim_ascii()).map(Value::from),
+        _ if record.value.contains(&0) => None,
+        _ => Some(Value::Text(source.text(record))),
+    }
+}
+
 impl<'a> Parser<'_, 'a> {
     fn add(&mut self, descriptor: &Descriptor<'_, 'a>) {
         let kind = Kind::from_tag(&descriptor.kind);
@@ -138,7 +153,14 @@ impl<'a> Parser<'_, 'a> {
             Some(kind) => self.add_primitive(kind, descriptor, &mut body),
             None => self.add_link(descriptor, &mut body),
         }
-        if descriptor.is_whole && !body.remarks.is_empty() {
+        if descriptor.is_whole {
+            self.report(body);
+        }
+    }
+
+    #[inline(always)]
+    fn report(&mut self, body: Body<'a>) {
+        if !body.remarks.is_empty() {
             self.findings.extend(body.remarks);
         }
     }
@@ -242,19 +264,12 @@ impl<'a> Parser<'_, 'a> {
         body: &mut Body<'a>,
     ) {
         let place = descriptor.place.with(record);
-        let attribute = self.attributes.number(&self.catalog.attributes, id).unwrap_or_else(|| {
+        let attribute = self.catalog.attributes.number(id).unwrap_or_else(|| {
             let name = self.undeclared(descriptor, id, body);
             self.catalog.attributes.add(id, Attribute::undeclared(name, record.format()))
         });
         let Attribute { code, format, .. } = self.catalog.attributes[attribute as usize];
-        let value = match format {
-            _ if record.value.is_empty() => Some(Value::Null),
-            b'R' | b'E' => record.real().map(Value::Real),
-            b'N' | b'I' => record.integer().map(Value::Integer),
-            b'D' => Date::from_digits(record.value.trim_ascii()).map(Value::from),
-            _ if record.value.contains(&0) => None,
-            _ => Some(Value::Text(place.source.text(record))),
-        };
+        let value = typed(record, format, place.source);
         if value.is_none() && !record.value.trim_ascii().is_empty() {
             let (id, value, format) = (descriptor.id_text(), shown(record.value), char::from(format));
             let message =
@@ -380,6 +395,10 @@ impl<'a> Parser<'_, 'a> {
             let name = self.undeclared(descriptor, class_id, body);
             self.catalog.classes.add(class_id, Class::new(name, ""))
         });
+        self.add_object_of(class, descriptor, body);
+    }
+
+    fn add_object_of(&mut self, class: u32, descriptor: &Descriptor<'_, 'a>, body: &mut Body<'a>) {
         let (id, place, number) = (descriptor.id_text(), descriptor.place, self.elements.objects.len());
         let subset = self.register(Kind::Object, number, descriptor, body);
         // Ids need only be unique in their file, but a key must be in the lot.

@@ -4,34 +4,53 @@ use crate::edigeo::record::{Id, PointerSplitter};
 
 /// Finds the element that a member of a link points to.
 pub struct Targets<'a> {
-    subsets: Vec<Id<'a>>,
+    subsets: Vec<&'a [u8]>,
     /// The lot's name in a pointer only counts if it is one of these: real files carry stale ones.
     other_lots: Vec<&'a [u8]>,
     splitter: PointerSplitter,
-    last_subset: usize,
+    last: Option<Start<'a>>,
+}
+
+/// The part of a pointer that names a lot and a subset, `EDAB01;SeTOP_1;`. It seldom changes.
+#[derive(Clone, Copy)]
+struct Start<'a> {
+    text: Id<'a>,
+    length: usize,
+    subset: usize,
 }
 
 impl<'a> Targets<'a> {
     pub fn new(exchange: &Header<'a>, lot: &LotHeader<'a>) -> Self {
         let others = exchange.lots.iter().filter(|other| other.id != lot.id);
         Self {
-            subsets: lot.vectors.iter().map(|vector| Id::new(vector.id.as_bytes())).collect(),
+            subsets: lot.vectors.iter().map(|vector| vector.id.as_bytes()).collect(),
             other_lots: others.map(|other| other.id.as_bytes()).collect(),
             splitter: PointerSplitter::default(),
-            last_subset: 0,
+            last: None,
         }
     }
 
     /// `indexes` are those of the subsets read so far.
     #[inline(always)]
-    pub fn find(&mut self, pointer: &[u8], indexes: &[Index<'_>]) -> Option<ElementRef> {
-        let pointer = self.splitter.split(pointer)?;
-        let subset = Id::new(pointer.subset);
-        if self.subsets[self.last_subset] != subset {
-            self.last_subset = self.subsets.iter().position(|&id| id == subset)?;
-        }
-        let kind = Kind::from_tag(&pointer.kind).filter(|_| !self.other_lots.contains(&pointer.lot))?;
-        let number = *indexes.get(self.last_subset)?[kind as usize].get(&Id::new(pointer.id))?;
+    pub fn find(&mut self, pointer: &'a [u8], indexes: &[Index<'_>]) -> Option<ElementRef> {
+        let (length, subset) = match &self.last {
+            Some(last) if pointer.get(..last.length).map(Id::new) == Some(last.text) => {
+                (last.length, last.subset)
+            }
+            _ => self.learn(pointer)?,
+        };
+        let (tag, [b';', id @ ..]) = pointer[length..].split_first_chunk()? else { return None };
+        let (kind, id) = (Kind::from_tag(tag)?, id.strip_suffix(b";").unwrap_or(id));
+        let number = *indexes.get(subset)?[kind as usize].get(&Id::new(id))?;
         Some(ElementRef { kind, number })
+    }
+
+    /// The length of the pointer's start, and the subset that it names.
+    fn learn(&mut self, pointer: &'a [u8]) -> Option<(usize, usize)> {
+        let parts = self.splitter.split(pointer).filter(|parts| !self.other_lots.contains(&parts.lot))?;
+        let subset = self.subsets.iter().position(|&id| id == parts.subset)?;
+        let length = parts.lot.len() + parts.subset.len() + 2;
+        self.last = Some(Start { text: Id::new(&pointer[..length]), length, subset });
+        Some((length, subset))
     }
 }

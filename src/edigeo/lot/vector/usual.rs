@@ -1,36 +1,42 @@
-//! A short cut for links and primitives in just the form that exporters give them: most of a lot.
+//! A short cut for descriptors in just the form that exporters give them: nearly all of a lot.
 //!
 //! With the order of the records known, the processor mispredicts few branches. Anything else, and so
 //! anything that deserves a finding, is left to the general reader.
 
-use super::{Body, Parser};
-use crate::edigeo::lot::elements::{Kind, Link};
-use crate::edigeo::record::{Ahead, Descriptors};
+use super::{Body, Parser, typed};
+use crate::edigeo::lot::elements::{AttributeValue, Dates, Kind, Link};
+use crate::edigeo::record::{Ahead, Descriptors, Id};
 
 enum Usual {
     Link { relation: u32 },
     Primitive { kind: Kind, style: u8 },
+    Object { class: u32, dates: Dates },
 }
 
 impl<'a> Parser<'_, 'a> {
     /// `None` if the next descriptor is not usual.
     #[inline(always)]
     pub(super) fn add_usual(&mut self, descriptors: &mut Descriptors<'a>) -> Option<()> {
-        let (members, vertices) = (self.elements.members.len(), self.elements.vertices.len());
-        let found = descriptors.next_if(
-            |kind| kind != b"FEA",
-            |kind, ahead| {
-                let usual = match kind {
-                    b"LNK" => self.usual_link(ahead)?,
-                    _ => self.usual_primitive(Kind::from_tag(kind)?, ahead)?,
-                };
-                ahead.line(b"ATCSN01:0")?;
-                ahead.line(b"QACSN01:0")?;
-                Some(usual)
-            },
-        );
-        match found {
-            Some((head, Usual::Link { relation })) => {
+        let (members, vertices, values) =
+            (self.elements.members.len(), self.elements.vertices.len(), self.elements.values.len());
+        let found = descriptors.next_if(|kind, ahead| {
+            let usual = match kind {
+                b"FEA" => return self.usual_object(ahead),
+                b"LNK" => self.usual_link(ahead)?,
+                _ => self.usual_primitive(Kind::from_tag(kind)?, ahead)?,
+            };
+            ahead.line(b"ATCSN01:0")?;
+            ahead.line(b"QACSN01:0")?;
+            Some(usual)
+        });
+        let Some((head, usual)) = found else {
+            self.elements.members.truncate(members);
+            self.elements.vertices.truncate(vertices);
+            self.elements.values.truncate(values);
+            return None;
+        };
+        match usual {
+            Usual::Link { relation } => {
                 // A link between an arc and its node makes no shape. Once it is seen to be whole, only a check needs it.
                 let kinds = [0, 1].map(|rank| self.elements.members[members + rank].target.map(|it| it.kind));
                 if !self.keeps_all_links && kinds == [Some(Kind::Arc), Some(Kind::Node)] {
@@ -46,18 +52,17 @@ impl<'a> Parser<'_, 'a> {
                     values: 0..0,
                 });
             }
-            Some((head, Usual::Primitive { kind, style })) => {
+            Usual::Primitive { kind, style } => {
                 let vertices = vertices as u32..self.elements.vertices.len() as u32;
                 let mut body = Body { style, vertices, ..Body::default() };
                 self.add_primitive(kind, &head, &mut body);
-                if !body.remarks.is_empty() {
-                    self.findings.extend(body.remarks);
-                }
+                self.report(body);
             }
-            None => {
-                self.elements.members.truncate(members);
-                self.elements.vertices.truncate(vertices);
-                return None;
+            Usual::Object { class, dates } => {
+                let values = values as u32..self.elements.values.len() as u32;
+                let mut body = Body { values, dates, ..Body::default() };
+                self.add_object_of(class, &head, &mut body);
+                self.report(body);
             }
         }
         Some(())
@@ -65,9 +70,7 @@ impl<'a> Parser<'_, 'a> {
 
     #[inline(always)]
     fn usual_link(&mut self, ahead: &mut Ahead<'a>) -> Option<Usual> {
-        let relation = self
-            .relations
-            .number(&self.catalog.relations, self.splitter.split(ahead.record(b"SCP")?.value)?.id)?;
+        let relation = self.relations.take(ahead, b"SCP", &self.catalog.relations)?;
         ahead.line(b"FTCSN01:2")?;
         self.add_member(&ahead.record(b"FTP")?);
         self.add_member(&ahead.record(b"FTP")?);
@@ -78,18 +81,41 @@ impl<'a> Parser<'_, 'a> {
     fn usual_primitive(&mut self, kind: Kind, ahead: &mut Ahead<'a>) -> Option<Usual> {
         ahead.record(b"SCP")?;
         if kind != Kind::Node {
-            ahead.record(b"CM1")?;
-            ahead.record(b"CM2")?;
+            skip_extent(ahead)?;
         }
         if kind == Kind::Face {
             return Some(Usual::Primitive { kind, style: 0 });
         }
-        let style = ahead.record(b"TYP")?.count()?.min(9) as u8;
+        let style = ahead.record(b"TYP").filter(|_| !self.declares_z)?.count()?.min(9) as u8;
         let count = if kind == Kind::Arc { ahead.record(b"PTC")?.count()? } else { 1 };
         for _ in 0..count {
-            let position = ahead.record(b"COR")?.coordinates();
-            self.elements.vertices.push(position.filter(|&(_, has_z)| !has_z && !self.declares_z)?.0);
+            self.elements.vertices.push(ahead.flat_position()?);
         }
         Some(Usual::Primitive { kind, style })
     }
+
+    #[inline(always)]
+    fn usual_object(&mut self, ahead: &mut Ahead<'a>) -> Option<Usual> {
+        let class = self.classes.take(ahead, b"SCP", &self.catalog.classes)?;
+        skip_extent(ahead)?;
+        ahead.skip(b"REFCC00:")?;
+        for _ in 0..ahead.record(b"ATC")?.count()? {
+            let attribute = self.attributes.take(ahead, b"ATP", &self.catalog.attributes)?;
+            let record = ahead.text_record(b"ATV")?;
+            let value = typed(&record, self.catalog.attributes[attribute as usize].format, ahead.source)?;
+            self.elements.values.push(AttributeValue { attribute, offset: record.offset, value });
+        }
+        if ahead.line(b"QACSN01:0").is_some() {
+            return Some(Usual::Object { class, dates: Dates::default() });
+        }
+        ahead.line(b"QACSN01:1")?;
+        let pointer = self.splitter.split(ahead.record(b"QAP")?.value)?;
+        Some(Usual::Object { class, dates: *self.quality.dates.get(&Id::new(pointer.id))? })
+    }
+}
+
+#[inline(always)]
+fn skip_extent(ahead: &mut Ahead<'_>) -> Option<()> {
+    ahead.skip(b"CM1CC00:")?;
+    ahead.skip(b"CM2CC00:")
 }
