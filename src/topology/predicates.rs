@@ -12,19 +12,15 @@ pub fn coord(vertex: Vertex) -> geo::Coord {
 }
 
 /// Which way `a`, `b`, `c` turns. Counter-clockwise means that `c` is left of `a`→`b`.
+///
+/// A determinant that is far from zero needs no exact arithmetic, and no branch on its terms.
 #[inline]
 pub fn orientation(a: Vertex, b: Vertex, c: Vertex) -> Orientation {
-    turn(coord(a), coord(b), coord(c))
-}
-
-/// As [`orientation`]. A determinant that is far from zero needs no exact arithmetic, and no branch on its terms.
-#[inline]
-pub fn turn(a: geo::Coord, b: geo::Coord, c: geo::Coord) -> Orientation {
     /// Above the most that rounding can add, as a share of the terms (Shewchuk, 1997).
     const ROUNDING: f64 = 4.0 * f64::EPSILON;
     let (left, right) = ((a.x - c.x) * (b.y - c.y), (a.y - c.y) * (b.x - c.x));
     if (left - right).abs() <= ROUNDING * (left.abs() + right.abs()) {
-        return exact_turn(a, b, c);
+        return exact_turn(coord(a), coord(b), coord(c));
     }
     if left > right { Orientation::CounterClockwise } else { Orientation::Clockwise }
 }
@@ -42,6 +38,17 @@ fn are_opposite(first: Orientation, second: Orientation) -> bool {
 pub fn cross([a, b]: Segment, [c, d]: Segment) -> bool {
     are_opposite(orientation(a, b, c), orientation(a, b, d))
         && are_opposite(orientation(c, d, a), orientation(c, d, b))
+}
+
+/// Whether the segments have any point in common.
+#[inline]
+pub fn meet([a, b]: Segment, [c, d]: Segment) -> bool {
+    match [orientation(a, b, c), orientation(a, b, d)] {
+        [Orientation::Collinear, Orientation::Collinear] => {
+            Bounds::of(&[a, b]).intersects(Bounds::of(&[c, d]))
+        }
+        [one, other] => one != other && orientation(c, d, a) != orientation(c, d, b),
+    }
 }
 
 /// Whether `point` is on the segment, ends included.

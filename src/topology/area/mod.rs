@@ -3,8 +3,10 @@
 //! The area is what lies inside the arcs by the even-odd rule, so neither their order, their direction
 //! nor the side that a file claims for them matters. Shells come out counter-clockwise, holes clockwise.
 //!
-//! Plain rings take the fast path in `simple` and `nesting`. The rest is mended in `repair` and traced in `sweep`.
+//! Plain rings take the fast path in `simple`, `nesting` and `forest`. The rest is mended in `repair`, and
+//! traced in `sweep`.
 
+mod forest;
 mod nesting;
 mod repair;
 mod simple;

@@ -21,8 +21,8 @@ impl FastPath {
     pub fn polygons(&mut self, borders: &[Border<'_>]) -> Option<Vec<Polygon>> {
         let mut rings = self.chain(borders)?;
         let places = self.nesting.of(&rings)?;
-        for (ring, place) in rings.iter_mut().zip(places.clone()) {
-            if place.is_counter_clockwise != place.shell.is_none() {
+        for (ring, place) in rings.iter_mut().zip(places) {
+            if place.is_counter_clockwise != place.shell().is_none() {
                 ring.reverse();
             }
         }
@@ -31,7 +31,7 @@ impl FastPath {
         }
         let mut polygons: Vec<Polygon> = vec![Vec::new(); rings.len()];
         for (number, (ring, place)) in rings.into_iter().zip(places).enumerate() {
-            match place.shell {
+            match place.shell() {
                 Some(shell) => polygons[shell].push(ring),
                 None => polygons[number].insert(0, ring),
             }

@@ -230,3 +230,65 @@ fn the_fast_path_takes_just_the_rings_that_touch_nothing() {
     }
     assert!(with_holes > 50, "only {with_holes} cases had holes");
 }
+
+/// Rings long enough for trees of several levels, of which one vertex is moved to anywhere on a fine grid.
+#[test]
+fn one_touch_is_found_anywhere_in_long_rings() {
+    use geo::Intersects;
+    let (mut fast_path, mut verdicts) = (simple::FastPath::default(), [0, 0]);
+    for seed in 0..1500 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut rings = [300.0, 294.0, 288.0, 282.0].map(|radius: f64| {
+            let count = [random.u32(60..70), random.u32(70..700)][random.usize(..2)];
+            let angles = (0..count).map(|step| std::f64::consts::TAU * f64::from(step) / f64::from(count));
+            ring(
+                &angles
+                    .flat_map(|at| [at.cos(), at.sin()].map(|part| (radius * part).round()))
+                    .collect::<Vec<_>>(),
+            )
+        });
+        let moved = random.usize(..rings.len());
+        let rank = random.usize(1..rings[moved].len() - 1);
+        rings[moved][rank].x += f64::from(random.i8(-9..=9));
+        rings[moved][rank].y += f64::from(random.i8(-9..=9));
+        rings[moved].dedup();
+
+        let line = |pair: &[Vertex]| geo::Line::new((pair[0].x, pair[0].y), (pair[1].x, pair[1].y));
+        let lines = rings.each_ref().map(|ring| ring.windows(2).map(line).collect::<Vec<_>>());
+        let count = lines[moved].len();
+        let touches = |near: usize| {
+            let is_apart = |far: usize| (2..count - 1).contains(&near.abs_diff(far));
+            (0..rings.len()).any(|ring| {
+                let mut others = (0..lines[ring].len()).filter(|&far| ring != moved || is_apart(far));
+                others.any(|far| lines[moved][near].intersects(&lines[ring][far]))
+            })
+        };
+        let is_sound = !(rank + count - 2..rank + count + 2).any(|near| touches(near % count));
+        verdicts[usize::from(is_sound)] += 1;
+
+        // So far from the first ring, single precision cannot tell neighbouring points apart.
+        let mut all = vec![square([1e3, 1e8][random.usize(..2)], 0.0, 1.0)];
+        random.shuffle(&mut rings);
+        all.extend(rings);
+        let found = fast_path.polygons(&borders(&all));
+        assert_eq!(found.is_some(), is_sound, "seed {seed}");
+        let mut shapes: Vec<_> = found
+            .iter()
+            .flatten()
+            .map(|rings| rings.iter().map(|ring| ring[0].x).collect::<Vec<_>>())
+            .collect();
+        shapes.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        assert!(!is_sound || shapes[..2] == [[288.0, 282.0], [300.0, 294.0]], "seed {seed}: {shapes:?}");
+    }
+    assert!(verdicts.iter().all(|&count| count > 300), "{verdicts:?}");
+}
+
+#[test]
+fn rings_too_tangled_for_the_fast_path_still_give_their_area() {
+    let nested: Vec<_> =
+        (0..2000).map(f64::from).map(|step| square(-step, -step, 2.0 * step + 1.0)).collect();
+    assert!(simple::FastPath::default().polygons(&borders(&nested)).is_none());
+    let area = build(&nested);
+    assert_eq!((area.polygons.len(), &area.defects[..]), (1000, &[][..]));
+    assert_eq!(to_geo(&area.polygons).unsigned_area(), 8e6);
+}

@@ -1,0 +1,199 @@
+//! A tree of boxes over each ring, to find the few segments that come near each other.
+//!
+//! Segments that follow each other lie together, so the trees need no sorting. Eight boxes are compared at
+//! once, without a branch. They are in single precision: rounding keeps order, so boxes that meet still do.
+
+use wide::f32x8;
+
+use crate::model::{Bounds, Vertex};
+
+const FAN: usize = 8;
+
+/// West, south, east and north, from the forest's origin.
+type Sides<T> = [T; 4];
+
+const NOTHING: Sides<f32> = [f32::INFINITY, f32::INFINITY, f32::NEG_INFINITY, f32::NEG_INFINITY];
+
+struct Node {
+    children: Sides<[f32; FAN]>,
+    sides: Sides<f32>,
+    /// The first child: a segment of the ring at height 0, and a node above that.
+    first: usize,
+    height: u32,
+}
+
+impl Node {
+    #[inline(always)]
+    fn new(children: Sides<[f32; FAN]>, first: usize, height: u32) -> Self {
+        let [west, south, east, north] = children;
+        Self { children, sides: [least(west), least(south), most(east), most(north)], first, height }
+    }
+
+    /// A bit for each child that meets the box.
+    #[inline(always)]
+    fn meeting(&self, sides: Sides<f32>) -> u64 {
+        let ([west, south, east, north], other) =
+            (self.children.map(f32x8::from_array), sides.map(f32x8::splat));
+        let across = west.simd_le(other[2]) & other[0].simd_le(east);
+        (across & south.simd_le(other[3]) & other[1].simd_le(north)).to_bitmask().into()
+    }
+
+    /// A byte for each child, with a bit for each child of `other` that it meets.
+    #[inline(always)]
+    fn meeting_pairs(&self, other: &Self) -> u64 {
+        let of = |child: usize| other.meeting(self.children.each_ref().map(|side| side[child]));
+        (0..FAN).fold(0, |pairs, child| pairs | of(child) << (FAN * child))
+    }
+}
+
+#[inline(always)]
+fn least(values: [f32; FAN]) -> f32 {
+    values.into_iter().reduce(|a, b| if a < b { a } else { b }).unwrap_or(NOTHING[0])
+}
+
+#[inline(always)]
+fn most(values: [f32; FAN]) -> f32 {
+    values.into_iter().reduce(|a, b| if a > b { a } else { b }).unwrap_or(NOTHING[2])
+}
+
+#[inline(always)]
+fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        lowest
+    })
+}
+
+/// Keeps its lists from one use to the next. A search gives up, with `None`, when its caller does, or when
+/// so many boxes meet that the time would not be linear.
+#[derive(Default)]
+pub(super) struct Forest {
+    origin: [f64; 2],
+    nodes: Vec<Node>,
+    roots: Vec<usize>,
+    waiting: Vec<[usize; 2]>,
+    steps_left: usize,
+}
+
+impl Forest {
+    /// Takes rings of at least one segment.
+    pub fn plant(&mut self, rings: &[Vec<Vertex>]) {
+        /// The general method costs about as much as this many steps for each vertex.
+        const STEPS_EACH: usize = 64;
+        self.origin = rings.first().map_or([0.0; 2], |ring| ring[0].xy());
+        self.steps_left = STEPS_EACH * rings.iter().map(Vec::len).sum::<usize>();
+        self.nodes.clear();
+        self.roots.clear();
+        rings.iter().for_each(|ring| self.add(ring));
+    }
+
+    #[inline(always)]
+    fn rounded(&self, value: f64, axis: usize) -> f32 {
+        (value - self.origin[axis]) as f32
+    }
+
+    fn add(&mut self, ring: &[Vertex]) {
+        let (mut level, segments) = (self.nodes.len(), ring.len() - 1);
+        for first in (0..segments).step_by(FAN) {
+            let points: [_; FAN + 1] = std::array::from_fn(|rank| &ring[segments.min(first + rank)]);
+            let is_missing =
+                f32x8::from_array([0., 1., 2., 3., 4., 5., 6., 7.]).simd_ge((segments - first) as f32);
+            let [(west, east), (south, north)] = [0, 1].map(|axis| {
+                let values = points.map(|point| self.rounded(point.xy()[axis], axis));
+                let [from, to] =
+                    [0, 1].map(|end| f32x8::from_array(std::array::from_fn(|rank| values[rank + end])));
+                (from.fast_min(to), from.fast_max(to))
+            });
+            let sides = [west, south, east, north];
+            let children = [0, 1, 2, 3].map(|side| is_missing.select(NOTHING[side].into(), sides[side]));
+            self.nodes.push(Node::new(children.map(f32x8::to_array), first, 0));
+        }
+        while level + 1 < self.nodes.len() {
+            let end = self.nodes.len();
+            for first in (level..end).step_by(FAN) {
+                let mut children = NOTHING.map(|side| [side; FAN]);
+                for (rank, child) in self.nodes[first..end].iter().take(FAN).enumerate() {
+                    (0..4).for_each(|side| children[side][rank] = child.sides[side]);
+                }
+                self.nodes.push(Node::new(children, first, self.nodes[first].height + 1));
+            }
+            level = end;
+        }
+        self.roots.push(level);
+    }
+
+    /// Only good for comparing with those of other rings.
+    pub fn rough_bounds(&self, ring: usize) -> Bounds {
+        let [west, south, east, north] = self.nodes[self.roots[ring]].sides.map(f64::from);
+        Bounds { min: [west, south], max: [east, north] }
+    }
+
+    /// Shows the segments of two rings that may meet, by rank. Within one ring, the lower rank comes first.
+    #[inline(always)]
+    pub fn near_pairs(
+        &mut self,
+        rings: [usize; 2],
+        mut visit: impl FnMut([usize; 2]) -> Option<()>,
+    ) -> Option<()> {
+        /// Among the children of one node: the pairs in rising order, and those with a child between them.
+        const RISING: u64 = 0x80c0_e0f0_f8fc_feff;
+        const APART: u64 = 0x0000_80c0_e0f0_f8fc;
+        /// The last child of one node, with the first of the next.
+        const JOINT: u64 = 1 << (FAN * (FAN - 1));
+        let Self { nodes, waiting, steps_left, .. } = self;
+        waiting.clear();
+        waiting.push(rings.map(|ring| self.roots[ring]));
+        while let Some([one, other]) = waiting.pop() {
+            let (a, b) = (&nodes[one], &nodes[other]);
+            *steps_left = steps_left.checked_sub(1)?;
+            if a.height > b.height {
+                waiting.extend(set_bits(a.meeting(b.sides)).map(|child| [a.first + child, other]));
+            } else if a.height < b.height {
+                waiting.extend(set_bits(b.meeting(a.sides)).map(|child| [one, b.first + child]));
+            } else {
+                let children = |bit| [a.first + bit / FAN, b.first + bit % FAN];
+                let pairs = a.meeting_pairs(b);
+                if a.height > 0 {
+                    waiting.extend(set_bits(pairs & if one == other { RISING } else { !0 }).map(children));
+                    continue;
+                }
+                let is_next = rings[0] == rings[1] && one + 1 == other;
+                let pairs = pairs & if one == other { APART } else { !(JOINT * u64::from(is_next)) };
+                for bit in set_bits(pairs) {
+                    *steps_left = steps_left.checked_sub(1)?;
+                    visit(children(bit))?;
+                }
+            }
+        }
+        Some(())
+    }
+
+    /// Shows the segments that may meet the line due east of a point, by rank.
+    pub fn east_of(&mut self, point: Vertex, ring: usize, visit: impl FnMut(usize)) -> Option<()> {
+        let (x, y) = (self.rounded(point.x, 0), self.rounded(point.y, 1));
+        self.search([x, y, f32::MAX, y], ring, visit)
+    }
+
+    /// Shows the segments that may be the ring's westernmost, by rank.
+    pub fn westernmost(&mut self, ring: usize, visit: impl FnMut(usize)) -> Option<()> {
+        let [west, south, _, north] = self.nodes[self.roots[ring]].sides;
+        self.search([west, south, west, north], ring, visit)
+    }
+
+    #[inline(always)]
+    fn search(&mut self, window: Sides<f32>, ring: usize, mut visit: impl FnMut(usize)) -> Option<()> {
+        self.waiting.clear();
+        self.waiting.push([self.roots[ring]; 2]);
+        while let Some([node, _]) = self.waiting.pop() {
+            self.steps_left = self.steps_left.checked_sub(1)?;
+            let node = &self.nodes[node];
+            let children = set_bits(node.meeting(window)).map(|child| node.first + child);
+            match node.height {
+                0 => children.for_each(&mut visit),
+                _ => self.waiting.extend(children.map(|child| [child; 2])),
+            }
+        }
+        Some(())
+    }
+}
