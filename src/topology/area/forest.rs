@@ -41,8 +41,11 @@ impl Node {
     /// A byte for each child, with a bit for each child of `other` that it meets.
     #[inline(always)]
     fn meeting_pairs(&self, other: &Self) -> u64 {
-        let of = |child: usize| other.meeting(self.children.each_ref().map(|side| side[child]));
-        (0..FAN).fold(0, |pairs, child| pairs | of(child) << (FAN * child))
+        let ([west, south, east, north], mut pairs) = (&self.children, 0);
+        for child in 0..FAN {
+            pairs |= other.meeting([west[child], south[child], east[child], north[child]]) << (FAN * child);
+        }
+        pairs
     }
 }
 
