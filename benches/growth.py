@@ -4,11 +4,10 @@ import math
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from statistics import fmean
 from typing import Any
 
 from .inputs import Inputs, made
-from .timing import EDIGEO, ROOT, SDTS, Drain, Row, race, ratio, run
+from .timing import EDIGEO, ROOT, SDTS, Drain, Row, ratio, run, tenfold
 
 # The tests already know how to assemble a lot or a transfer record by record.
 sys.path.append(str(ROOT / "tests"))
@@ -17,14 +16,10 @@ import transfers  # noqa: E402
 
 
 def sheets(inputs: Inputs, drain: Drain) -> Iterator[Row]:
-    for count in (640, 6400):
-        tenth, whole = (drain.job(EDIGEO, [inputs.sheets(it)], threads=2) for it in (count // 10, count))
-        # Five short runs on each side of the long one meet the same noise. The best of them would have met less.
-        small = [tenth() for _ in range(5)]
-        large, megabytes = whole(), drain.megabytes
-        small += [tenth() for _ in range(5)]
-        yield ratio(f"{count:,} sheets: time against {count // 10}", large, fmean(small), most=11.5)
-    yield Row("6,400 sheets: peak memory", megabytes, "the whole process", " MB", most=512)
+    few, some, many = (drain.job(EDIGEO, [inputs.sheets(count)], threads=2) for count in (64, 640, 6400))
+    yield ratio("640 sheets: time against 64", *tenfold(few, some, rounds=3), most=11.5)
+    yield ratio("6,400 sheets: time against 640", *tenfold(some, many, rounds=1), most=11.5)
+    yield Row("6,400 sheets: peak memory", drain.megabytes[many], "the whole process", " MB", most=512)
 
 
 def many_parcels(count: int) -> Any:
@@ -77,7 +72,7 @@ def sizes(inputs: Inputs, drain: Drain) -> Iterator[Row]:
         ("An SDTS record of {:,} points", long_record, 1_000_000, SDTS, inputs.small_transfer),
     ]
     for label, make, count, driver, warm_up in cases:
-        small, large = race(*(drain.job(driver, [saved(make, it)], warm_up) for it in (count // 10, count)), rounds=5)
-        row = ratio(f"{label.format(count)}: time against a tenth", large, small)
-        row.source += f", {drain.megabytes} MB"
+        small, large = (drain.job(driver, [saved(make, it)], warm_up) for it in (count // 10, count))
+        row = ratio(f"{label.format(count)}: time against a tenth", *tenfold(small, large, rounds=5))
+        row.source += f", {drain.megabytes[large]} MB"
         yield row

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import fmean
 
 ROOT = Path(__file__).resolve().parent.parent
 WORK = ROOT / "target/bench"
@@ -41,11 +42,26 @@ def race(*jobs: Job, rounds: int = 15) -> list[float]:
     return [min(times) for times in zip(*([job() for job in jobs] for _ in range(rounds)), strict=True)]
 
 
+def tenfold(small: Job, large: Job, rounds: int) -> tuple[float, float]:
+    """The times of the large job and of the small one, in the round where their ratio is the median.
+
+    The best of many short runs meets less noise than any long one, so each long run is set against the mean of
+    the ten short ones around it.
+    """
+
+    def one_round() -> tuple[float, float]:
+        times = [job() for job in [small] * 5 + [large] + [small] * 5]
+        return times.pop(5), fmean(times)
+
+    return sorted((one_round() for _ in range(rounds)), key=lambda times: times[0] / times[1])[rounds // 2]
+
+
 class Drain:
     """Opens datasets and reads every feature through GDAL's C API, in a new process each time."""
 
     def __init__(self, source: Path, warm_up: Path) -> None:
-        self.program, self.warm_up, self.megabytes = WORK / "drain", warm_up, 0
+        self.program, self.warm_up = WORK / "drain", warm_up
+        self.megabytes: dict[Job, int] = {}
         flags = run("gdal-config", "--cflags") + run("gdal-config", "--libs")
         run("cc", "-O2", source, "-o", self.program, *flags.split())
 
@@ -58,7 +74,7 @@ class Drain:
 
         def once() -> float:
             seconds, _, megabytes = run(*command, GDAL_NUM_THREADS=str(threads), **settings).split()
-            self.megabytes = int(megabytes)
+            self.megabytes[once] = int(megabytes)
             return float(seconds)
 
         return once

@@ -6,7 +6,7 @@ from pathlib import Path
 from osgeo import gdal
 
 from .inputs import Inputs, grid_of_parcels
-from .timing import EDIGEO, SDTS, Drain, Job, Row, race, ratio, run, scratch, timed
+from .timing import EDIGEO, SDTS, Drain, Job, Row, race, ratio, run, scratch, tenfold, timed
 
 
 def converting(driver: str, source: Path) -> Job:
@@ -19,9 +19,10 @@ def converting(driver: str, source: Path) -> Job:
 
 def sdts(_inputs: Inputs, _drain: Drain) -> Iterator[Row]:
     small, large = grid_of_parcels(50_000), grid_of_parcels(500_000)
-    theirs, ours, tenfold = race(converting("GPKG", small), converting(SDTS, small), converting(SDTS, large), rounds=4)
+    theirs, ours = race(converting("GPKG", small), converting(SDTS, small), rounds=5)
     yield ratio("`ogr2ogr` of 50,000 parcels to SDTS: time against GeoPackage", ours, theirs, most=1)
-    yield ratio("500,000 parcels to SDTS: time against 50,000", tenfold, ours, most=12)
+    times = tenfold(converting(SDTS, small), converting(SDTS, large), rounds=3)
+    yield ratio("500,000 parcels to SDTS: time against 50,000", *times, most=12)
 
 
 def edigeo(inputs: Inputs, drain: Drain) -> Iterator[Row]:
