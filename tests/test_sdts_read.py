@@ -126,6 +126,18 @@ def test_polygons_of_chains_and_their_composite(t, read):
     assert (whole.GetArea(), whole.IsValid(), codes(dataset)) == (82, True, [])
 
 
+def test_a_composite_of_the_whole_transfer_keeps_its_row_and_copies_no_layer(t, read):
+    world, land = (t.object(code, "PC01") for code in ["PW", "PC"])
+    t.object("LE", PIDL=land, PIDR=world, SADR=square(0, 0, 9))
+    t.object("NP", SADR=[(1, 2)])
+    t.object("FF", FRID="NP01#-9 LE01#-9 PC01#-9")
+    t.object("FF", FRID="NP01#-9 LE01#-9")
+    dataset = read(t)
+    partial = "GEOMETRYCOLLECTION (POINT (1 2),LINESTRING (0 0,9 0,9 9,0 9,0 0))"
+    assert (column(dataset, "FF01", "wkt"), codes(dataset)) == ([None, partial], [])
+    assert rows(dataset, "FF01")[0]["MEMBERS"] == ["NP01#-9", "LE01#-9", "PC01#-9"]
+
+
 def test_composites_keep_order_direction_nesting_and_wildcards(t, read):
     a, b, c = (t.object("LS", SADR=[(x, 0), (x + 1, 0)]) for x in range(3))
     t.object("FF", FRID=f"{c} {t.object('FF', FRID=f'{a}:F {b}:F')}:B")
