@@ -47,6 +47,14 @@ def many_holes(count: int) -> Any:
     return lot
 
 
+def many_teeth(count: int) -> Any:
+    """The worst case for boxes and for a sweep: long slanting edges, all side by side."""
+    ring = [(step + step % 2 * count, step % 2 * count) for step in range(count + 1)] + [(count, -5), (0, -5), (0, 0)]
+    lot = lots.Lot()
+    lot.parcel("123000AB0001", *(ring[start : start + 501] for start in range(0, len(ring) - 1, 500)))
+    return lot
+
+
 def long_record(count: int) -> Any:
     transfer = transfers.Transfer()
     transfer.object("LS", SADR=[(step + 1, step % 7 + 1) for step in range(count)])
@@ -69,6 +77,7 @@ def sizes(inputs: Inputs, drain: Drain) -> Iterator[Row]:
         ("A sheet of {:,} parcels", many_parcels, 50_000, EDIGEO, None),
         ("A face of {:,} arcs", many_arcs, 100_000, EDIGEO, None),
         ("A face of {:,} holes", many_holes, 10_000, EDIGEO, None),
+        ("A comb of {:,} edges", many_teeth, 200_000, EDIGEO, None),
         ("An SDTS record of {:,} points", long_record, 1_000_000, SDTS, inputs.small_transfer),
     ]
     for label, make, count, driver, warm_up in cases:

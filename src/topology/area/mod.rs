@@ -11,6 +11,7 @@ mod nesting;
 mod repair;
 mod simple;
 mod sweep;
+mod sweep_line;
 #[cfg(test)]
 mod tests;
 

@@ -3,6 +3,7 @@
 
 use std::cmp::Ordering;
 
+use super::sweep_line::SweepLine;
 use crate::model::{Polygon, Vertex};
 use crate::topology::predicates::{Orientation, Segment, cross, orientation};
 
@@ -21,6 +22,15 @@ pub(super) struct Arrangement {
     degrees: Vec<usize>,
 }
 
+/// Where an eastward edge lies against a point, from the way that it turns to reach it.
+fn upwards(turn: Orientation) -> Ordering {
+    match turn {
+        Orientation::CounterClockwise => Ordering::Less,
+        Orientation::Clockwise => Ordering::Greater,
+        Orientation::Collinear => Ordering::Equal,
+    }
+}
+
 impl Arrangement {
     /// Takes distinct segments that run eastwards. `None` if any two cross, overlap or form a T.
     pub fn new(segments: &[Segment]) -> Option<Self> {
@@ -30,11 +40,7 @@ impl Arrangement {
         let number = |end: Vertex| points.partition_point(|point| point.sweep_order(end).is_lt());
         let mut edges: Vec<[usize; 2]> = segments.iter().map(|segment| segment.map(number)).collect();
         let turn =
-            |a: &[usize; 2], b: &[usize; 2]| match orientation(points[a[0]], points[a[1]], points[b[1]]) {
-                Orientation::CounterClockwise => Ordering::Less,
-                Orientation::Clockwise => Ordering::Greater,
-                Orientation::Collinear => Ordering::Equal,
-            };
+            |a: &[usize; 2], b: &[usize; 2]| upwards(orientation(points[a[0]], points[a[1]], points[b[1]]));
         edges.sort_unstable_by(|a, b| a[0].cmp(&b[0]).then_with(|| turn(a, b)));
         if edges.windows(2).any(|pair| pair[0][0] == pair[1][0] && turn(&pair[0], &pair[1]).is_eq()) {
             return None;
@@ -52,45 +58,39 @@ impl Arrangement {
     }
 
     fn sweep(&mut self) -> bool {
-        // The edges that the sweep line cuts, bottom to top.
-        let mut active: Vec<usize> = Vec::new();
-        let mut fan: Vec<usize> = Vec::new();
+        let (mut line, mut ending, mut fan) = (SweepLine::default(), Vec::new(), Vec::new());
         for point in 0..self.points.len() {
-            let side = |&edge: &usize| {
+            let place = |edge: usize| {
                 let [west, east] = self.segment(edge);
-                orientation(west, east, self.points[point])
+                upwards(orientation(west, east, self.points[point]))
             };
-            let bottom = active.partition_point(|edge| side(edge) == Orientation::CounterClockwise);
-            let top = bottom
-                + active[bottom..].iter().take_while(|edge| side(edge) == Orientation::Collinear).count();
             let first = self.below.len();
             let starting =
                 first..first + self.edges[first..].iter().take_while(|edge| edge[0] == point).count();
-            let all_end_here = active[bottom..top].iter().all(|&edge| self.edges[edge][1] == point);
-            if !all_end_here || top - bottom + starting.len() != self.degrees[point] {
+            ending.clear();
+            let [mut lower, above] = line.replace(place, starting.clone(), &mut ending);
+            let all_end_here = ending.iter().all(|&edge| self.edges[edge][1] == point);
+            if !all_end_here || ending.len() + starting.len() != self.degrees[point] {
                 return false;
             }
 
             // Counter-clockwise around the point: up the starting edges, then down the ending ones.
             fan.clear();
             fan.extend(starting.clone().map(|edge| 2 * edge));
-            fan.extend(active[bottom..top].iter().rev().map(|edge| 2 * edge + 1));
+            fan.extend(ending.iter().rev().map(|edge| 2 * edge + 1));
             for (rank, &leaving) in fan.iter().enumerate() {
                 self.next[leaving ^ 1] = fan[(rank + fan.len() - 1) % fan.len()];
             }
 
-            let above_new = bottom + starting.len();
-            active.splice(bottom..top, starting);
-            for level in bottom..above_new {
-                self.below.push(level.checked_sub(1).map(|lower| active[lower]));
-                self.is_inside_above.push(level % 2 == 0);
-            }
-            let crosses_lower = |level: usize| {
-                (1..active.len()).contains(&level)
-                    && cross(self.segment(active[level - 1]), self.segment(active[level]))
-            };
-            if crosses_lower(bottom) || crosses_lower(above_new) {
+            let new_neighbours =
+                [lower.zip(starting.clone().next()), starting.clone().next_back().or(lower).zip(above)];
+            if new_neighbours.into_iter().flatten().any(|(a, b)| cross(self.segment(a), self.segment(b))) {
                 return false;
+            }
+            for edge in starting {
+                self.below.push(lower);
+                self.is_inside_above.push(lower.is_none_or(|lower| !self.is_inside_above[lower]));
+                lower = Some(edge);
             }
         }
         true
