@@ -162,6 +162,14 @@ def test_every_encoding_with_scale_and_origin(read, encoding):
     assert rows(read(t, Z_UNIT="INCH"), "NP01")[0]["shape"].GetZ() == 1000
 
 
+@pytest.mark.parametrize(("scale", "expected"), [(10.0, "POINT (1 2 25.4)"), (0.0, "POINT (1 2)")])
+def test_heights_that_iref_does_not_declare_are_reported(read, scale, expected):
+    t = Transfer(SFAZ=scale)
+    t.object("NP", SADR=[(1, 2, 100)])
+    dataset = read(t)
+    assert (rows(dataset, "NP01")[0]["shape"].ExportToWkt(), codes(dataset)) == (expected, ["D009"])
+
+
 def test_attributes_are_joined(t, read):
     first, second = (t.attributes("AP01", ROUTE=route, KIND=kind) for route, kind in [("SR 4", 1), ("SR 62", 2)])
     t.attributes("BS01", KIND=2, MEANING="state")

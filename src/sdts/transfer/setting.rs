@@ -145,12 +145,24 @@ fn grids(transfer: &Transfer<'_>, findings: &mut Findings) -> Vec<Option<Grid>> 
         let is_related =
             |address: Address| transfer.relation(&module.name, &transfer.modules[address.module].name);
         let own = all.iter().find(|&&(address, _)| do_agree || is_related(address).is_some());
-        if own.is_none() && !do_agree && [profile::POINT, profile::LINE, profile::ARC].contains(&module.tag) {
+        let has_addresses = [profile::POINT, profile::LINE, profile::ARC].contains(&module.tag);
+        if own.is_none() && !do_agree && has_addresses {
             let message =
                 format!("IREF modules differ, and CATX does not say which one {} follows", module.name);
             findings.push(Finding::new(codes::D009, message).in_file(module.label).as_damage());
         }
-        own.and_then(|&(_, grid)| grid).filter(|_| module.has_true_bytes)
+        let mut grid = own.and_then(|&(_, grid)| grid).filter(|_| module.has_true_bytes)?;
+        let mut labels = module.file.definitions.iter().flat_map(|definition| &definition.labels);
+        if has_addresses && !grid.has_z && labels.any(|label| label == "Z") {
+            grid.has_z = grid.axes[2].scale != 0.0;
+            let fate = if grid.has_z { "they are kept" } else { "they have no scale, and are left out" };
+            let message =
+                format!("{} has heights where IREF declares none; {fate}; correct IREF", module.name);
+            findings.push(
+                Finding::new(codes::D009, message).in_file(module.label).with_severity(Severity::Warning),
+            );
+        }
+        Some(grid)
     });
     grids.collect()
 }
