@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use foldhash::HashMap;
 
 use crate::diag::Findings;
-use crate::model::{Geometry, Vertex};
+use crate::model::Vertex;
 use crate::sdts::curves::tolerance_for;
 use crate::sdts::layers::{Shapes, ends};
 use crate::sdts::profile::{LINE, POINT, RING};
@@ -94,7 +94,7 @@ fn plane(
         points.of(point);
     }
     let node = |&point: &Address| Node {
-        at: shapes.get(point).and_then(|shape| if let Geometry::Point(at) = shape { Some(at) } else { None }),
+        at: shapes.point(point),
         in_face: face_of(point).map(|polygon| polygons.of(polygon)),
         ..Node::default()
     };

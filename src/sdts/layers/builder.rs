@@ -27,8 +27,7 @@ pub fn shapes(
     limits: &Limits,
     findings: &mut Findings,
 ) -> Shapes {
-    let has_z = setting.grids.iter().flatten().any(|grid| grid.has_z);
-    let shapes = Shapes::new(transfer, has_z, limits.vertices);
+    let shapes = Shapes::new(transfer, setting.has_z(), limits.vertices);
     let (chains, rings, areas) = Default::default();
     let mut builder = Builder { transfer, setting, limits, findings, shapes, chains, rings, areas };
     builder.reserve(&[POINT, LINE], Builder::stored_vertices);
@@ -96,7 +95,7 @@ impl Builder<'_, '_> {
     }
 
     fn stored_vertices(&self, at: Address) -> usize {
-        let bytes_each = if self.shapes.has_z() { 12 } else { 8 };
+        let bytes_each = if self.setting.grids[at.module].is_some_and(|grid| grid.has_z) { 12 } else { 8 };
         self.transfer.record(at).field(b"SADR").map_or(0, |field| field.data.len() / bytes_each)
     }
 
@@ -153,10 +152,7 @@ impl Builder<'_, '_> {
             return Ok(None);
         }
         // A link may be no more than its two nodes.
-        let node = |tag| {
-            let target = transfer.targets(at, tag).next().filter(|&target| transfer.tag(target) == &POINT)?;
-            if let Geometry::Point(point) = self.shapes.get(target)? { Some(point) } else { None }
-        };
+        let node = |tag| self.shapes.point(transfer.targets(at, tag).next()?);
         let ends: Option<Vec<Vertex>> = [b"SNID", b"ENID"].into_iter().map(node).collect();
         Ok(Some(Geometry::LineString(ends.ok_or(INCOMPLETE)?)))
     }

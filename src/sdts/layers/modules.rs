@@ -43,7 +43,7 @@ pub fn contents(
         Builder { transfer, setting, attributes: &attributes, styles: Styles::new(transfer, setting) };
     let table = |&module: &usize| {
         let rows = if keeps_shapes { shapes.rows(module).clone() } else { shapes.take_rows(module) };
-        let mut table = builder.own_columns(module, rows, shapes.has_z());
+        let mut table = builder.own_columns(module, rows);
         let (mut matches, mut seen) = (Vec::new(), HashSet::default());
         for at in transfer.addresses_in(module) {
             let before = matches.len();
@@ -100,7 +100,7 @@ struct Builder<'b, 'a> {
 }
 
 impl Builder<'_, '_> {
-    fn own_columns(&self, number: usize, rows: Batch, has_z: bool) -> Table {
+    fn own_columns(&self, number: usize, rows: Batch) -> Table {
         let (transfer, module) = (self.transfer, &self.transfer.modules[number]);
         let schema = Schema { name: module.name.clone(), ..Schema::default() };
         let mut table = Table { schema, rows };
@@ -109,9 +109,7 @@ impl Builder<'_, '_> {
             return table;
         }
         let column = table.schema.push(Field::text("OBRP"));
-        let runs = module.entries.chunk_by(|a, b| a.code == b.code);
-        let codes = runs.flat_map(|run| std::iter::repeat_n(shown(&run[0].code), run.len()));
-        codes.enumerate().for_each(|(row, code)| table.rows.set(row, column, code));
+        (0..).zip(&module.entries).for_each(|(row, entry)| table.rows.set(row, column, shown(&entry.code)));
         let is_declared = |tag: &Tag| module.file.definition(tag).is_some();
         for tag in [b"SNID", b"ENID", b"PIDL", b"PIDR", b"ARID", b"PLID"] {
             if is_declared(tag) || (module.tag == LINE && tag.ends_with(b"NID")) {
@@ -127,7 +125,7 @@ impl Builder<'_, '_> {
                 table.rows.set(at.row, column, Some(members.as_str()).filter(|list| !list.is_empty()));
             }
         }
-        let grid = self.setting.grids[number];
+        let (grid, has_z) = (self.setting.grids[number], self.setting.has_z());
         if module.tag == ARC && module.entries.iter().any(|entry| &entry.code != b"AC") {
             let order = table.schema.push(Field::new(curves::ORDER, FieldType::Integer));
             let points = table.schema.push(Field::text(curves::POINTS));

@@ -140,11 +140,6 @@ impl Restorer<'_, '_> {
     fn simple(&mut self, at: Address) -> Option<Geometry> {
         let work = self.shapes.size(at)? / 4 + 1;
         self.shapes.spend(self.transfer, at, work, self.findings).then_some(())?;
-        match self.shapes.get(at)? {
-            Geometry::Parts(kind, mut parts) if kind != GeometryKind::CurvePolygon => {
-                parts.pop().filter(|_| parts.is_empty())
-            }
-            geometry => Some(geometry),
-        }
+        if let [only] = self.shapes.get(at)?.members() { Some(only.clone()) } else { None }
     }
 }

@@ -1,11 +1,11 @@
 //! Holds the geometry of each object from when it is built until its table takes it.
 
 use crate::diag::{Findings, codes};
-use crate::model::{Batch, Geometry};
+use crate::model::{Batch, Geometry, Vertex};
 use crate::sdts::transfer::{Address, Transfer};
 
-/// Geometry is packed as soon as it is built, in the rows that it will stay in. That halves the memory
-/// that a transfer needs, and fresh memory costs more time than unpacking a chain for its two polygons.
+/// Geometry is packed as soon as it is built, in the rows that it will stay in. That spares a second
+/// copy of it all, and fresh memory costs more time than unpacking a chain for its two polygons.
 pub struct Shapes {
     modules: Vec<Packed>,
     has_z: bool,
@@ -27,13 +27,15 @@ impl Shapes {
         Self { modules: modules.collect(), has_z, vertices_left: Some(most_vertices) }
     }
 
-    pub(super) fn has_z(&self) -> bool {
-        self.has_z
-    }
-
     /// A copy, which takes time in proportion to [`Self::size`].
     pub fn get(&self, at: Address) -> Option<Geometry> {
         self.rows(at.module).geometry(at.row)
+    }
+
+    /// `None` for any other shape, which is not unpacked.
+    pub fn point(&self, at: Address) -> Option<Vertex> {
+        self.size(at).filter(|&size| size == 1)?;
+        if let Geometry::Point(point) = self.get(at)? { Some(point) } else { None }
     }
 
     /// The number of vertices, if there is a geometry.

@@ -51,12 +51,16 @@ impl Setting {
             let (stored_unit, axis) = source.unwrap_or((HeightUnit::Inch, grid.axes[2]));
             grid.axes[2] = axis.times(stored_unit.size_in(unit));
         }
-        if setting.grids.iter().flatten().any(|grid| grid.has_z) {
+        if setting.has_z() {
             setting
                 .metadata
                 .push(("Z_UNIT".to_owned(), if is_cadd { unit.name() } else { "UNSTATED" }.to_owned()));
         }
         setting
+    }
+
+    pub fn has_z(&self) -> bool {
+        self.grids.iter().flatten().any(|grid| grid.has_z)
     }
 }
 

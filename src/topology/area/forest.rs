@@ -82,7 +82,7 @@ pub(super) struct Forest {
 impl Forest {
     /// Takes rings of at least one segment.
     pub fn plant(&mut self, rings: &[Vec<Vertex>]) {
-        /// The general method costs about as much as this many steps for each vertex.
+        /// For each vertex. Past this, the rings are left to the general method.
         const STEPS_EACH: usize = 64;
         self.origin = rings.first().map_or([0.0; 2], |ring| ring[0].xy());
         self.steps_left = STEPS_EACH * rings.iter().map(Vec::len).sum::<usize>();
