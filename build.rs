@@ -36,19 +36,30 @@ fn compile_shim() -> Result<()> {
     let (includes, version) = match env::var_os("GDAL_INCLUDE_DIR") {
         Some(folder) => (vec![PathBuf::from(folder)], env::var("GDAL_VERSION")?),
         None => {
-            let gdal = pkg_config::Config::new().cargo_metadata(false).probe("gdal")?;
+            let gdal = pkg_config::Config::new()
+                .cargo_metadata(false)
+                .probe("gdal")?;
             (gdal.include_paths, gdal.version)
         }
     };
     println!("cargo:rustc-env=ARPENT_GDAL_VERSION={version}");
     let mut build = cc::Build::new();
-    build.cpp(true).std("c++17").flag_if_supported("-fvisibility=hidden").flag_if_supported("/EHsc");
-    let system_include = if build.get_compiler().is_like_msvc() { "/I" } else { "-isystem" };
+    build
+        .cpp(true)
+        .std("c++17")
+        .flag_if_supported("-fvisibility=hidden")
+        .flag_if_supported("/EHsc");
+    let system_include = if build.get_compiler().is_like_msvc() {
+        "/I"
+    } else {
+        "-isystem"
+    };
     for folder in includes {
         build.flag(system_include).flag(folder);
     }
-    let mut sources: Vec<PathBuf> =
-        fs::read_dir("cbindings")?.map(|entry| Ok(entry?.path())).collect::<Result<_>>()?;
+    let mut sources: Vec<PathBuf> = fs::read_dir("cbindings")?
+        .map(|entry| Ok(entry?.path()))
+        .collect::<Result<_>>()?;
     sources.retain(|path| path.extension().is_some_and(|extension| extension == "cpp"));
     sources.sort();
     Ok(build.files(sources).try_compile("arpent_shim")?)
@@ -81,7 +92,9 @@ struct DriverOption {
 
 fn manifest() -> Result<String> {
     let load = |name: &str| -> Result<Driver> {
-        Ok(toml::from_str(&fs::read_to_string(format!("plugin-manifest/{name}.toml"))?)?)
+        Ok(toml::from_str(&fs::read_to_string(format!(
+            "plugin-manifest/{name}.toml"
+        ))?)?)
     };
     let limits = load("limits")?.open_options;
     let mut code = String::new();
@@ -97,8 +110,10 @@ fn manifest() -> Result<String> {
             open_options,
             creation_options,
         } = load(file)?;
-        let (open, creation) =
-            (options(&[open_options, limits.clone()].concat()), options(&creation_options));
+        let (open, creation) = (
+            options(&[open_options, limits.clone()].concat()),
+            options(&creation_options),
+        );
         writeln!(
             code,
             "pub static {name}: Manifest = Manifest {{ name: {name:?}, long_name: {long_name:?}, help: {help:?}, \
@@ -110,7 +125,13 @@ fn manifest() -> Result<String> {
 }
 
 fn options(options: &[DriverOption]) -> String {
-    let literal = |DriverOption { name, r#type, description, default, values }: &DriverOption| {
+    let literal = |DriverOption {
+                       name,
+                       r#type,
+                       description,
+                       default,
+                       values,
+                   }: &DriverOption| {
         format!(
             "OptionSpec {{ name: {name:?}, kind: {type:?}, description: {description:?}, default: {default:?}, values: &{values:?} }}"
         )

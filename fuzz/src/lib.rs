@@ -11,7 +11,12 @@ use arpent::{edigeo, sdts};
 use geo::Validation;
 
 fn limits() -> Limits {
-    Limits { vertices: 20_000, findings: 50, format_repeat: 200, ..Options::default_limits() }
+    Limits {
+        vertices: 20_000,
+        findings: 50,
+        format_repeat: 200,
+        ..Options::default_limits()
+    }
 }
 
 /// Each file is a line with `@@` and its name, then its content.
@@ -20,26 +25,47 @@ fn unbundle(mut data: &[u8]) -> Vec<File> {
     while let Some(start) = data.windows(3).rposition(|three| three == b"\n@@") {
         let mut parts = data[start + 3..].splitn(2, |&byte| byte == b'\n');
         let label = String::from_utf8_lossy(parts.next().unwrap_or(&[])).into_owned();
-        files.push(File { label, bytes: parts.next().unwrap_or(&[]).to_vec() });
+        files.push(File {
+            label,
+            bytes: parts.next().unwrap_or(&[]).to_vec(),
+        });
         data = &data[..start];
     }
     files
 }
 
 fn read_lot(files: Vec<File>, is_legacy: bool) -> Vec<Contents> {
-    let (thfs, files): (Vec<File>, Vec<File>) =
-        files.into_iter().partition(|file| edigeo::is_thf(&file.label));
-    let Some(thf) = thfs.into_iter().next() else { return Vec::new() };
+    let (thfs, files): (Vec<File>, Vec<File>) = files
+        .into_iter()
+        .partition(|file| edigeo::is_thf(&file.label));
+    let Some(thf) = thfs.into_iter().next() else {
+        return Vec::new();
+    };
     let legacy = is_legacy.then_some(edigeo::LegacyOptions {
         has_label_layers: true,
         font_size_factor: 2.0,
         has_font_family: true,
     });
-    let options =
-        edigeo::ReadOptions { department: None, charset: None, legacy, checks: true, limits: limits() };
-    let reading =
-        edigeo::read(edigeo::Exchange { path: "edigeo-25123000AB01".to_owned(), thf, files }, &options);
-    reading.sheets.into_iter().map(|sheet| sheet.contents).collect()
+    let options = edigeo::ReadOptions {
+        department: None,
+        charset: None,
+        legacy,
+        checks: true,
+        limits: limits(),
+    };
+    let reading = edigeo::read(
+        edigeo::Exchange {
+            path: "edigeo-25123000AB01".to_owned(),
+            thf,
+            files,
+        },
+        &options,
+    );
+    reading
+        .sheets
+        .into_iter()
+        .map(|sheet| sheet.contents)
+        .collect()
 }
 
 fn read_transfer(files: &[File]) -> Option<sdts::Reading> {
@@ -51,7 +77,11 @@ fn read_transfer(files: &[File]) -> Option<sdts::Reading> {
         checks: true,
         limits: limits(),
     };
-    Some(sdts::read(catalog, &files.iter().collect::<Vec<_>>(), &options))
+    Some(sdts::read(
+        catalog,
+        &files.iter().collect::<Vec<_>>(),
+        &options,
+    ))
 }
 
 /// The input stands for every file of a lot at once.
@@ -60,10 +90,19 @@ pub fn edigeo_records(data: &[u8]) {
                        SCNSA01:X\nGDCSN01:1\nGDNSA01:X\nGDISA07:SeTOP_1\nEOMT 00:\n";
     edigeo::files_named_by(data);
     edigeo::announced_name(data);
-    let file = |label: String, bytes: &[u8]| File { label, bytes: bytes.to_vec() };
-    let others =
-        ["GEN", "GEO", "QAL", "DIC", "SCD", "VEC"].map(|extension| file(format!("LX.{extension}"), data));
-    read_lot([file("L.THF".to_owned(), THF.as_bytes())].into_iter().chain(others).collect(), false);
+    let file = |label: String, bytes: &[u8]| File {
+        label,
+        bytes: bytes.to_vec(),
+    };
+    let others = ["GEN", "GEO", "QAL", "DIC", "SCD", "VEC"]
+        .map(|extension| file(format!("LX.{extension}"), data));
+    read_lot(
+        [file("L.THF".to_owned(), THF.as_bytes())]
+            .into_iter()
+            .chain(others)
+            .collect(),
+        false,
+    );
 }
 
 /// Whatever is read is also written, which may refuse it but must not panic.
@@ -82,8 +121,13 @@ pub fn edigeo_lot(data: &[u8]) {
 }
 
 pub fn iso8211(data: &[u8]) {
-    let Ok(file) = arpent::iso8211::File::parse(data, limits().format_repeat) else { return };
-    let subfields = file.records().flat_map(|record| record.fields()).flat_map(|field| field.subfields());
+    let Ok(file) = arpent::iso8211::File::parse(data, limits().format_repeat) else {
+        return;
+    };
+    let subfields = file
+        .records()
+        .flat_map(|record| record.fields())
+        .flat_map(|field| field.subfields());
     let read: usize = subfields
         .inspect(|subfield| _ = (subfield.integer(), subfield.real()))
         .map(|it| it.bytes.len())
@@ -93,7 +137,9 @@ pub fn iso8211(data: &[u8]) {
 
 /// Whatever is read and can be written must come back with all its rows.
 pub fn sdts_transfer(data: &[u8]) {
-    let Some(first) = read_transfer(&unbundle(data)) else { return };
+    let Some(first) = read_transfer(&unbundle(data)) else {
+        return;
+    };
     let options = sdts::WriteOptions {
         prefix: "FUZZ".to_owned(),
         title: None,
@@ -103,16 +149,25 @@ pub fn sdts_transfer(data: &[u8]) {
         height_unit: None,
         is_geographic: false,
     };
-    let Some(second) =
-        sdts::write(&first.contents, &options).ok().and_then(|output| read_transfer(&output.files))
+    let Some(second) = sdts::write(&first.contents, &options)
+        .ok()
+        .and_then(|output| read_transfer(&output.files))
     else {
         return;
     };
-    let sizes =
-        |contents: &Contents| contents.tables.iter().map(|table| table.rows.len()).collect::<Vec<_>>();
+    let sizes = |contents: &Contents| {
+        contents
+            .tables
+            .iter()
+            .map(|table| table.rows.len())
+            .collect::<Vec<_>>()
+    };
     let damage = second.findings.iter().find(|finding| finding.is_damage);
     if damage.is_none_or(|finding| finding.code.id != "A001") {
-        assert_eq!((damage, sizes(&second.contents)), (None, sizes(&first.contents)));
+        assert_eq!(
+            (damage, sizes(&second.contents)),
+            (None, sizes(&first.contents))
+        );
     }
 }
 
@@ -123,14 +178,20 @@ pub fn rings(data: &[u8]) {
         .split(|&byte| byte == 255)
         .map(|arc| arc.iter().map(point).collect())
         .collect();
-    let borders: Vec<Border<'_>> =
-        arcs.iter().filter(|arc| arc.len() > 1).map(|vertices| Border { vertices, face: 0 }).collect();
+    let borders: Vec<Border<'_>> = arcs
+        .iter()
+        .filter(|arc| arc.len() > 1)
+        .map(|vertices| Border { vertices, face: 0 })
+        .collect();
     let area = Area::inside(&borders, 0.1);
     let polygons: Vec<_> = area.polygons.iter().collect();
     for polygon in to_geo(&polygons) {
         assert_eq!(polygon.check_validation(), Ok(()), "{polygon:?}");
     }
-    assert!(!Partition::of(&polygons).is_set_aside.contains(&true), "the parts overlap: {polygons:?}");
+    assert!(
+        !Partition::of(&polygons).is_set_aside.contains(&true),
+        "the parts overlap: {polygons:?}"
+    );
     let raw: Vec<_> = arcs.into_iter().map(|ring| vec![ring]).collect();
     Partition::of(&raw.iter().collect::<Vec<_>>());
 }
@@ -142,7 +203,10 @@ fn what_fuzzing_found_stays_fixed() {
         .unwrap()
         .map(|entry| entry.unwrap().path())
     {
-        let (name, data) = (arpent::storage::file_name(&path), std::fs::read(&path).unwrap());
+        let (name, data) = (
+            arpent::storage::file_name(&path),
+            std::fs::read(&path).unwrap(),
+        );
         match name.split('-').next().unwrap() {
             "edigeo_records" => edigeo_records(&data),
             "edigeo_lot" => edigeo_lot(&data),

@@ -13,7 +13,10 @@ const MOST_BYTES: usize = 1 << 26;
 
 /// Whether all the fields are of types that are built here. GDAL's generic code handles the others.
 pub fn is_supported(schema: &Schema) -> bool {
-    schema.fields.iter().all(|field| Values::for_field(field).is_some())
+    schema
+        .fields
+        .iter()
+        .all(|field| Values::for_field(field).is_some())
 }
 
 /// Where a column of the batch comes from.
@@ -25,7 +28,11 @@ pub enum Source {
 }
 
 /// The next rows as a struct array, or `None` at the end of the layer.
-pub fn next_batch(cursor: &mut Cursor, sources: &[Source], most_rows: usize) -> Result<Option<ArrayData>> {
+pub fn next_batch(
+    cursor: &mut Cursor,
+    sources: &[Source],
+    most_rows: usize,
+) -> Result<Option<ArrayData>> {
     let fields = &cursor.layer().schema.fields;
     let column = |&source: &Source| {
         let values = match source {
@@ -33,16 +40,24 @@ pub fn next_batch(cursor: &mut Cursor, sources: &[Source], most_rows: usize) -> 
             Source::Field(field) => Values::for_field(&fields[field])?,
             Source::Geometry => Values::Bytes(DataType::Binary, vec![0], Vec::new()),
         };
-        Some(Column { source, values, nulls: NullBufferBuilder::new(0) })
+        Some(Column {
+            source,
+            values,
+            nulls: NullBufferBuilder::new(0),
+        })
     };
     let columns: Option<Vec<Column>> = sources.iter().map(column).collect();
-    let mut columns = columns.ok_or_else(|| Error::unsuitable("a field has no native Arrow form"))?;
+    let mut columns =
+        columns.ok_or_else(|| Error::unsuitable("a field has no native Arrow form"))?;
     let (mut rows, mut bytes) = (0, 0);
     while rows < most_rows
         && bytes < MOST_BYTES
         && let Some(row) = cursor.advance()?
     {
-        bytes += columns.iter_mut().map(|column| column.push(&row)).sum::<usize>();
+        bytes += columns
+            .iter_mut()
+            .map(|column| column.push(&row))
+            .sum::<usize>();
         rows += 1;
     }
     (rows > 0)
@@ -51,10 +66,17 @@ pub fn next_batch(cursor: &mut Cursor, sources: &[Source], most_rows: usize) -> 
 }
 
 fn finish(columns: Vec<Column>, rows: usize) -> std::result::Result<ArrayData, ArrowError> {
-    let children: Vec<ArrayData> =
-        columns.into_iter().map(Column::finish).collect::<std::result::Result<_, _>>()?;
-    let fields = children.iter().map(|child| arrow_schema::Field::new("", child.data_type().clone(), true));
-    ArrayData::builder(DataType::Struct(fields.collect())).len(rows).child_data(children).build()
+    let children: Vec<ArrayData> = columns
+        .into_iter()
+        .map(Column::finish)
+        .collect::<std::result::Result<_, _>>()?;
+    let fields = children
+        .iter()
+        .map(|child| arrow_schema::Field::new("", child.data_type().clone(), true));
+    ArrayData::builder(DataType::Struct(fields.collect()))
+        .len(rows)
+        .child_data(children)
+        .build()
 }
 
 struct Column {
@@ -101,9 +123,12 @@ impl Column {
         self.nulls.append(!value.is_null() || bytes.is_some());
         match &mut self.values {
             Values::Int32(values) => values.push(value.integer().unwrap_or(0) as i32),
-            Values::Days(values) => {
-                values.push(value.integer().and_then(Date::from_number).map_or(0, Date::days_since_1970))
-            }
+            Values::Days(values) => values.push(
+                value
+                    .integer()
+                    .and_then(Date::from_number)
+                    .map_or(0, Date::days_since_1970),
+            ),
             Values::Int64(values) => values.push(value.integer().unwrap_or(0)),
             Values::Float64(values) => values.push(value.number().unwrap_or(0.0)),
             Values::Bytes(_, offsets, all) => {
@@ -120,9 +145,10 @@ impl Column {
             Values::Days(values) => (DataType::Date32, vec![Buffer::from_vec(values)]),
             Values::Int64(values) => (DataType::Int64, vec![Buffer::from_vec(values)]),
             Values::Float64(values) => (DataType::Float64, vec![Buffer::from_vec(values)]),
-            Values::Bytes(data_type, offsets, bytes) => {
-                (data_type, vec![Buffer::from_vec(offsets), Buffer::from_vec(bytes)])
-            }
+            Values::Bytes(data_type, offsets, bytes) => (
+                data_type,
+                vec![Buffer::from_vec(offsets), Buffer::from_vec(bytes)],
+            ),
         };
         ArrayData::builder(data_type)
             .len(self.nulls.len())

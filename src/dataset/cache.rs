@@ -24,9 +24,17 @@ impl Stamp {
     pub fn add(&mut self, path: &Path, stat: Option<Stat>) {
         (path, stat).hash(&mut self.hasher);
         // A file that changed within one tick of its clock could change again without showing it.
-        let Some(Stat { changed, .. }) = stat else { return };
-        let tick = Duration::from_millis(if changed.subsec_nanos() == 0 { 2000 } else { 20 });
-        self.is_unsettled |= SystemTime::UNIX_EPOCH.elapsed().is_ok_and(|now| now.abs_diff(changed) < tick);
+        let Some(Stat { changed, .. }) = stat else {
+            return;
+        };
+        let tick = Duration::from_millis(if changed.subsec_nanos() == 0 {
+            2000
+        } else {
+            20
+        });
+        self.is_unsettled |= SystemTime::UNIX_EPOCH
+            .elapsed()
+            .is_ok_and(|now| now.abs_diff(changed) < tick);
     }
 }
 
@@ -65,7 +73,12 @@ pub fn get_or_load(
     load: impl FnOnce() -> Result<Option<Dataset>>,
 ) -> Result<Option<Arc<Dataset>>> {
     let (slot, process) = (Slot::default(), std::process::id());
-    let mut entry = Entry { key, stamp: stamp.hasher.finish(), slot, process };
+    let mut entry = Entry {
+        key,
+        stamp: stamp.hasher.finish(),
+        slot,
+        process,
+    };
     let mut entries = lock(&ENTRIES);
     if let Some(rank) = entries.iter().position(|old| old.key == entry.key) {
         let old = entries.remove(rank);
@@ -87,7 +100,11 @@ pub fn get_or_load(
 fn trim(entries: &mut Vec<Entry>) {
     entries.retain(|entry| !matches!(entry.slot.get(), Some(Err(_) | Ok(None))));
     let memory = |entry: &Entry| {
-        entry.slot.get().and_then(|result| result.as_ref().ok()?.as_ref()).map_or(0, |dataset| dataset.memory)
+        entry
+            .slot
+            .get()
+            .and_then(|result| result.as_ref().ok()?.as_ref())
+            .map_or(0, |dataset| dataset.memory)
     };
     while entries.len() > MOST_DATASETS
         || (entries.len() > 1 && entries.iter().map(memory).sum::<usize>() > MOST_BYTES)

@@ -15,16 +15,33 @@ pub struct Report {
 }
 
 /// Calls `progress` with the number of sheets done so far, from any thread.
-pub fn check(request: &Request, host: &dyn Host, progress: &(dyn Fn(usize) + Sync)) -> Result<Report> {
-    let options = [&[("CHECK".to_owned(), "YES".to_owned())], &request.options[..]].concat();
-    let (request, mut found) = (Request { options, ..request.clone() }, None::<Report>);
+pub fn check(
+    request: &Request,
+    host: &dyn Host,
+    progress: &(dyn Fn(usize) + Sync),
+) -> Result<Report> {
+    let options = [
+        &[("CHECK".to_owned(), "YES".to_owned())],
+        &request.options[..],
+    ]
+    .concat();
+    let (request, mut found) = (
+        Request {
+            options,
+            ..request.clone()
+        },
+        None::<Report>,
+    );
     for driver in Driver::ALL {
-        let Some((target, options)) = driver.accept(&request, host)? else { continue };
+        let Some((target, options)) = driver.accept(&request, host)? else {
+            continue;
+        };
         let (files, limits, stamp) = (host.files(), options.limits(), &mut Stamp::default());
         let (checked, findings) = match driver {
             Driver::Edigeo => {
                 let done = AtomicUsize::new(0);
-                let tick = |sheets: usize| progress(done.fetch_add(sheets, Ordering::Relaxed) + sheets);
+                let tick =
+                    |sheets: usize| progress(done.fetch_add(sheets, Ordering::Relaxed) + sheets);
                 let findings = sheets::findings(
                     sheets::Survey::of(&target, files, &limits, stamp)?,
                     &options,
@@ -34,13 +51,20 @@ pub fn check(request: &Request, host: &dyn Host, progress: &(dyn Fn(usize) + Syn
                 (done.into_inner(), findings)
             }
             Driver::Sdts => {
-                let (readings, faults) =
-                    transfers::read(&transfers::Survey::of(&target, files, &limits, stamp)?, &options, host)?;
+                let (readings, faults) = transfers::read(
+                    &transfers::Survey::of(&target, files, &limits, stamp)?,
+                    &options,
+                    host,
+                )?;
                 (
                     readings.len(),
                     faults
                         .into_iter()
-                        .chain(readings.into_iter().flat_map(|(_, reading)| reading.findings))
+                        .chain(
+                            readings
+                                .into_iter()
+                                .flat_map(|(_, reading)| reading.findings),
+                        )
                         .collect(),
                 )
             }
@@ -56,7 +80,10 @@ pub fn check(request: &Request, host: &dyn Host, progress: &(dyn Fn(usize) + Syn
     } else {
         "does not exist"
     };
-    let mut report = found.ok_or_else(|| Error::unsuitable(format!("{} {cause}", request.path.display())))?;
-    report.findings.sort_by(|a, b| (&a.file, a.line).cmp(&(&b.file, b.line)));
+    let mut report =
+        found.ok_or_else(|| Error::unsuitable(format!("{} {cause}", request.path.display())))?;
+    report
+        .findings
+        .sort_by(|a, b| (&a.file, a.line).cmp(&(&b.file, b.line)));
     Ok(report)
 }

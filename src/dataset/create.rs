@@ -34,7 +34,9 @@ impl Creation {
     pub fn new(driver: Driver, request: &Request, host: &dyn Host) -> Result<Self> {
         let (folder, name) = (request.path.clone(), file_name(&request.path));
         let is_virtual_archive = is_virtual(&folder) && name.ends_with(".zip");
-        if edigeo::is_thf(&name) || sdts::is_module(&name) || (has_archive_name(&name) && !is_virtual_archive)
+        if edigeo::is_thf(&name)
+            || sdts::is_module(&name)
+            || (has_archive_name(&name) && !is_virtual_archive)
         {
             return Err(Error::unsuitable(format!(
                 "{}: this driver writes a folder; name one",
@@ -42,7 +44,12 @@ impl Creation {
             )));
         }
         let options = Options::for_creating(driver.manifest(), &request.options, host)?;
-        let creation = Self { driver, folder, date: date(&options, host)?, options };
+        let creation = Self {
+            driver,
+            folder,
+            date: date(&options, host)?,
+            options,
+        };
         let earlier = earlier(driver, &creation.folder, host.files())?;
         match driver {
             Driver::Edigeo => creation.edigeo_options(&earlier).map(drop),
@@ -52,15 +59,25 @@ impl Creation {
     }
 
     /// Returns the warnings.
-    pub fn write(&self, mut contents: Contents, is_geographic: bool, host: &dyn Host) -> Result<Vec<String>> {
-        contents.tables.retain(|table| !findings::is_layer(&table.schema));
+    pub fn write(
+        &self,
+        mut contents: Contents,
+        is_geographic: bool,
+        host: &dyn Host,
+    ) -> Result<Vec<String>> {
+        contents
+            .tables
+            .retain(|table| !findings::is_layer(&table.schema));
         let earlier = earlier(self.driver, &self.folder, host.files())?;
         let output = match self.driver {
             Driver::Edigeo => edigeo::write(&contents, &self.edigeo_options(&earlier)?),
             Driver::Sdts => sdts::write(&contents, &self.sdts_options(&earlier, is_geographic)?),
         };
         let output = output.map_err(|error| {
-            Error::new(error.kind(), format!("{} is not written: {error}", self.folder.display()))
+            Error::new(
+                error.kind(),
+                format!("{} is not written: {error}", self.folder.display()),
+            )
         })?;
         output::publish(&self.folder, &output.files, &earlier.paths, host.files())?;
         Ok(output.warnings)
@@ -74,7 +91,10 @@ impl Creation {
             author: text("AUTHOR"),
             recipient: text("RECIPIENT"),
             scale: self.options.number("SCALE"),
-            is_archived: self.options.text("ARCHIVE").map_or(earlier.is_archived, |flag| flag == "YES"),
+            is_archived: self
+                .options
+                .text("ARCHIVE")
+                .map_or(earlier.is_archived, |flag| flag == "YES"),
         })
     }
 
@@ -86,16 +106,29 @@ impl Creation {
                 options.text(name).unwrap_or("")
             ))
         };
-        let prefix =
-            options.text("PREFIX").or(earlier.prefix.as_deref()).unwrap_or("CADD").to_ascii_uppercase();
+        let prefix = options
+            .text("PREFIX")
+            .or(earlier.prefix.as_deref())
+            .unwrap_or("CADD")
+            .to_ascii_uppercase();
         if prefix.len() != 4 || !prefix.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
             return Err(wrong("PREFIX", "four letters or digits"));
-        } else if options.number("SCALE").is_some_and(|scale: f64| scale <= 0.0) {
+        } else if options
+            .number("SCALE")
+            .is_some_and(|scale: f64| scale <= 0.0)
+        {
             return Err(wrong("SCALE", "a number above zero"));
         }
-        let number = |text: &str| text.trim().parse().ok().filter(|number: &f64| number.is_finite());
+        let number = |text: &str| {
+            text.trim()
+                .parse()
+                .ok()
+                .filter(|number: &f64| number.is_finite())
+        };
         let origin = |text: &str| {
-            let pair = text.split_once(',').and_then(|(x, y)| Some([number(x)?, number(y)?]));
+            let pair = text
+                .split_once(',')
+                .and_then(|(x, y)| Some([number(x)?, number(y)?]));
             pair.ok_or_else(|| wrong("ORIGIN", "two numbers with a comma between"))
         };
         Ok(sdts::WriteOptions {
@@ -117,8 +150,11 @@ fn date(options: &Options, host: &dyn Host) -> Result<Date> {
             .and_then(|seconds| Date::from_unix(seconds.trim().parse().ok()?));
         return Ok(fixed.unwrap_or_else(Date::today));
     };
-    Date::parse(text)
-        .ok_or_else(|| Error::bad_option(format!("DATE={text} is not valid: use a day such as 2026-01-31")))
+    Date::parse(text).ok_or_else(|| {
+        Error::bad_option(format!(
+            "DATE={text} is not valid: use a day such as 2026-01-31"
+        ))
+    })
 }
 
 impl Driver {
@@ -149,10 +185,14 @@ fn earlier(driver: Driver, folder: &Path, files: &dyn FileSystem) -> Result<Earl
         Some(_) => {}
     }
     if driver == Driver::Sdts {
-        let named = |bytes: &[u8]| sdts::is_written_by_arpent(bytes).then(|| sdts::files_named_by(bytes));
-        earlier.paths = own_files(folder, files, sdts::is_catalog, named).map_err(|path| refuse(&path))?;
-        earlier.prefix =
-            earlier.paths.first().and_then(|catalog| file_name(catalog).get(..4).map(str::to_owned));
+        let named =
+            |bytes: &[u8]| sdts::is_written_by_arpent(bytes).then(|| sdts::files_named_by(bytes));
+        earlier.paths =
+            own_files(folder, files, sdts::is_catalog, named).map_err(|path| refuse(&path))?;
+        earlier.prefix = earlier
+            .paths
+            .first()
+            .and_then(|catalog| file_name(catalog).get(..4).map(str::to_owned));
         return Ok(earlier);
     }
     for path in contents(folder, files).map_err(|path| refuse(&path))? {
@@ -160,9 +200,9 @@ fn earlier(driver: Driver, folder: &Path, files: &dyn FileSystem) -> Result<Earl
             edigeo::is_written_by_arpent(thf).then(|| edigeo::files_named_by(thf))
         });
         if name.starts_with("edigeo-") && files.stat(&path).is_some_and(|stat| stat.is_folder) {
-            earlier
-                .paths
-                .extend(own_files(&path, files, edigeo::is_thf, named).map_err(|path| refuse(&path))?);
+            earlier.paths.extend(
+                own_files(&path, files, edigeo::is_thf, named).map_err(|path| refuse(&path))?,
+            );
         } else if name.starts_with("edigeo-") && is_own_archive(&path, files) {
             earlier.is_archived = true;
         } else {
@@ -190,17 +230,28 @@ fn own_files(
 ) -> std::result::Result<Vec<PathBuf>, PathBuf> {
     let mut paths = contents(folder, files)?;
     paths.sort_by_key(|path| !is_entry(&file_name(path)));
-    let Some((entry, others)) = paths.split_first() else { return Ok(paths) };
-    let bytes = is_entry(&file_name(entry)).then(|| files.read(entry, ENTRY_BYTES).ok()).flatten();
-    let named = bytes.and_then(|bytes| named_by(&bytes)).ok_or_else(|| entry.clone())?;
-    others.iter().find(|path| !named.contains(&file_name(path))).cloned().map_or(Ok(paths), Err)
+    let Some((entry, others)) = paths.split_first() else {
+        return Ok(paths);
+    };
+    let bytes = is_entry(&file_name(entry))
+        .then(|| files.read(entry, ENTRY_BYTES).ok())
+        .flatten();
+    let named = bytes
+        .and_then(|bytes| named_by(&bytes))
+        .ok_or_else(|| entry.clone())?;
+    others
+        .iter()
+        .find(|path| !named.contains(&file_name(path)))
+        .cloned()
+        .map_or(Ok(paths), Err)
 }
 
 fn is_own_archive(path: &Path, files: &dyn FileSystem) -> bool {
     let mut is_own = false;
     let walked = files.open(path).and_then(|mut file| {
         archive::walk(&mut file, &Options::default_limits(), &mut |mut member| {
-            is_own = edigeo::is_thf(&member.path) && edigeo::is_written_by_arpent(&member.read(ENTRY_BYTES)?);
+            is_own = edigeo::is_thf(&member.path)
+                && edigeo::is_written_by_arpent(&member.read(ENTRY_BYTES)?);
             Ok(ControlFlow::Break(()))
         })
     });

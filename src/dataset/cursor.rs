@@ -43,8 +43,12 @@ impl<'a> Row<'a> {
 
     #[inline(always)]
     pub fn values(&self) -> impl Iterator<Item = Value<'a>> + use<'a> {
-        let Self { rows, row, columns, .. } = *self;
-        columns.iter().map(move |&column| rows.get_optional(row, column))
+        let Self {
+            rows, row, columns, ..
+        } = *self;
+        columns
+            .iter()
+            .map(move |&column| rows.get_optional(row, column))
     }
 
     pub fn wkb(&self) -> Option<&'a [u8]> {
@@ -58,7 +62,12 @@ impl<'a> Row<'a> {
 
 impl Cursor {
     pub fn new(layer: Arc<Layer>) -> Self {
-        Self { layer, next_fid: 0, window: None, loaded: None }
+        Self {
+            layer,
+            next_fid: 0,
+            window: None,
+            loaded: None,
+        }
     }
 
     pub fn layer(&self) -> &Layer {
@@ -74,7 +83,9 @@ impl Cursor {
     }
 
     pub fn advance(&mut self) -> Result<Option<Row<'_>>> {
-        let Some(fid) = self.next_match()? else { return Ok(None) };
+        let Some(fid) = self.next_match()? else {
+            return Ok(None);
+        };
         self.next_fid = fid + 1;
         self.fetch(fid)
     }
@@ -87,15 +98,23 @@ impl Cursor {
             let window = *window;
             // The run that the cursor is in, unless it has passed its end, and else the next.
             let later = runs.partition_point(|&start| start <= self.next_fid);
-            let end_of = |start: u64| (start + RUN as u64).min(fids(self.layer.part_with(start)).end);
-            let current =
-                later.checked_sub(1).map(|rank| runs[rank]).filter(|&start| self.next_fid < end_of(start));
-            let Some(start) = current.or(runs.get(later).copied()) else { return Ok(None) };
+            let end_of =
+                |start: u64| (start + RUN as u64).min(fids(self.layer.part_with(start)).end);
+            let current = later
+                .checked_sub(1)
+                .map(|rank| runs[rank])
+                .filter(|&start| self.next_fid < end_of(start));
+            let Some(start) = current.or(runs.get(later).copied()) else {
+                return Ok(None);
+            };
             let (mut candidates, end) = (self.next_fid.max(start)..end_of(start), end_of(start));
             let loaded = self.load(start)?;
-            match candidates
-                .find(|fid| loaded.rows.bounds((fid - loaded.fids.start) as usize).intersects(window))
-            {
+            match candidates.find(|fid| {
+                loaded
+                    .rows
+                    .bounds((fid - loaded.fids.start) as usize)
+                    .intersects(window)
+            }) {
                 Some(fid) => return Ok(Some(fid)),
                 None => self.next_fid = end,
             }
@@ -107,12 +126,25 @@ impl Cursor {
         if fid >= self.layer.len {
             return Ok(None);
         }
-        let Loaded { fids, rows, columns } = self.load(fid)?;
-        Ok(Some(Row { fid, rows, row: (fid - fids.start) as usize, columns }))
+        let Loaded {
+            fids,
+            rows,
+            columns,
+        } = self.load(fid)?;
+        Ok(Some(Row {
+            fid,
+            rows,
+            row: (fid - fids.start) as usize,
+            columns,
+        }))
     }
 
     fn load(&mut self, fid: u64) -> Result<&Loaded> {
-        if !self.loaded.as_ref().is_some_and(|loaded| loaded.fids.contains(&fid)) {
+        if !self
+            .loaded
+            .as_ref()
+            .is_some_and(|loaded| loaded.fids.contains(&fid))
+        {
             let placed = self.layer.part_with(fid);
             self.loaded = Some(Loaded {
                 fids: fids(placed),

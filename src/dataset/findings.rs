@@ -12,7 +12,9 @@ pub const LAYER: &str = "FINDINGS";
 /// Whether a source's layer is this one, and not a namesake with the user's own data.
 pub fn is_layer(schema: &Schema) -> bool {
     schema.name.eq_ignore_ascii_case(LAYER)
-        && ["CODE", "SEVERITY", "MESSAGE"].iter().all(|name| schema.position(name).is_some())
+        && ["CODE", "SEVERITY", "MESSAGE"]
+            .iter()
+            .all(|name| schema.position(name).is_some())
 }
 
 pub fn unreadable(label: &str, error: &io::Error) -> Finding {
@@ -20,7 +22,9 @@ pub fn unreadable(label: &str, error: &io::Error) -> Finding {
         io::ErrorKind::QuotaExceeded => (codes::A001, "raise that option if the file is sound"),
         _ => (codes::A003, "get a sound copy"),
     };
-    Finding::new(code, format!("cannot be read: {error}; {advice}")).in_file(label).as_damage()
+    Finding::new(code, format!("cannot be read: {error}; {advice}"))
+        .in_file(label)
+        .as_damage()
 }
 
 /// How to end an error about damage.
@@ -32,10 +36,28 @@ pub fn advice(is_salvageable: bool) -> &'static str {
 }
 
 pub fn table(findings: &[Finding], crs: Option<Crs>) -> Table {
-    let field = |name| Field::new(name, if name == "LINE" { FieldType::Integer64 } else { FieldType::Text });
-    let fields = ["CODE", "SEVERITY", "MESSAGE", "FILE", "LINE", "FEUILLE", "UID"].map(field).into();
+    let field = |name| {
+        Field::new(
+            name,
+            if name == "LINE" {
+                FieldType::Integer64
+            } else {
+                FieldType::Text
+            },
+        )
+    };
+    let fields = [
+        "CODE", "SEVERITY", "MESSAGE", "FILE", "LINE", "FEUILLE", "UID",
+    ]
+    .map(field)
+    .into();
     let geometry = Some(GeometryType::flat(GeometryKind::Point));
-    let mut table = Table::new(Schema { name: LAYER.to_owned(), fields, geometry, crs });
+    let mut table = Table::new(Schema {
+        name: LAYER.to_owned(),
+        fields,
+        geometry,
+        crs,
+    });
     for finding in findings {
         let row = table.rows.push([
             Value::Text(finding.code.id),
@@ -47,7 +69,9 @@ pub fn table(findings: &[Finding], crs: Option<Crs>) -> Table {
             finding.uid.as_deref().into(),
         ]);
         if let Some([x, y]) = finding.point {
-            table.rows.set_geometry(row, &Geometry::Point(Vertex::new(x, y)), false);
+            table
+                .rows
+                .set_geometry(row, &Geometry::Point(Vertex::new(x, y)), false);
         }
     }
     table
@@ -55,14 +79,28 @@ pub fn table(findings: &[Finding], crs: Option<Crs>) -> Table {
 
 /// One line for each file with warnings or errors: the worst, and how many others there are.
 pub fn summarise(findings: &[Finding]) -> Vec<(Severity, String)> {
-    let mut serious: Vec<&Finding> =
-        findings.iter().filter(|finding| finding.severity > Severity::Info).collect();
-    serious.sort_by_key(|finding| (&finding.file, !finding.is_damage, std::cmp::Reverse(finding.severity)));
+    let mut serious: Vec<&Finding> = findings
+        .iter()
+        .filter(|finding| finding.severity > Severity::Info)
+        .collect();
+    serious.sort_by_key(|finding| {
+        (
+            &finding.file,
+            !finding.is_damage,
+            std::cmp::Reverse(finding.severity),
+        )
+    });
     let line = |of_file: &[&Finding]| match of_file.len() - 1 {
         0 => (of_file[0].severity, of_file[0].to_string()),
-        others => (of_file[0].severity, format!("{} (and {others} more for this file)", of_file[0])),
+        others => (
+            of_file[0].severity,
+            format!("{} (and {others} more for this file)", of_file[0]),
+        ),
     };
-    serious.chunk_by(|a, b| a.file == b.file).map(line).collect()
+    serious
+        .chunk_by(|a, b| a.file == b.file)
+        .map(line)
+        .collect()
 }
 
 /// The worst few summaries, and a count of the rest.
@@ -73,5 +111,10 @@ pub fn warnings(mut summaries: Vec<(Severity, String)>) -> Vec<String> {
     let rest = (others > 0).then(|| {
         format!("{others} more files have warnings or errors: see the {LAYER} layer, or run arpent check")
     });
-    summaries.into_iter().take(MOST).map(|(_, line)| line).chain(rest).collect()
+    summaries
+        .into_iter()
+        .take(MOST)
+        .map(|(_, line)| line)
+        .chain(rest)
+        .collect()
 }

@@ -13,7 +13,9 @@ pub trait Host: Sync {
 
     /// Makes sense of a CRS as a user writes it.
     fn crs(&self, definition: &str) -> Result<Crs> {
-        Err(Error::unsuitable(format!("reprojecting to {definition} needs GDAL")))
+        Err(Error::unsuitable(format!(
+            "reprojecting to {definition} needs GDAL"
+        )))
     }
 
     fn is_in_metres(&self, _definition: &str) -> bool {
@@ -21,7 +23,9 @@ pub trait Host: Sync {
     }
 
     fn reprojection(&self, from: &Crs, to: &Crs) -> Result<Box<dyn Reprojection>> {
-        Err(Error::unsuitable(format!("reprojecting from {from} to {to} needs GDAL")))
+        Err(Error::unsuitable(format!(
+            "reprojecting from {from} to {to} needs GDAL"
+        )))
     }
 }
 

@@ -25,7 +25,12 @@ pub struct Part {
 
 impl Part {
     pub fn new(schema: Arc<Schema>, rows: Batch, store: &Store) -> Result<Self> {
-        Ok(Self { schema, len: rows.len(), runs: runs(&rows), rows: store.put(rows)? })
+        Ok(Self {
+            schema,
+            len: rows.len(),
+            runs: runs(&rows),
+            rows: store.put(rows)?,
+        })
     }
 
     pub fn load(&self) -> Result<Arc<Batch>> {
@@ -38,15 +43,21 @@ impl Part {
     }
 
     pub fn extent(&self) -> Bounds {
-        self.runs.iter().fold(Bounds::EMPTY, |extent, &run| extent.union(run))
+        self.runs
+            .iter()
+            .fold(Bounds::EMPTY, |extent, &run| extent.union(run))
     }
 }
 
 fn runs(rows: &Batch) -> Box<[Bounds]> {
     let extent = |first: usize| {
-        (first..rows.len().min(first + RUN)).fold(Bounds::EMPTY, |all, row| all.union(rows.bounds(row)))
+        (first..rows.len().min(first + RUN))
+            .fold(Bounds::EMPTY, |all, row| all.union(rows.bounds(row)))
     };
-    (0..if rows.has_geometry() { rows.len() } else { 0 }).step_by(RUN).map(extent).collect()
+    (0..if rows.has_geometry() { rows.len() } else { 0 })
+        .step_by(RUN)
+        .map(extent)
+        .collect()
 }
 
 #[derive(Debug)]
@@ -78,52 +89,89 @@ impl Layer {
         let mut groups: Vec<Vec<Part>> = Vec::new();
         let mut ranks: HashMap<String, usize> = HashMap::default();
         for part in parts {
-            let rank = *ranks.entry(part.schema.name.to_ascii_uppercase()).or_insert(groups.len());
+            let rank = *ranks
+                .entry(part.schema.name.to_ascii_uppercase())
+                .or_insert(groups.len());
             groups.resize_with(groups.len().max(rank + 1), Vec::new);
             groups[rank].push(part);
         }
-        groups.into_iter().map(|parts| Self::unite(parts, store, findings)).collect()
+        groups
+            .into_iter()
+            .map(|parts| Self::unite(parts, store, findings))
+            .collect()
     }
 
     /// There is at least one part.
-    pub(super) fn unite(parts: Vec<Part>, store: &Store, findings: &mut Vec<Finding>) -> Result<Self> {
+    pub(super) fn unite(
+        parts: Vec<Part>,
+        store: &Store,
+        findings: &mut Vec<Finding>,
+    ) -> Result<Self> {
         let mut variants: Vec<Arc<Schema>> = Vec::new();
         let mut variant_of = HashMap::default();
         for part in &parts {
-            variant_of.entry(Arc::as_ptr(&part.schema)).or_insert_with(|| {
-                variants.push(Arc::clone(&part.schema));
-                variants.len() - 1
-            });
+            variant_of
+                .entry(Arc::as_ptr(&part.schema))
+                .or_insert_with(|| {
+                    variants.push(Arc::clone(&part.schema));
+                    variants.len() - 1
+                });
         }
         let mut schema = Schema::clone(&variants[0]);
-        variants[1..].iter().for_each(|variant| widen(&mut schema, variant));
+        variants[1..]
+            .iter()
+            .for_each(|variant| widen(&mut schema, variant));
         let columns: Vec<Arc<[Option<usize>]>> = match &variants[..] {
             [_] => vec![(0..schema.fields.len()).map(Some).collect()],
             _ => variants
                 .iter()
-                .map(|own| schema.fields.iter().map(|field| own.position(&field.name)).collect())
+                .map(|own| {
+                    schema
+                        .fields
+                        .iter()
+                        .map(|field| own.position(&field.name))
+                        .collect()
+                })
                 .collect(),
         };
-        let misfits: Vec<_> =
-            variants.iter().zip(&columns).map(|(own, columns)| misfit(own, &schema, columns)).collect();
+        let misfits: Vec<_> = variants
+            .iter()
+            .zip(&columns)
+            .map(|(own, columns)| misfit(own, &schema, columns))
+            .collect();
         findings.extend(misfits.iter().flatten().next().map(|what| {
             Finding::new(
                 codes::A007,
-                format!("sheets disagree on {what} in {}, so all take the wider type", schema.name),
+                format!(
+                    "sheets disagree on {what} in {}, so all take the wider type",
+                    schema.name
+                ),
             )
         }));
 
-        let mut layer =
-            Self { schema, len: 0, extent: Bounds::EMPTY, parts: Vec::new(), index: OnceLock::new() };
+        let mut layer = Self {
+            schema,
+            len: 0,
+            extent: Bounds::EMPTY,
+            parts: Vec::new(),
+            index: OnceLock::new(),
+        };
         for mut part in parts.into_iter().filter(|part| part.len > 0) {
             let variant = variant_of[&Arc::as_ptr(&part.schema)];
             if misfits[variant].is_some() {
-                part.replace(converted(&*part.load()?, &part.schema, &layer.schema), store)?;
+                part.replace(
+                    converted(&*part.load()?, &part.schema, &layer.schema),
+                    store,
+                )?;
             }
             let first_fid = layer.len;
             layer.len += part.len as u64;
             layer.extent = layer.extent.union(part.extent());
-            layer.parts.push(PlacedPart { part, first_fid, columns: Arc::clone(&columns[variant]) });
+            layer.parts.push(PlacedPart {
+                part,
+                first_fid,
+                columns: Arc::clone(&columns[variant]),
+            });
         }
         Ok(layer)
     }
@@ -131,12 +179,17 @@ impl Layer {
     /// The first FIDs, ascending, of the runs that may have a row in the window.
     pub(super) fn runs_in(&self, window: Bounds) -> Vec<u64> {
         let (index, starts) = self.index.get_or_init(|| {
-            let starts = self
-                .parts
-                .iter()
-                .flat_map(|placed| (placed.first_fid..).step_by(RUN).take(placed.part.runs.len()));
+            let starts = self.parts.iter().flat_map(|placed| {
+                (placed.first_fid..)
+                    .step_by(RUN)
+                    .take(placed.part.runs.len())
+            });
             (
-                BoxIndex::new(self.parts.iter().flat_map(|placed| placed.part.runs.iter().copied())),
+                BoxIndex::new(
+                    self.parts
+                        .iter()
+                        .flat_map(|placed| placed.part.runs.iter().copied()),
+                ),
                 starts.collect(),
             )
         });
@@ -146,7 +199,10 @@ impl Layer {
     }
 
     pub(super) fn memory(&self) -> usize {
-        self.parts.iter().map(|placed| size_of::<PlacedPart>() + placed.part.rows.memory()).sum()
+        self.parts
+            .iter()
+            .map(|placed| size_of::<PlacedPart>() + placed.part.rows.memory())
+            .sum()
     }
 }
 
@@ -164,15 +220,19 @@ fn widen(united: &mut Schema, other: &Schema) {
         known.domain = known.domain.take().or_else(|| field.domain.clone());
         next = position + 1;
     }
-    united.geometry = united.geometry.into_iter().chain(other.geometry).reduce(|a, b| a.union(b));
+    united.geometry = united
+        .geometry
+        .into_iter()
+        .chain(other.geometry)
+        .reduce(|a, b| a.union(b));
     united.crs = united.crs.take().or_else(|| other.crs.clone());
 }
 
 /// What a part would have to convert to fit the layer.
 fn misfit(own: &Schema, united: &Schema, columns: &[Option<usize>]) -> Option<String> {
     let mut fields = united.fields.iter().zip(columns);
-    let retyped =
-        fields.find(|(field, column)| column.is_some_and(|column| own.fields[column].kind != field.kind));
+    let retyped = fields
+        .find(|(field, column)| column.is_some_and(|column| own.fields[column].kind != field.kind));
     let geometry = own.geometry.is_some() && own.geometry != united.geometry;
     retyped
         .map(|(field, _)| format!("the type of {}", field.name))
@@ -182,7 +242,9 @@ fn misfit(own: &Schema, united: &Schema, columns: &[Option<usize>]) -> Option<St
 fn converted(rows: &Batch, own: &Schema, united: &Schema) -> Batch {
     let mut converted = rows.clone();
     for (column, field) in own.fields.iter().enumerate() {
-        let kind = united.position(&field.name).map_or(field.kind, |position| united.fields[position].kind);
+        let kind = united
+            .position(&field.name)
+            .map_or(field.kind, |position| united.fields[position].kind);
         for row in (0..rows.len()).filter(|_| kind != field.kind) {
             match (rows.get(row, column), kind) {
                 (Value::Null, _) => {}

@@ -34,25 +34,58 @@ impl Manifest {
             ("DMD_HELPTOPIC", self.help.to_owned()),
             ("DMD_EXTENSIONS", self.extensions.join(" ")),
             ("DMD_SUPPORTED_SQL_DIALECTS", "OGRSQL SQLITE".to_owned()),
-            ("DMD_OPENOPTIONLIST", option_list("OpenOptionList", self.open_options)),
-            ("DMD_CREATIONOPTIONLIST", option_list("CreationOptionList", self.creation_options)),
+            (
+                "DMD_OPENOPTIONLIST",
+                option_list("OpenOptionList", self.open_options),
+            ),
+            (
+                "DMD_CREATIONOPTIONLIST",
+                option_list("CreationOptionList", self.creation_options),
+            ),
             ("DMD_CREATIONFIELDDATATYPES", self.field_types.join(" ")),
-            ("DMD_CREATIONFIELDDATASUBTYPES", self.field_subtypes.join(" ")),
-            ("DMD_CREATION_FIELD_DOMAIN_TYPES", "Coded Range Glob".to_owned()),
-            ("DMD_CREATION_FIELD_DEFN_FLAGS", "WidthPrecision AlternativeName Domain".to_owned()),
-            ("DS_LAYER_CREATIONOPTIONLIST", "<LayerCreationOptionList/>".to_owned()),
+            (
+                "DMD_CREATIONFIELDDATASUBTYPES",
+                self.field_subtypes.join(" "),
+            ),
+            (
+                "DMD_CREATION_FIELD_DOMAIN_TYPES",
+                "Coded Range Glob".to_owned(),
+            ),
+            (
+                "DMD_CREATION_FIELD_DEFN_FLAGS",
+                "WidthPrecision AlternativeName Domain".to_owned(),
+            ),
+            (
+                "DS_LAYER_CREATIONOPTIONLIST",
+                "<LayerCreationOptionList/>".to_owned(),
+            ),
             ("ARPENT_VERSION", env!("CARGO_PKG_VERSION").to_owned()),
         ];
         items.retain(|(_, value)| !value.is_empty());
-        items.extend(self.capabilities.iter().map(|&capability| (capability, "YES".to_owned())));
+        items.extend(
+            self.capabilities
+                .iter()
+                .map(|&capability| (capability, "YES".to_owned())),
+        );
         items
     }
 }
 
 fn option_list(element: &str, options: &[OptionSpec]) -> String {
-    let option = |OptionSpec { name, kind, description, default, values }: &OptionSpec| {
-        let default = default.map(|default| format!(" default='{}'", escape(default))).unwrap_or_default();
-        let values: String = values.iter().map(|value| format!("<Value>{value}</Value>")).collect();
+    let option = |OptionSpec {
+                      name,
+                      kind,
+                      description,
+                      default,
+                      values,
+                  }: &OptionSpec| {
+        let default = default
+            .map(|default| format!(" default='{}'", escape(default)))
+            .unwrap_or_default();
+        let values: String = values
+            .iter()
+            .map(|value| format!("<Value>{value}</Value>"))
+            .collect();
         format!(
             "<Option name='{name}' type='{kind}' description='{}'{default}>{values}</Option>",
             escape(*description)
@@ -61,6 +94,9 @@ fn option_list(element: &str, options: &[OptionSpec]) -> String {
     if options.is_empty() {
         String::new()
     } else {
-        format!("<{element}>{}</{element}>", options.iter().map(option).collect::<String>())
+        format!(
+            "<{element}>{}</{element}>",
+            options.iter().map(option).collect::<String>()
+        )
     }
 }

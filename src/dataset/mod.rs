@@ -55,6 +55,9 @@ impl Dataset {
     }
 
     fn measured(self) -> Self {
-        Self { memory: self.layers.iter().map(|layer| layer.memory()).sum(), ..self }
+        Self {
+            memory: self.layers.iter().map(|layer| layer.memory()).sum(),
+            ..self
+        }
     }
 }

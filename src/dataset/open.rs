@@ -69,7 +69,9 @@ impl Driver {
     fn is_entry(self, name: &str, head: &[u8]) -> bool {
         match self {
             Self::Edigeo => edigeo::is_thf(name) || edigeo::announced_name(head).is_some(),
-            Self::Sdts => sdts::is_catalog(name) || (sdts::is_module(name) && iso8211::is_leader(head)),
+            Self::Sdts => {
+                sdts::is_catalog(name) || (sdts::is_module(name) && iso8211::is_leader(head))
+            }
         }
     }
 
@@ -82,23 +84,35 @@ impl Driver {
 
     /// `None` if the path is not of this driver's format.
     pub fn open(self, request: &Request, host: &dyn Host) -> Result<Option<Arc<Dataset>>> {
-        let Some((target, options)) = self.accept(request, host)? else { return Ok(None) };
+        let Some((target, options)) = self.accept(request, host)? else {
+            return Ok(None);
+        };
         let mut stamp = Stamp::default();
         // GDAL's own archive readers give a member's date, which says nothing of when it was replaced.
         if let Some(outer) = outer_archive(&target.path) {
             stamp.add(outer, host.files().stat(outer));
         }
-        let key = Key { driver: self, path: target.path.clone(), options: options.clone() };
+        let key = Key {
+            driver: self,
+            path: target.path.clone(),
+            options: options.clone(),
+        };
         let finished = |dataset: Option<Dataset>| dataset.map(Dataset::measured);
         store::let_the_allocator_reuse_memory();
         match self {
             Self::Edigeo => {
-                let survey = sheets::Survey::of(&target, host.files(), &options.limits(), &mut stamp)?;
-                cache::get_or_load(key, stamp, || sheets::open(survey, &options, host).map(finished))
+                let survey =
+                    sheets::Survey::of(&target, host.files(), &options.limits(), &mut stamp)?;
+                cache::get_or_load(key, stamp, || {
+                    sheets::open(survey, &options, host).map(finished)
+                })
             }
             Self::Sdts => {
-                let survey = transfers::Survey::of(&target, host.files(), &options.limits(), &mut stamp)?;
-                cache::get_or_load(key, stamp, || transfers::open(survey, &options, host).map(finished))
+                let survey =
+                    transfers::Survey::of(&target, host.files(), &options.limits(), &mut stamp)?;
+                cache::get_or_load(key, stamp, || {
+                    transfers::open(survey, &options, host).map(finished)
+                })
             }
         }
     }
@@ -107,14 +121,24 @@ impl Driver {
     pub fn companion(self, request: &Request, layer: &str) -> Option<Request> {
         (self == Self::Edigeo && edigeo::is_legacy_name(layer)).then(|| {
             let legacy = ("SCHEMA".to_owned(), "LEGACY".to_owned());
-            Request { options: [&[legacy], &request.options[..]].concat(), ..request.clone() }
+            Request {
+                options: [&[legacy], &request.options[..]].concat(),
+                ..request.clone()
+            }
         })
     }
 
     /// A wrong option is only an error once the path is known to be ours.
-    pub(super) fn accept(self, request: &Request, host: &dyn Host) -> Result<Option<(Target, Options)>> {
-        let Some(target) = self.target(&request.path, host.files()) else { return Ok(None) };
-        let is_known = request.is_forced || target.form == Form::Entry || cache::knows(self, &target.path);
+    pub(super) fn accept(
+        self,
+        request: &Request,
+        host: &dyn Host,
+    ) -> Result<Option<(Target, Options)>> {
+        let Some(target) = self.target(&request.path, host.files()) else {
+            return Ok(None);
+        };
+        let is_known =
+            request.is_forced || target.form == Form::Entry || cache::knows(self, &target.path);
         if !is_known && !self.probe(&target, host.files(), Options::default_limits()) {
             return Ok(None);
         }
@@ -124,18 +148,32 @@ impl Driver {
                 "this is what remains of a write that did not finish; delete it",
             ));
         }
-        Ok(Some((target, Options::for_opening(self.manifest(), &request.options, host)?)))
+        Ok(Some((
+            target,
+            Options::for_opening(self.manifest(), &request.options, host)?,
+        )))
     }
 
     fn target(self, path: &Path, files: &dyn FileSystem) -> Option<Target> {
         let path = inner_archive(path).unwrap_or(path);
         // The department may be in the name of the working folder.
-        let path = if is_virtual(path) { path.to_owned() } else { std::path::absolute(path).ok()? };
+        let path = if is_virtual(path) {
+            path.to_owned()
+        } else {
+            std::path::absolute(path).ok()?
+        };
         let stat = files.stat(&path)?;
         if stat.is_folder {
-            return Some(Target { path, form: Form::Folder, stat });
+            return Some(Target {
+                path,
+                form: Form::Folder,
+                stat,
+            });
         }
-        let (name, head) = (file_name(&path), files.read_start(&path, SNIFF_BYTES as u64).ok()?);
+        let (name, head) = (
+            file_name(&path),
+            files.read_start(&path, SNIFF_BYTES as u64).ok()?,
+        );
         let form = match Container::sniff(&head) {
             None if self.is_entry(&name, &head) => Form::Entry,
             None if !has_archive_name(&name) => return None,
@@ -157,8 +195,13 @@ impl Driver {
 /// `x.tar.bz2` for `/vsitar/x.tar.bz2`, which QGIS passes although GDAL cannot read it.
 fn inner_archive(path: &Path) -> Option<&Path> {
     let inner = behind_archive_prefix(path)?.trim_end_matches('/');
-    let inner = inner.strip_prefix('{').and_then(|braced| braced.strip_suffix('}')).unwrap_or(inner);
-    let mut archives = Path::new(inner).iter().filter(|step| has_archive_name(&step.to_string_lossy()));
+    let inner = inner
+        .strip_prefix('{')
+        .and_then(|braced| braced.strip_suffix('}'))
+        .unwrap_or(inner);
+    let mut archives = Path::new(inner)
+        .iter()
+        .filter(|step| has_archive_name(&step.to_string_lossy()));
     let is_nested = archives.nth(1).is_some() && !inner.trim_start_matches('/').starts_with("vsi");
     (has_archive_name(inner) && !is_nested).then(|| Path::new(inner))
 }
@@ -173,8 +216,14 @@ fn outer_archive(path: &Path) -> Option<&Path> {
 
 fn behind_archive_prefix(path: &Path) -> Option<&str> {
     let path = path.to_str()?;
-    let rest =
-        path.strip_prefix("/vsitar").or(path.strip_prefix("/vsizip")).filter(|rest| rest.starts_with('/'))?;
+    let rest = path
+        .strip_prefix("/vsitar")
+        .or(path.strip_prefix("/vsizip"))
+        .filter(|rest| rest.starts_with('/'))?;
     // GDAL lets `/vsizip/vsicurl/…` stand for `/vsizip//vsicurl/…`.
-    Some(if rest.starts_with("/vsi") { rest } else { &rest[1..] })
+    Some(if rest.starts_with("/vsi") {
+        rest
+    } else {
+        &rest[1..]
+    })
 }

@@ -20,17 +20,25 @@ const LEGACY_OPTIONS: [&str; 5] = [
 pub struct Options(BTreeMap<&'static str, String>);
 
 impl Options {
-    pub fn for_opening(manifest: &Manifest, given: &[(String, String)], host: &dyn Host) -> Result<Self> {
+    pub fn for_opening(
+        manifest: &Manifest,
+        given: &[(String, String)],
+        host: &dyn Host,
+    ) -> Result<Self> {
         let mut options = Self::resolve(manifest.open_options, given, |name| {
             host.config(&format!("{}_{name}", manifest.name))
         })?;
         if manifest.name == EDIGEO_PCI.name {
             // A caller who sets one of these was written for GDAL's own driver.
-            for (name, value) in
-                LEGACY_OPTIONS.into_iter().filter_map(|name| Some((name, host.config(name)?)))
+            for (name, value) in LEGACY_OPTIONS
+                .into_iter()
+                .filter_map(|name| Some((name, host.config(name)?)))
             {
                 options.0.insert(name, value);
-                options.0.entry("SCHEMA").or_insert_with(|| "LEGACY".to_owned());
+                options
+                    .0
+                    .entry("SCHEMA")
+                    .or_insert_with(|| "LEGACY".to_owned());
             }
         }
         Ok(options)
@@ -38,12 +46,15 @@ impl Options {
 
     /// As in GDAL's own driver, anything but a word for no is yes.
     pub fn legacy_flag(&self, name: &str) -> bool {
-        self.text(&format!("OGR_EDIGEO_{name}")).and_then(boolean).unwrap_or(true)
+        self.text(&format!("OGR_EDIGEO_{name}"))
+            .and_then(boolean)
+            .unwrap_or(true)
     }
 
     pub fn legacy(&self) -> Option<LegacyOptions> {
-        let factor =
-            self.number("OGR_EDIGEO_FONT_SIZE_FACTOR").filter(|&factor: &f64| factor > 0.0 && factor < 100.0);
+        let factor = self
+            .number("OGR_EDIGEO_FONT_SIZE_FACTOR")
+            .filter(|&factor: &f64| factor > 0.0 && factor < 100.0);
         self.is("SCHEMA", "LEGACY").then(|| LegacyOptions {
             has_label_layers: self.legacy_flag("CREATE_LABEL_LAYERS"),
             font_size_factor: factor.unwrap_or(2.0),
@@ -51,7 +62,11 @@ impl Options {
         })
     }
 
-    pub fn for_creating(manifest: &Manifest, given: &[(String, String)], host: &dyn Host) -> Result<Self> {
+    pub fn for_creating(
+        manifest: &Manifest,
+        given: &[(String, String)],
+        host: &dyn Host,
+    ) -> Result<Self> {
         Self::resolve(manifest.creation_options, given, |name| {
             host.config(&format!("{}_{name}", manifest.name))
         })
@@ -65,11 +80,17 @@ impl Options {
         let mut values = BTreeMap::new();
         for spec in specs {
             // GDAL passes `@NAME` for an option that other drivers need not know.
-            let given =
-                given.iter().find(|(name, _)| name.trim_start_matches('@').eq_ignore_ascii_case(spec.name));
-            let value = given.map(|(_, value)| value.clone()).or_else(|| config(spec.name));
-            if let Some(value) =
-                value.as_deref().map(str::trim).filter(|value| !value.is_empty()).or(spec.default)
+            let given = given
+                .iter()
+                .find(|(name, _)| name.trim_start_matches('@').eq_ignore_ascii_case(spec.name));
+            let value = given
+                .map(|(_, value)| value.clone())
+                .or_else(|| config(spec.name));
+            if let Some(value) = value
+                .as_deref()
+                .map(str::trim)
+                .filter(|value| !value.is_empty())
+                .or(spec.default)
             {
                 values.insert(spec.name, canonical(spec, value)?);
             }
@@ -109,17 +130,25 @@ impl Options {
     }
 
     pub fn default_limits() -> Limits {
-        let defaults =
-            EDIGEO_PCI.open_options.iter().filter_map(|spec| Some((spec.name, spec.default?.to_owned())));
+        let defaults = EDIGEO_PCI
+            .open_options
+            .iter()
+            .filter_map(|spec| Some((spec.name, spec.default?.to_owned())));
         Self(defaults.collect()).limits()
     }
 
     pub fn department(&self) -> Result<Option<String>> {
         let department = |given: &str| {
             // Overseas codes have three digits, of which the last is also the first of the commune's.
-            let code =
-                format!("{:0>2}", if given.len() == 3 && given.starts_with("97") { "97" } else { given })
-                    .to_ascii_uppercase();
+            let code = format!(
+                "{:0>2}",
+                if given.len() == 3 && given.starts_with("97") {
+                    "97"
+                } else {
+                    given
+                }
+            )
+            .to_ascii_uppercase();
             let wrong = || {
                 Error::bad_option(format!(
                     "DEPARTEMENT={given} is not valid: use a code such as 01, 2A or 974"
@@ -132,8 +161,11 @@ impl Options {
 
     pub fn charset(&self) -> Result<Option<Charset>> {
         let known = |name: &str| {
-            let unknown =
-                || Error::bad_option(format!("ENCODING={name} is unknown; try UTF-8, 8859-1 or CP1252"));
+            let unknown = || {
+                Error::bad_option(format!(
+                    "ENCODING={name} is unknown; try UTF-8, 8859-1 or CP1252"
+                ))
+            };
             Charset::from_name(name.as_bytes()).ok_or_else(unknown)
         };
         self.text("ENCODING").map(known).transpose()
@@ -150,16 +182,31 @@ pub fn boolean(value: &str) -> Option<bool> {
 
 fn canonical(spec: &OptionSpec, value: &str) -> Result<String> {
     let (checked, expected) = match spec.kind {
-        "boolean" => (boolean(value).map(|flag| if flag { "YES" } else { "NO" }), "YES or NO".to_owned()),
-        "int" => (value.parse::<u64>().is_ok().then_some(value), "a whole number".to_owned()),
-        "float" => (value.parse().is_ok_and(f64::is_finite).then_some(value), "a number".to_owned()),
+        "boolean" => (
+            boolean(value).map(|flag| if flag { "YES" } else { "NO" }),
+            "YES or NO".to_owned(),
+        ),
+        "int" => (
+            value.parse::<u64>().is_ok().then_some(value),
+            "a whole number".to_owned(),
+        ),
+        "float" => (
+            value.parse().is_ok_and(f64::is_finite).then_some(value),
+            "a number".to_owned(),
+        ),
         "string-select" => (
-            spec.values.iter().copied().find(|known| known.eq_ignore_ascii_case(value)),
+            spec.values
+                .iter()
+                .copied()
+                .find(|known| known.eq_ignore_ascii_case(value)),
             spec.values.join(" or "),
         ),
         _ => (Some(value), String::new()),
     };
-    checked
-        .map(str::to_owned)
-        .ok_or_else(|| Error::bad_option(format!("{}={value} is not valid: use {expected}", spec.name)))
+    checked.map(str::to_owned).ok_or_else(|| {
+        Error::bad_option(format!(
+            "{}={value} is not valid: use {expected}",
+            spec.name
+        ))
+    })
 }

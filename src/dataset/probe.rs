@@ -27,20 +27,33 @@ pub struct Probe<'a> {
 
 /// Whether another driver opens a folder that holds this file.
 fn is_foreign(name: &str) -> bool {
-    [".shp", ".dbf", ".tab", ".mif", ".gdbtable", ".adf", ".zarray", ".zgroup"]
-        .iter()
-        .any(|suffix| has_suffix(name, suffix))
+    [
+        ".shp",
+        ".dbf",
+        ".tab",
+        ".mif",
+        ".gdbtable",
+        ".adf",
+        ".zarray",
+        ".zgroup",
+    ]
+    .iter()
+    .any(|suffix| has_suffix(name, suffix))
 }
 
 /// Spares a lookup for each of the many files that a folder may hold.
 fn has_extension(name: &str) -> bool {
-    name.rsplit_once('.')
-        .is_some_and(|(_, extension)| extension.len() <= 7 && extension.starts_with(char::is_alphabetic))
+    name.rsplit_once('.').is_some_and(|(_, extension)| {
+        extension.len() <= 7 && extension.starts_with(char::is_alphabetic)
+    })
 }
 
 impl<'a> Probe<'a> {
     pub fn new(files: &'a dyn FileSystem, limits: Limits, is_telling: fn(&str) -> bool) -> Self {
-        let limits = Limits { unpacked_bytes: MOST_UNPACKED, ..limits };
+        let limits = Limits {
+            unpacked_bytes: MOST_UNPACKED,
+            ..limits
+        };
         Self {
             files,
             limits,
@@ -54,9 +67,13 @@ impl<'a> Probe<'a> {
     /// Looks down to `depth` levels below the folder.
     pub fn folder(&mut self, path: &Path, depth: usize) -> bool {
         // Each request to a remote file system is a round trip.
-        let is_remote =
-            path.to_str().is_some_and(|path| path.starts_with("/vsi") && !path.starts_with("/vsimem"));
-        if !spend(&mut self.listings, if is_remote { MOST_LISTINGS / 4 } else { 1 }) {
+        let is_remote = path
+            .to_str()
+            .is_some_and(|path| path.starts_with("/vsi") && !path.starts_with("/vsimem"));
+        if !spend(
+            &mut self.listings,
+            if is_remote { MOST_LISTINGS / 4 } else { 1 },
+        ) {
             return false;
         }
         let names = self.files.list(path).unwrap_or_default();
@@ -72,7 +89,9 @@ impl<'a> Probe<'a> {
             return true;
         }
         names.retain(|(name, _)| depth > 0 && (has_archive_name(name) || !has_extension(name)));
-        names.sort_by_cached_key(|(name, _)| (!name.to_ascii_lowercase().contains("edigeo"), name.clone()));
+        names.sort_by_cached_key(|(name, _)| {
+            (!name.to_ascii_lowercase().contains("edigeo"), name.clone())
+        });
         names.iter().any(|(name, raw)| {
             let path = path.join(raw);
             if has_archive_name(name) {
@@ -86,7 +105,9 @@ impl<'a> Probe<'a> {
     }
 
     pub fn archive(&mut self, path: &Path) -> bool {
-        self.files.open(path).is_ok_and(|mut file| self.members(&mut file))
+        self.files
+            .open(path)
+            .is_ok_and(|mut file| self.members(&mut file))
     }
 
     fn members(&mut self, source: &mut dyn ReadSeek) -> bool {
@@ -104,7 +125,11 @@ impl<'a> Probe<'a> {
             if !is_ours && has_archive_name(name) && self.archives > 0 {
                 is_ours = self.members(&mut Cursor::new(member.read_start(MOST_UNPACKED)?));
             }
-            passed += if member.is_free_to_skip { 0 } else { member.size + 4096 };
+            passed += if member.is_free_to_skip {
+                0
+            } else {
+                member.size + 4096
+            };
             Ok(if is_ours || passed > MOST_UNPACKED {
                 ControlFlow::Break(())
             } else {

@@ -25,7 +25,11 @@ pub struct Store {
 #[derive(Clone, Debug)]
 pub enum Stored {
     Resident(Arc<Batch>),
-    Spilled { file: Arc<File>, offset: u64, length: usize },
+    Spilled {
+        file: Arc<File>,
+        offset: u64,
+        length: usize,
+    },
 }
 
 /// glibc hands large blocks back to the system until it has seen a larger one freed, and each sheet would then
@@ -37,12 +41,22 @@ pub fn let_the_allocator_reuse_memory() {
 
 impl Store {
     pub fn new(host: &dyn Host) -> Self {
-        let folder = host.config("CPL_TMPDIR").filter(|folder| !folder.is_empty());
-        let megabytes =
-            host.config("ARPENT_MEMORY_MB").and_then(|value| value.parse().ok()).unwrap_or(DEFAULT_BUDGET_MB);
-        let wants_memory = folder.as_ref().is_some_and(|folder| folder.starts_with("/vsimem"));
+        let folder = host
+            .config("CPL_TMPDIR")
+            .filter(|folder| !folder.is_empty());
+        let megabytes = host
+            .config("ARPENT_MEMORY_MB")
+            .and_then(|value| value.parse().ok())
+            .unwrap_or(DEFAULT_BUDGET_MB);
+        let wants_memory = folder
+            .as_ref()
+            .is_some_and(|folder| folder.starts_with("/vsimem"));
         Self {
-            budget: if wants_memory { usize::MAX } else { megabytes.saturating_mul(1 << 20) },
+            budget: if wants_memory {
+                usize::MAX
+            } else {
+                megabytes.saturating_mul(1 << 20)
+            },
             resident: AtomicUsize::new(0),
             folder: folder.map_or_else(std::env::temp_dir, PathBuf::from),
             spill: Mutex::new(None),
@@ -50,14 +64,21 @@ impl Store {
     }
 
     pub fn put(&self, batch: Batch) -> Result<Stored> {
-        let reserve = |used: usize| Some(used + batch.memory()).filter(|&total| total <= self.budget);
-        if self.resident.fetch_update(Ordering::Relaxed, Ordering::Relaxed, reserve).is_ok() {
+        let reserve =
+            |used: usize| Some(used + batch.memory()).filter(|&total| total <= self.budget);
+        if self
+            .resident
+            .fetch_update(Ordering::Relaxed, Ordering::Relaxed, reserve)
+            .is_ok()
+        {
             return Ok(Stored::Resident(Arc::new(batch)));
         }
         self.spill(&batch).map_err(|error| {
             Error::io(
                 &self.folder,
-                format!("cannot write a temporary file: {error}; set CPL_TMPDIR to a folder with room"),
+                format!(
+                    "cannot write a temporary file: {error}; set CPL_TMPDIR to a folder with room"
+                ),
             )
         })
     }
@@ -82,7 +103,11 @@ impl Store {
         let offset = *end;
         write_at(file, &bytes, offset)?;
         *end += bytes.len() as u64;
-        Ok(Stored::Spilled { file: Arc::clone(file), offset, length: bytes.len() })
+        Ok(Stored::Spilled {
+            file: Arc::clone(file),
+            offset,
+            length: bytes.len(),
+        })
     }
 }
 
@@ -90,19 +115,30 @@ impl Stored {
     pub fn load(&self) -> Result<Arc<Batch>> {
         let (file, offset, length) = match self {
             Self::Resident(batch) => return Ok(Arc::clone(batch)),
-            Self::Spilled { file, offset, length } => (file, *offset, *length),
+            Self::Spilled {
+                file,
+                offset,
+                length,
+            } => (file, *offset, *length),
         };
         let mut bytes = vec![0; length];
         let batch = read_at(file, &mut bytes, offset)
             .and_then(|()| lz4_flex::decompress_size_prepended(&bytes).map_err(io::Error::other))
             .and_then(|bytes| borsh::from_slice(&bytes));
-        batch
-            .map(Arc::new)
-            .map_err(|error| Error::new(ErrorKind::Io, format!("cannot read a temporary file: {error}")))
+        batch.map(Arc::new).map_err(|error| {
+            Error::new(
+                ErrorKind::Io,
+                format!("cannot read a temporary file: {error}"),
+            )
+        })
     }
 
     pub fn memory(&self) -> usize {
-        if let Self::Resident(batch) = self { batch.memory() } else { 0 }
+        if let Self::Resident(batch) = self {
+            batch.memory()
+        } else {
+            0
+        }
     }
 }
 
@@ -120,11 +156,19 @@ fn write_at(file: &File, bytes: &[u8], offset: u64) -> io::Result<()> {
 #[cfg(windows)]
 fn read_at(file: &File, bytes: &mut [u8], offset: u64) -> io::Result<()> {
     let count = std::os::windows::fs::FileExt::seek_read(file, bytes, offset)?;
-    if count == bytes.len() { Ok(()) } else { Err(io::ErrorKind::UnexpectedEof.into()) }
+    if count == bytes.len() {
+        Ok(())
+    } else {
+        Err(io::ErrorKind::UnexpectedEof.into())
+    }
 }
 
 #[cfg(windows)]
 fn write_at(file: &File, bytes: &[u8], offset: u64) -> io::Result<()> {
     let count = std::os::windows::fs::FileExt::seek_write(file, bytes, offset)?;
-    if count == bytes.len() { Ok(()) } else { Err(io::ErrorKind::WriteZero.into()) }
+    if count == bytes.len() {
+        Ok(())
+    } else {
+        Err(io::ErrorKind::WriteZero.into())
+    }
 }

@@ -14,8 +14,12 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 fn thread_count(host: &dyn Host) -> usize {
     const MOST: usize = 128;
-    let asked = host.config("GDAL_NUM_THREADS").and_then(|count| count.trim().parse().ok());
-    asked.unwrap_or_else(|| thread::available_parallelism().map_or(1, NonZero::get)).clamp(1, MOST)
+    let asked = host
+        .config("GDAL_NUM_THREADS")
+        .and_then(|count| count.trim().parse().ok());
+    asked
+        .unwrap_or_else(|| thread::available_parallelism().map_or(1, NonZero::get))
+        .clamp(1, MOST)
 }
 
 /// Calls `work` on each job that `produce` hands out, and returns the results in no particular order.
@@ -30,10 +34,20 @@ pub fn run<J: Send, R: Send>(
     const QUEUE: usize = 32;
     // Tests have no other way to see what a bug would do.
     let must_panic = cfg!(debug_assertions) && host.config("ARPENT_PANIC").is_some();
-    let work = |job| if must_panic { panic!("as ARPENT_PANIC asks") } else { work(job) };
+    let work = |job| {
+        if must_panic {
+            panic!("as ARPENT_PANIC asks")
+        } else {
+            work(job)
+        }
+    };
     let (sender, receiver) = sync_channel(QUEUE);
     let receiver = Mutex::new(receiver);
-    let drain = || std::iter::from_fn(|| lock(&receiver).recv().ok()).map(&work).collect::<Vec<R>>();
+    let drain = || {
+        std::iter::from_fn(|| lock(&receiver).recv().ok())
+            .map(&work)
+            .collect::<Vec<R>>()
+    };
     thread::scope(|scope| {
         let (mut results, mut helpers) = (Vec::new(), Vec::new());
         let (mut threads, mut is_first) = (None, true);
@@ -42,20 +56,29 @@ pub fn run<J: Send, R: Send>(
             if !std::mem::take(&mut is_first)
                 && helpers.len() + 1 < *threads.get_or_insert_with(|| thread_count(host))
             {
-                let helper = thread::Builder::new().name("arpent".into()).spawn_scoped(scope, || {
-                    host.enter_thread();
-                    drain()
-                });
+                let helper =
+                    thread::Builder::new()
+                        .name("arpent".into())
+                        .spawn_scoped(scope, || {
+                            host.enter_thread();
+                            drain()
+                        });
                 helpers.extend(helper.ok());
             }
-            if let Err(TrySendError::Full(job) | TrySendError::Disconnected(job)) = sender.try_send(job) {
+            if let Err(TrySendError::Full(job) | TrySendError::Disconnected(job)) =
+                sender.try_send(job)
+            {
                 results.push(work(job));
             }
         });
         drop(sender);
         results.extend(drain());
         for helper in helpers {
-            results.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            results.extend(
+                helper
+                    .join()
+                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            );
         }
         results
     })
@@ -80,20 +103,38 @@ mod tests {
 
     #[test]
     fn one_thread_means_the_callers() {
-        let threads = run(&Threads("1"), |send| (0..100).for_each(send), |_| thread::current().id());
+        let threads = run(
+            &Threads("1"),
+            |send| (0..100).for_each(send),
+            |_| thread::current().id(),
+        );
         assert_eq!(threads, [thread::current().id(); 100]);
     }
 
     #[test]
     fn three_threads_work_at_once() {
         let together = std::sync::Barrier::new(3);
-        let leaders = run(&Threads("3"), |send| (0..3).for_each(send), |_| together.wait().is_leader());
-        assert_eq!((leaders.len(), leaders.iter().filter(|&&is_leader| is_leader).count()), (3, 1));
+        let leaders = run(
+            &Threads("3"),
+            |send| (0..3).for_each(send),
+            |_| together.wait().is_leader(),
+        );
+        assert_eq!(
+            (
+                leaders.len(),
+                leaders.iter().filter(|&&is_leader| is_leader).count()
+            ),
+            (3, 1)
+        );
     }
 
     #[test]
     #[should_panic(expected = "job 70")]
     fn a_panic_in_a_job_reaches_the_caller() {
-        run(&Threads("2"), |send| (0..100).for_each(send), |job| assert!(job != 70, "job {job}"));
+        run(
+            &Threads("2"),
+            |send| (0..100).for_each(send),
+            |job| assert!(job != 70, "job {job}"),
+        );
     }
 }

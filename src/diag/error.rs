@@ -27,7 +27,10 @@ pub struct Error {
 
 impl Error {
     pub fn new(kind: ErrorKind, message: impl AsRef<str>) -> Self {
-        Self { kind, message: printable(message.as_ref()) }
+        Self {
+            kind,
+            message: printable(message.as_ref()),
+        }
     }
 
     pub fn io(path: &std::path::Path, cause: impl fmt::Display) -> Self {

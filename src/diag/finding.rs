@@ -56,19 +56,31 @@ impl Finding {
     }
 
     pub fn in_file(self, file: &str) -> Self {
-        Self { file: Some(printable(file)), ..self }
+        Self {
+            file: Some(printable(file)),
+            ..self
+        }
     }
 
     pub fn at_line(self, line: u64) -> Self {
-        Self { line: Some(line), ..self }
+        Self {
+            line: Some(line),
+            ..self
+        }
     }
 
     pub fn about(self, uid: &str) -> Self {
-        Self { uid: Some(uid.to_owned()), ..self }
+        Self {
+            uid: Some(uid.to_owned()),
+            ..self
+        }
     }
 
     pub fn near(self, point: impl Into<Option<[f64; 2]>>) -> Self {
-        Self { point: point.into(), ..self }
+        Self {
+            point: point.into(),
+            ..self
+        }
     }
 
     pub fn with_severity(self, severity: Severity) -> Self {
@@ -76,7 +88,11 @@ impl Finding {
     }
 
     pub fn as_damage(self) -> Self {
-        Self { is_damage: true, severity: Severity::Error, ..self }
+        Self {
+            is_damage: true,
+            severity: Severity::Error,
+            ..self
+        }
     }
 }
 
@@ -103,7 +119,13 @@ pub struct Findings {
 
 impl Findings {
     pub fn new(limit: usize) -> Self {
-        Self { kept: Vec::new(), limit, dropped: 0, worst_dropped: Severity::Info, damage_count: 0 }
+        Self {
+            kept: Vec::new(),
+            limit,
+            dropped: 0,
+            worst_dropped: Severity::Info,
+            damage_count: 0,
+        }
     }
 
     pub fn push(&mut self, finding: Finding) {
@@ -131,9 +153,12 @@ impl Findings {
 
     pub fn finish(mut self) -> Vec<Finding> {
         if self.dropped > 0 {
-            let message =
-                format!("{} more findings were not kept; raise MAX_FINDINGS to see them", self.dropped);
-            self.kept.push(Finding::new(codes::A002, message).with_severity(self.worst_dropped));
+            let message = format!(
+                "{} more findings were not kept; raise MAX_FINDINGS to see them",
+                self.dropped
+            );
+            self.kept
+                .push(Finding::new(codes::A002, message).with_severity(self.worst_dropped));
         }
         self.kept
     }
@@ -172,7 +197,10 @@ mod tests {
         findings.extend((0..3).map(|_| Finding::new(codes::T020, "spike")));
         findings.push(Finding::new(codes::G005, "cut").as_damage());
         let kept = findings.finish();
-        assert_eq!(kept.iter().map(|f| f.code.id).collect::<Vec<_>>(), ["T020", "G005", "A002"]);
+        assert_eq!(
+            kept.iter().map(|f| f.code.id).collect::<Vec<_>>(),
+            ["T020", "G005", "A002"]
+        );
         assert!(kept[2].message.starts_with("2 more"));
     }
 

@@ -18,7 +18,9 @@ impl Survey {
         let scale = scale.filter(|scale| is_known && (1.0..=1e6).contains(scale))?;
         Some(Self {
             scale,
-            is_regular: quality != "02" && method != "02" && !(quality.is_empty() && method == "01"),
+            is_regular: quality != "02"
+                && method != "02"
+                && !(quality.is_empty() && method == "01"),
         })
     }
 
@@ -53,8 +55,12 @@ pub fn reconcile(positions: &[(Vertex, Survey)], factor: f64) -> Vec<Agreement> 
     let mut rest = Vec::new();
     for rank in updated {
         let (at, survey) = positions[rank];
-        let nearest = agreements.iter_mut().min_by(|a, b| a.at.distance(at).total_cmp(&b.at.distance(at)));
-        match nearest.filter(|nearest| nearest.at.distance(at) <= factor * survey.tolerance() + SLACK) {
+        let nearest = agreements
+            .iter_mut()
+            .min_by(|a, b| a.at.distance(at).total_cmp(&b.at.distance(at)));
+        match nearest
+            .filter(|nearest| nearest.at.distance(at) <= factor * survey.tolerance() + SLACK)
+        {
             Some(agreement) => agreement.members.push(rank),
             None => rest.push(rank),
         }
@@ -64,22 +70,32 @@ pub fn reconcile(positions: &[(Vertex, Survey)], factor: f64) -> Vec<Agreement> 
 }
 
 /// B.1. With two sheets it comes to A.1, since weights of 1/E share a gap in the ratio of the tolerances.
-fn among_like(positions: &[(Vertex, Survey)], mut members: Vec<usize>, factor: f64) -> Vec<Agreement> {
+fn among_like(
+    positions: &[(Vertex, Survey)],
+    mut members: Vec<usize>,
+    factor: f64,
+) -> Vec<Agreement> {
     let (mut agreements, mut eliminated) = (Vec::new(), Vec::new());
     while !members.is_empty() {
         let (first, total) = (
             positions[members[0]].0,
-            members.iter().map(|&rank| positions[rank].1.scale.recip()).sum::<f64>(),
+            members
+                .iter()
+                .map(|&rank| positions[rank].1.scale.recip())
+                .sum::<f64>(),
         );
         let mean = |axis: usize| {
-            let offsets = members
-                .iter()
-                .map(|&rank| (positions[rank].0.xy()[axis] - first.xy()[axis]) / positions[rank].1.scale);
+            let offsets = members.iter().map(|&rank| {
+                (positions[rank].0.xy()[axis] - first.xy()[axis]) / positions[rank].1.scale
+            });
             first.xy()[axis] + offsets.sum::<f64>() / total
         };
         let at = Vertex::new(mean(0), mean(1));
-        let gaps = members.iter().map(|&rank| (rank, positions[rank].0.distance(at)));
-        let beyond = gaps.filter(|&(rank, gap)| gap > factor * positions[rank].1.tolerance() + SLACK);
+        let gaps = members
+            .iter()
+            .map(|&rank| (rank, positions[rank].0.distance(at)));
+        let beyond =
+            gaps.filter(|&(rank, gap)| gap > factor * positions[rank].1.tolerance() + SLACK);
         match beyond.max_by(|a, b| a.1.total_cmp(&b.1)) {
             Some((worst, _)) => eliminated.extend(members.extract_if(.., |rank| *rank == worst)),
             None => {
@@ -125,28 +141,53 @@ mod tests {
     #[test]
     fn two_like_sheets_meet_at_the_mean_weighted_by_scale() {
         // 0.07 × (1000 + 2000) = 210 cm.
-        assert_eq!(reconciled(&[(0.0, 1000.0, REGULAR), (2.1, 2000.0, REGULAR)]), [(vec![0, 1], 700)]);
-        assert_eq!(reconciled(&[(0.0, 1000.0, REGULAR), (2.11, 2000.0, REGULAR)]).len(), 2);
-        assert_eq!(reconciled(&[(0.0, 1000.0, UPDATED), (3.0, 2000.0, UPDATED)]), [(vec![0, 1], 1000)]);
+        assert_eq!(
+            reconciled(&[(0.0, 1000.0, REGULAR), (2.1, 2000.0, REGULAR)]),
+            [(vec![0, 1], 700)]
+        );
+        assert_eq!(
+            reconciled(&[(0.0, 1000.0, REGULAR), (2.11, 2000.0, REGULAR)]).len(),
+            2
+        );
+        assert_eq!(
+            reconciled(&[(0.0, 1000.0, UPDATED), (3.0, 2000.0, UPDATED)]),
+            [(vec![0, 1], 1000)]
+        );
     }
 
     #[test]
     fn a_regular_plan_wins_within_the_tolerance_of_the_updated_one() {
-        assert_eq!(reconciled(&[(2.5, 2500.0, UPDATED), (0.0, 5000.0, REGULAR)]), [(vec![1, 0], 0)]);
-        assert_eq!(reconciled(&[(2.6, 2500.0, UPDATED), (0.0, 5000.0, REGULAR)]).len(), 2);
+        assert_eq!(
+            reconciled(&[(2.5, 2500.0, UPDATED), (0.0, 5000.0, REGULAR)]),
+            [(vec![1, 0], 0)]
+        );
+        assert_eq!(
+            reconciled(&[(2.6, 2500.0, UPDATED), (0.0, 5000.0, REGULAR)]).len(),
+            2
+        );
     }
 
     #[test]
     fn the_worst_is_eliminated_and_the_eliminated_are_tried_together() {
         let positions = [0.0, 0.2, 0.4, 3.0, 3.4].map(|x| (x, 1000.0, REGULAR));
-        assert_eq!(reconciled(&positions), [(vec![0, 1, 2], 200), (vec![3, 4], 3200)]);
+        assert_eq!(
+            reconciled(&positions),
+            [(vec![0, 1, 2], 200), (vec![3, 4], 3200)]
+        );
     }
 
     #[test]
     fn the_tolerance_on_area() {
         // B = 2000² / 1,543,210 = 2.592, and √(2.592 × 10,000 + 100) = 161.3.
-        let tolerance =
-            |is_regular| (Survey { scale: 2000.0, is_regular }.area_tolerance(10_000.0) * 10.0).round();
+        let tolerance = |is_regular| {
+            (Survey {
+                scale: 2000.0,
+                is_regular,
+            }
+            .area_tolerance(10_000.0)
+                * 10.0)
+                .round()
+        };
         assert_eq!([REGULAR, UPDATED].map(tolerance), [1613.0, 3613.0]);
     }
 }

@@ -24,8 +24,9 @@ pub const OWNER_UID: &str = "OWNER_UID";
 
 /// Attributes of the standard that other code relies on.
 pub const IDU: &str = "IDU";
-pub const WORDS: [&str; 10] =
-    ["TEX", "TEX2", "TEX3", "TEX4", "TEX5", "TEX6", "TEX7", "TEX8", "TEX9", "TEX10"];
+pub const WORDS: [&str; 10] = [
+    "TEX", "TEX2", "TEX3", "TEX4", "TEX5", "TEX6", "TEX7", "TEX8", "TEX9", "TEX10",
+];
 
 /// All that the reader adds but a parcel's id parts. The writer leaves them out.
 pub const DERIVED: [&str; 12] = [
@@ -55,5 +56,13 @@ pub mod legacy {
     pub const TEXT: &str = "OGR_ATR_VAL";
     pub const ANGLE: &str = "OGR_ANGLE";
     pub const FONT_SIZE: &str = "OGR_FONT_SIZE";
-    pub const DERIVED: [&str; 7] = [CREATED, UPDATED, OWNER_RID, OWNER_LAYER, TEXT, ANGLE, FONT_SIZE];
+    pub const DERIVED: [&str; 7] = [
+        CREATED,
+        UPDATED,
+        OWNER_RID,
+        OWNER_LAYER,
+        TEXT,
+        ANGLE,
+        FONT_SIZE,
+    ];
 }

@@ -16,39 +16,73 @@ pub struct Identity {
 
 /// Whether `text` could be the first two characters of an INSEE code.
 pub fn is_department(text: &str) -> bool {
-    matches!(text.as_bytes(), [b'0'..=b'9', b'0'..=b'9'] | [b'2', b'A' | b'B'])
+    matches!(
+        text.as_bytes(),
+        [b'0'..=b'9', b'0'..=b'9'] | [b'2', b'A' | b'B']
+    )
 }
 
 impl Identity {
     /// `path` is that of the THF, through any archives.
     pub fn of(lot: &Lot<'_>, path: &str, department: Option<&str>) -> Self {
         let ids = |class| {
-            lot.objects_of(class).filter_map(|(_, object)| lot.value(object, IDU).text()).map(str::trim)
+            lot.objects_of(class)
+                .filter_map(|(_, object)| lot.value(object, IDU).text())
+                .map(str::trim)
         };
         // A lot may hold several sheets. Its name ends like the one that it is about.
-        let is_own = |id: &&str| id.get(6..).is_some_and(|end| lot.header.name.ends_with(end));
-        let sheet = ids(SHEET).filter(|id| id.len() == 10).min_by_key(|id| !is_own(id));
-        let mut any_id = sheet.into_iter().chain([PARCEL, COMMUNE, SECTION].into_iter().flat_map(ids));
-        let commune =
-            any_id.find_map(|id| id.get(..3).filter(|code| code.bytes().all(|byte| byte.is_ascii_digit())));
+        let is_own = |id: &&str| {
+            id.get(6..)
+                .is_some_and(|end| lot.header.name.ends_with(end))
+        };
+        let sheet = ids(SHEET)
+            .filter(|id| id.len() == 10)
+            .min_by_key(|id| !is_own(id));
+        let mut any_id = sheet
+            .into_iter()
+            .chain([PARCEL, COMMUNE, SECTION].into_iter().flat_map(ids));
+        let commune = any_id.find_map(|id| {
+            id.get(..3)
+                .filter(|code| code.bytes().all(|byte| byte.is_ascii_digit()))
+        });
 
         let named = commune.and_then(|commune| sheet_in_path(path, commune));
-        let department = department.or(named.as_ref().map(|name| &name[..2])).map(str::to_owned);
-        let from_thf = || Some(format!("{}{}", commune?, sheet_in_thf_name(lot.header.place.source.name())?));
-        let sheet =
-            sheet.map(str::to_owned).or_else(from_thf).or_else(|| named.map(|name| name[2..].to_owned()));
+        let department = department
+            .or(named.as_ref().map(|name| &name[..2]))
+            .map(str::to_owned);
+        let from_thf = || {
+            Some(format!(
+                "{}{}",
+                commune?,
+                sheet_in_thf_name(lot.header.place.source.name())?
+            ))
+        };
+        let sheet = sheet
+            .map(str::to_owned)
+            .or_else(from_thf)
+            .or_else(|| named.map(|name| name[2..].to_owned()));
 
         let scope = match (&department, commune) {
             (Some(department), Some(commune)) => format!("{department}{commune}"),
             // The commune's name stands in for the department, to keep apart two communes with one number.
             (None, Some(commune)) => {
-                let name = lot.objects_of(COMMUNE).find_map(|(_, object)| lot.value(object, "TEX2").text());
-                format!("{commune}-{:04x}", crc32fast::hash(name.unwrap_or("").trim().as_bytes()) & 0xffff)
+                let name = lot
+                    .objects_of(COMMUNE)
+                    .find_map(|(_, object)| lot.value(object, "TEX2").text());
+                format!(
+                    "{commune}-{:04x}",
+                    crc32fast::hash(name.unwrap_or("").trim().as_bytes()) & 0xffff
+                )
             }
             (_, None) => lot.header.name.to_owned(),
         };
         let sheet = sheet.map(|sheet| format!("{}{sheet}", department.as_deref().unwrap_or("")));
-        Self { department, commune: commune.map(str::to_owned), sheet, scope }
+        Self {
+            department,
+            commune: commune.map(str::to_owned),
+            sheet,
+            scope,
+        }
     }
 
     /// The pieces of the UID of the object with this key.
@@ -64,17 +98,21 @@ impl Identity {
 
 /// The innermost name like `25354000AB01` in a path whose commune is the given one.
 fn sheet_in_path(path: &str, commune: &str) -> Option<String> {
-    let words =
-        path.rsplit(|character: char| !character.is_ascii_alphanumeric()).filter(|word| word.len() == 12);
-    words
-        .map(str::to_ascii_uppercase)
-        .find(|word| is_department(&word[..2]) && &word[2..5] == commune && is_sheet_suffix(&word[5..]))
+    let words = path
+        .rsplit(|character: char| !character.is_ascii_alphanumeric())
+        .filter(|word| word.len() == 12);
+    words.map(str::to_ascii_uppercase).find(|word| {
+        is_department(&word[..2]) && &word[2..5] == commune && is_sheet_suffix(&word[5..])
+    })
 }
 
 /// `E000AB01.THF` gives `000AB01` (§2.1).
 fn sheet_in_thf_name(name: &str) -> Option<String> {
     let name = name.to_ascii_uppercase();
-    name.strip_prefix('E')?.strip_suffix(".THF").filter(|suffix| is_sheet_suffix(suffix)).map(str::to_owned)
+    name.strip_prefix('E')?
+        .strip_suffix(".THF")
+        .filter(|suffix| is_sheet_suffix(suffix))
+        .map(str::to_owned)
 }
 
 /// Prefix, section and subdivision.
@@ -92,8 +130,14 @@ mod tests {
     #[test]
     fn the_department_comes_from_a_name_whose_commune_agrees() {
         let department = |path| sheet_in_path(path, "354").map(|name| name[..2].to_owned());
-        assert_eq!(department("in/edigeo-25354000AB01.tar.bz2/E000AB01.THF").as_deref(), Some("25"));
-        assert_eq!(department("edigeo-39354000AB01/edigeo-cc-2a354000ab01/x.thf").as_deref(), Some("2A"));
+        assert_eq!(
+            department("in/edigeo-25354000AB01.tar.bz2/E000AB01.THF").as_deref(),
+            Some("25")
+        );
+        assert_eq!(
+            department("edigeo-39354000AB01/edigeo-cc-2a354000ab01/x.thf").as_deref(),
+            Some("2A")
+        );
         assert_eq!(department("edigeo-25355000AB01/E000AB01.THF"), None);
         assert_eq!(department("commune-25354/E000AB01.THF"), None);
     }

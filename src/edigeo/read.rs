@@ -15,14 +15,20 @@ pub fn is_thf(name: &str) -> bool {
 
 /// Whether a THF could name this file.
 pub fn is_lot_file(name: &str) -> bool {
-    [".VEC", ".GEN", ".GEO", ".QAL", ".DIC", ".SCD"].iter().any(|extension| has_suffix(name, extension))
+    [".VEC", ".GEN", ".GEO", ".QAL", ".DIC", ".SCD"]
+        .iter()
+        .any(|extension| has_suffix(name, extension))
 }
 
 /// The names of the files that go with a THF.
 pub fn files_named_by(thf: &[u8]) -> Vec<String> {
     let source = Source::new(String::new(), thf.to_vec(), None);
     let header = Header::read(&source, &mut Findings::new(0));
-    header.lots.iter().flat_map(|lot| lot.subsets().map(|subset| subset.file.clone())).collect()
+    header
+        .lots
+        .iter()
+        .flat_map(|lot| lot.subsets().map(|subset| subset.file.clone()))
+        .collect()
 }
 
 /// A THF and the files found beside it.
@@ -80,7 +86,10 @@ pub fn read(exchange: Exchange, options: &ReadOptions) -> Reading {
         let lot = Lot::read(&header, lot, &files, options.checks, &mut findings);
         sheet(&header, &lot, &files, &exchange.path, options, findings)
     });
-    Reading { sheets: sheets.collect(), findings: findings.finish() }
+    Reading {
+        sheets: sheets.collect(),
+        findings: findings.finish(),
+    }
 }
 
 fn sheet(
@@ -100,11 +109,24 @@ fn sheet(
     if options.checks {
         check::lot(lot, files, &identity, &shapes, &mut findings);
     }
-    contents.metadata = [&header.metadata[..], &lot.header.metadata, &lot.setting.metadata].concat();
-    contents.metadata.extend(identity.sheet.clone().map(|sheet| ("FEUILLE".to_owned(), sheet)));
-    contents
-        .metadata
-        .extend(identity.department.clone().map(|department| ("DEPARTEMENT".to_owned(), department)));
+    contents.metadata = [
+        &header.metadata[..],
+        &lot.header.metadata,
+        &lot.setting.metadata,
+    ]
+    .concat();
+    contents.metadata.extend(
+        identity
+            .sheet
+            .clone()
+            .map(|sheet| ("FEUILLE".to_owned(), sheet)),
+    );
+    contents.metadata.extend(
+        identity
+            .department
+            .clone()
+            .map(|department| ("DEPARTEMENT".to_owned(), department)),
+    );
 
     let mut findings = findings.finish();
     for finding in &mut findings {
@@ -115,12 +137,21 @@ fn sheet(
                 .objects_by_key
                 .get(key.as_str())
                 .and_then(|&object| shapes[object as usize].as_ref());
-            finding.point = finding.point.or_else(|| shape.and_then(|shape| shape.bounds().centre()));
+            finding.point = finding
+                .point
+                .or_else(|| shape.and_then(|shape| shape.bounds().centre()));
             finding.uid = Some(identity.uid(&key).concat());
         }
     }
     Sheet {
-        age: (header.date, lot.elements.objects.iter().filter_map(|object| object.dates.updated).max()),
+        age: (
+            header.date,
+            lot.elements
+                .objects
+                .iter()
+                .filter_map(|object| object.dates.updated)
+                .max(),
+        ),
         reference: (lot.setting.reference.to_owned(), lot.setting.crs.clone()),
         is_in_commune: identity.commune.is_some(),
         name: identity.sheet,

@@ -40,37 +40,70 @@ pub const DOMAIN_FORMS: [(DomainForm, OGRFieldDomainType::Type); 3] = [
 
 /// Ours for one of OGR's numbers, or else the table's first.
 pub fn named_by<T: Copy, C: Copy + TryInto<u32>>(table: &[(T, C)], code: u32) -> T {
-    table.iter().find(|&&(_, known)| known.try_into().ok() == Some(code)).unwrap_or(&table[0]).0
+    table
+        .iter()
+        .find(|&&(_, known)| known.try_into().ok() == Some(code))
+        .unwrap_or(&table[0])
+        .0
 }
 
 /// OGR's number for one of ours. Each table lists every variant.
 fn code_of<T: PartialEq, C: Copy + TryInto<u32>>(table: &[(T, C)], ours: T) -> u32 {
-    table.iter().find(|(known, _)| *known == ours).and_then(|&(_, code)| code.try_into().ok()).unwrap_or(0)
+    table
+        .iter()
+        .find(|(known, _)| *known == ours)
+        .and_then(|&(_, code)| code.try_into().ok())
+        .unwrap_or(0)
 }
 
 /// Calls `use_contents` with a description that borrows from the dataset and from this call's frame.
 pub fn with_contents<T>(dataset: &Dataset, use_contents: impl FnOnce(&ArpentContents) -> T) -> T {
-    let pairs =
-        |items: &[(String, String)]| items.iter().map(|(key, value)| pair(key, value)).collect::<Vec<_>>();
-    let fields: Vec<Vec<_>> =
-        dataset.layers.iter().map(|layer| layer.schema.fields.iter().map(field).collect()).collect();
-    let layers: Vec<_> =
-        dataset.layers.iter().zip(&fields).map(|(of, fields)| layer(dataset, of, fields)).collect();
-    let codes: Vec<_> = dataset.domains.iter().map(|domain| pairs(&domain.codes)).collect();
-    let domains = dataset.domains.iter().zip(&codes).map(|(domain, codes)| ArpentDomain {
-        name: domain.name.as_str().into(),
-        description: domain.description.as_str().into(),
-        type_: code_of(&FIELD_TYPES, domain.kind),
-        form: code_of(&DOMAIN_FORMS, domain.form),
-        codes: codes.as_ptr(),
-        code_count: codes.len(),
-    });
+    let pairs = |items: &[(String, String)]| {
+        items
+            .iter()
+            .map(|(key, value)| pair(key, value))
+            .collect::<Vec<_>>()
+    };
+    let fields: Vec<Vec<_>> = dataset
+        .layers
+        .iter()
+        .map(|layer| layer.schema.fields.iter().map(field).collect())
+        .collect();
+    let layers: Vec<_> = dataset
+        .layers
+        .iter()
+        .zip(&fields)
+        .map(|(of, fields)| layer(dataset, of, fields))
+        .collect();
+    let codes: Vec<_> = dataset
+        .domains
+        .iter()
+        .map(|domain| pairs(&domain.codes))
+        .collect();
+    let domains = dataset
+        .domains
+        .iter()
+        .zip(&codes)
+        .map(|(domain, codes)| ArpentDomain {
+            name: domain.name.as_str().into(),
+            description: domain.description.as_str().into(),
+            type_: code_of(&FIELD_TYPES, domain.kind),
+            form: code_of(&DOMAIN_FORMS, domain.form),
+            codes: codes.as_ptr(),
+            code_count: codes.len(),
+        });
     let domains: Vec<_> = domains.collect();
-    let relationships: Vec<_> =
-        dataset.relationships.iter().map(|(name, link)| relationship(name, link)).collect();
+    let relationships: Vec<_> = dataset
+        .relationships
+        .iter()
+        .map(|(name, link)| relationship(name, link))
+        .collect();
     let metadata = pairs(&dataset.metadata);
-    let files: Vec<ArpentText> =
-        dataset.files.iter().map(|path| path.as_os_str().as_encoded_bytes().into()).collect();
+    let files: Vec<ArpentText> = dataset
+        .files
+        .iter()
+        .map(|path| path.as_os_str().as_encoded_bytes().into())
+        .collect();
     use_contents(&ArpentContents {
         layers: layers.as_ptr(),
         layer_count: layers.len(),
@@ -98,7 +131,13 @@ fn field(field: &Field) -> ArpentField {
 }
 
 fn layer(dataset: &Dataset, layer: &Layer, fields: &[ArpentField]) -> ArpentLayer {
-    let (schema, Bounds { min: [min_x, min_y], max: [max_x, max_y] }) = (&layer.schema, layer.extent);
+    let (
+        schema,
+        Bounds {
+            min: [min_x, min_y],
+            max: [max_x, max_y],
+        },
+    ) = (&layer.schema, layer.extent);
     let (epsg, wkt) = match &schema.crs {
         Some(Crs::Epsg(code)) => (*code, None),
         Some(Crs::Wkt(wkt)) => (0, Some(wkt.as_str())),
@@ -115,7 +154,12 @@ fn layer(dataset: &Dataset, layer: &Layer, fields: &[ArpentField]) -> ArpentLaye
         wkt: wkt.into(),
         is_geographic: false,
         feature_count: layer.len as i64,
-        extent: ArpentBounds { min_x, min_y, max_x, max_y },
+        extent: ArpentBounds {
+            min_x,
+            min_y,
+            max_x,
+            max_y,
+        },
         has_native_arrow: arrow::is_supported(schema) && !dataset.is_legacy,
         has_utf8_text: !dataset.is_latin1,
         leaves_nulls_unset: dataset.is_legacy,

@@ -27,11 +27,16 @@ pub fn guarded<T>(fallback: T, body: impl FnOnce() -> Result<T>) -> T {
             (number, error.to_string())
         }
         Err(panic) => {
-            let text =
-                panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+            let text = panic
+                .downcast_ref::<String>()
+                .map(String::as_str)
+                .or(panic.downcast_ref::<&str>().copied());
             (
                 CPLE_APP_DEFINED,
-                format!("Arpent met an internal error, which is a bug: {}", text.unwrap_or("no message")),
+                format!(
+                    "Arpent met an internal error, which is a bug: {}",
+                    text.unwrap_or("no message")
+                ),
             )
         }
     };
@@ -88,6 +93,9 @@ mod tests {
         let (dataset, message) =
             quietly(|| unsafe { read::open(99, c"x.THF".as_ptr(), std::ptr::null(), false) });
         assert!(dataset.is_null());
-        assert!(message.contains("internal error") && message.contains("index out of bounds"), "{message}");
+        assert!(
+            message.contains("internal error") && message.contains("index out of bounds"),
+            "{message}"
+        );
     }
 }

@@ -44,21 +44,28 @@ impl Host for Gdal {
         for (key, value) in &self.thread_options {
             // SAFETY: both are C strings, which GDAL copies.
             unsafe {
-                gdal_sys::CPLSetThreadLocalConfigOption(c_string(key).as_ptr(), c_string(value).as_ptr())
+                gdal_sys::CPLSetThreadLocalConfigOption(
+                    c_string(key).as_ptr(),
+                    c_string(value).as_ptr(),
+                )
             };
         }
     }
 
     fn crs(&self, definition: &str) -> Result<Crs> {
         let wrong = |cause: &str| {
-            Error::bad_option(format!("TARGET_CRS={definition} is not a CRS that GDAL knows. {cause}"))
+            Error::bad_option(format!(
+                "TARGET_CRS={definition} is not a CRS that GDAL knows. {cause}"
+            ))
         };
         let system = System::new(definition).map_err(|message| wrong(&message))?;
         let epsg = definition
             .get(..5)
             .filter(|start| start.eq_ignore_ascii_case("EPSG:"))
             .and_then(|_| definition[5..].parse().ok());
-        epsg.map(Crs::Epsg).or_else(|| system.wkt().map(Crs::Wkt)).ok_or_else(|| wrong(""))
+        epsg.map(Crs::Epsg)
+            .or_else(|| system.wkt().map(Crs::Wkt))
+            .ok_or_else(|| wrong(""))
     }
 
     fn is_in_metres(&self, definition: &str) -> bool {
@@ -70,14 +77,19 @@ impl Host for Gdal {
     }
 
     fn reprojection(&self, from: &Crs, to: &Crs) -> Result<Box<dyn Reprojection>> {
-        let failed =
-            |cause: String| Error::unsuitable(format!("cannot reproject from {from} to {to}: {cause}"));
-        let (source, target) =
-            (System::new(&from.to_string()).map_err(failed)?, System::new(&to.to_string()).map_err(failed)?);
+        let failed = |cause: String| {
+            Error::unsuitable(format!("cannot reproject from {from} to {to}: {cause}"))
+        };
+        let (source, target) = (
+            System::new(&from.to_string()).map_err(failed)?,
+            System::new(&to.to_string()).map_err(failed)?,
+        );
         // SAFETY: both systems are alive, and the transformation keeps its own copies.
         let (handle, message) =
             quietly(|| unsafe { gdal_sys::OCTNewCoordinateTransformation(source.0, target.0) });
-        Ok(Box::new(Transformation(NonNull::new(handle).ok_or_else(|| failed(message))?)))
+        Ok(Box::new(Transformation(
+            NonNull::new(handle).ok_or_else(|| failed(message))?,
+        )))
     }
 }
 
@@ -88,8 +100,12 @@ impl System {
         // SAFETY: the new handle is owned by `system`, and the definition is a C string.
         let (system, message) = quietly(|| unsafe {
             let system = Self(gdal_sys::OSRNewSpatialReference(null()));
-            gdal_sys::OSRSetAxisMappingStrategy(system.0, OSRAxisMappingStrategy::OAMS_TRADITIONAL_GIS_ORDER);
-            (gdal_sys::OSRSetFromUserInput(system.0, c_string(definition).as_ptr()) == OGRErr::OGRERR_NONE)
+            gdal_sys::OSRSetAxisMappingStrategy(
+                system.0,
+                OSRAxisMappingStrategy::OAMS_TRADITIONAL_GIS_ORDER,
+            );
+            (gdal_sys::OSRSetFromUserInput(system.0, c_string(definition).as_ptr())
+                == OGRErr::OGRERR_NONE)
                 .then_some(system)
         });
         system.ok_or(message)
@@ -123,10 +139,18 @@ impl Reprojection for Transformation {
     fn apply(&mut self, vertices: &mut [Vertex]) -> bool {
         let (mut xs, mut ys): (Vec<f64>, Vec<f64>) =
             vertices.iter().map(|vertex| (vertex.x, vertex.y)).unzip();
-        let Ok(count) = vertices.len().try_into() else { return false };
+        let Ok(count) = vertices.len().try_into() else {
+            return false;
+        };
         // SAFETY: the handle is alive, and both lists hold `count` numbers.
         let (status, _) = quietly(|| unsafe {
-            gdal_sys::OCTTransform(self.0.as_ptr(), count, xs.as_mut_ptr(), ys.as_mut_ptr(), null_mut())
+            gdal_sys::OCTTransform(
+                self.0.as_ptr(),
+                count,
+                xs.as_mut_ptr(),
+                ys.as_mut_ptr(),
+                null_mut(),
+            )
         });
         vertices
             .iter_mut()

@@ -8,7 +8,12 @@ mod text;
 mod vsi;
 mod write;
 
-#[allow(non_camel_case_types, dead_code, clippy::all, clippy::undocumented_unsafe_blocks)]
+#[allow(
+    non_camel_case_types,
+    dead_code,
+    clippy::all,
+    clippy::undocumented_unsafe_blocks
+)]
 mod abi {
     include!(concat!(env!("OUT_DIR"), "/abi.rs"));
 }
@@ -43,9 +48,20 @@ pub extern "C" fn RegisterOGRArpent() {
         for (number, driver) in Driver::ALL.into_iter().enumerate() {
             let manifest = driver.manifest();
             let metadata = manifest.metadata();
-            let pairs: Vec<_> = metadata.iter().map(|(key, value)| text::pair(key, value)).collect();
+            let pairs: Vec<_> = metadata
+                .iter()
+                .map(|(key, value)| text::pair(key, value))
+                .collect();
             // SAFETY: `CORE` is static, and the name and the pairs outlive the call.
-            unsafe { abi::arpent_register(&CORE, number, manifest.name.into(), pairs.as_ptr(), pairs.len()) };
+            unsafe {
+                abi::arpent_register(
+                    &CORE,
+                    number,
+                    manifest.name.into(),
+                    pairs.as_ptr(),
+                    pairs.len(),
+                )
+            };
         }
         Ok(())
     });

@@ -45,7 +45,10 @@ pub unsafe extern "C" fn identify(
         // SAFETY: the path is a C string, and the head is GDAL's buffer, both alive for the call.
         let (path, head) = unsafe { (text::path(path), head.bytes()) };
         let verdict = Driver::ALL[driver].identify(&path, is_folder, head);
-        Ok(verdict.map_or(ARPENT_PERHAPS, |is_ours| if is_ours { ARPENT_YES } else { ARPENT_NO }))
+        Ok(verdict.map_or(
+            ARPENT_PERHAPS,
+            |is_ours| if is_ours { ARPENT_YES } else { ARPENT_NO },
+        ))
     })
 }
 
@@ -57,8 +60,13 @@ pub unsafe extern "C" fn open(
 ) -> *mut c_void {
     guarded(null_mut(), || {
         // SAFETY: the path is a C string, and the options are null or a string list.
-        let request =
-            unsafe { Request { path: text::path(path), options: text::options(options), is_forced } };
+        let request = unsafe {
+            Request {
+                path: text::path(path),
+                options: text::options(options),
+                is_forced,
+            }
+        };
         wrap(Driver::ALL[driver], &request)
     })
 }
@@ -69,8 +77,11 @@ pub unsafe extern "C" fn open_companion(
 ) -> *mut c_void {
     guarded(null_mut(), || {
         // SAFETY: this is the box made in `wrap`, not yet freed, and the name is a C string.
-        let (handle, name) = unsafe { (&*dataset.cast::<DatasetHandle>(), text::owned(layer_name)) };
-        let companion = handle.driver.companion(&handle.request, &name.unwrap_or_default());
+        let (handle, name) =
+            unsafe { (&*dataset.cast::<DatasetHandle>(), text::owned(layer_name)) };
+        let companion = handle
+            .driver
+            .companion(&handle.request, &name.unwrap_or_default());
         companion
             .filter(|_| !handle.dataset.is_legacy)
             .map_or(Ok(null_mut()), |request| wrap(handle.driver, &request))
@@ -78,9 +89,14 @@ pub unsafe extern "C" fn open_companion(
 }
 
 fn wrap(driver: Driver, request: &Request) -> Result<*mut c_void> {
-    let Some(dataset) = driver.open(request, &Gdal::on_this_thread())? else { return Ok(null_mut()) };
+    let Some(dataset) = driver.open(request, &Gdal::on_this_thread())? else {
+        return Ok(null_mut());
+    };
     for warning in &dataset.warnings {
-        warn(&printable(&format!("{}: {warning}", request.path.display())));
+        warn(&printable(&format!(
+            "{}: {warning}",
+            request.path.display()
+        )));
     }
     Ok(describe::with_contents(&dataset, |contents| {
         let handle = Box::into_raw(Box::new(DatasetHandle {
@@ -98,11 +114,17 @@ pub unsafe extern "C" fn dataset_free(dataset: *mut ArpentDataset) {
     unsafe { free::<DatasetHandle>(dataset.cast()) }
 }
 
-pub unsafe extern "C" fn cursor_new(dataset: *const ArpentDataset, layer: usize) -> *mut ArpentCursor {
+pub unsafe extern "C" fn cursor_new(
+    dataset: *const ArpentDataset,
+    layer: usize,
+) -> *mut ArpentCursor {
     guarded(null_mut(), || {
         // SAFETY: this is the box made in `wrap`, not yet freed.
         let handle = unsafe { &*dataset.cast::<DatasetHandle>() };
-        let last_row = RowStorage { values: Vec::new(), recoded: handle.dataset.is_latin1.then(Vec::new) };
+        let last_row = RowStorage {
+            values: Vec::new(),
+            recoded: handle.dataset.is_latin1.then(Vec::new),
+        };
         let cursor = Cursor::new(Arc::clone(&handle.dataset.layers[layer]));
         Ok(Box::into_raw(Box::new(CursorHandle { cursor, last_row })).cast())
     })
@@ -128,14 +150,19 @@ pub unsafe extern "C" fn cursor_seek(
     guarded(false, || {
         // SAFETY: the cursor is live, and the window is null or valid.
         let (handle, window) = unsafe { (handle(cursor), window.as_ref()) };
-        let window = window
-            .map(|window| Bounds { min: [window.min_x, window.min_y], max: [window.max_x, window.max_y] });
+        let window = window.map(|window| Bounds {
+            min: [window.min_x, window.min_y],
+            max: [window.max_x, window.max_y],
+        });
         handle.cursor.seek(fid as u64, window);
         Ok(true)
     })
 }
 
-pub unsafe extern "C" fn cursor_next(cursor: *mut ArpentCursor, row: *mut ArpentRow) -> ArpentStatus {
+pub unsafe extern "C" fn cursor_next(
+    cursor: *mut ArpentCursor,
+    row: *mut ArpentRow,
+) -> ArpentStatus {
     // SAFETY: the cursor is live, and the row is writable.
     guarded(ARPENT_FAILED, || unsafe {
         let CursorHandle { cursor, last_row } = handle(cursor);
@@ -164,13 +191,27 @@ unsafe fn give(
 ) -> ArpentStatus {
     let Some(row) = row else { return ARPENT_END };
     values.resize(row.field_count(), ArpentValue::default());
-    values.iter_mut().zip(row.values()).for_each(|(slot, value)| slot.set(value));
+    values
+        .iter_mut()
+        .zip(row.values())
+        .for_each(|(slot, value)| slot.set(value));
     let (wkb, mut style) = (row.wkb().into(), row.style().into());
     if let Some(recoded) = recoded {
         let texts = row.values().map(Value::text).chain([row.style()]);
-        *recoded =
-            texts.map(|text| encoding_rs::WINDOWS_1252.encode(text.unwrap_or("")).0.into_owned()).collect();
-        for (text, bytes) in values.iter_mut().map(|value| &mut value.text).chain([&mut style]).zip(recoded) {
+        *recoded = texts
+            .map(|text| {
+                encoding_rs::WINDOWS_1252
+                    .encode(text.unwrap_or(""))
+                    .0
+                    .into_owned()
+            })
+            .collect();
+        for (text, bytes) in values
+            .iter_mut()
+            .map(|value| &mut value.text)
+            .chain([&mut style])
+            .zip(recoded)
+        {
             *text = (!text.data.is_null()).then_some(&bytes[..]).into();
         }
     }
@@ -199,13 +240,24 @@ pub unsafe extern "C" fn cursor_next_batch(
         let field_count = cursor.layer().schema.fields.len();
         // SAFETY: there is a flag for the FID, each field and the geometry.
         let wanted = unsafe { std::slice::from_raw_parts(wanted, field_count + 2) };
-        let all =
-            [Source::Fid].into_iter().chain((0..field_count).map(Source::Field)).chain([Source::Geometry]);
-        let sources: Vec<Source> =
-            all.zip(wanted).filter(|(_, is_wanted)| **is_wanted).map(|(source, _)| source).collect();
-        let Some(batch) = arrow::next_batch(cursor, &sources, most_rows)? else { return Ok(ARPENT_END) };
+        let all = [Source::Fid]
+            .into_iter()
+            .chain((0..field_count).map(Source::Field))
+            .chain([Source::Geometry]);
+        let sources: Vec<Source> = all
+            .zip(wanted)
+            .filter(|(_, is_wanted)| **is_wanted)
+            .map(|(source, _)| source)
+            .collect();
+        let Some(batch) = arrow::next_batch(cursor, &sources, most_rows)? else {
+            return Ok(ARPENT_END);
+        };
         // SAFETY: `array` is a writable ArrowArray, whose layout this type has. Its reader releases it.
-        unsafe { array.cast::<FFI_ArrowArray>().write(FFI_ArrowArray::new(&batch)) };
+        unsafe {
+            array
+                .cast::<FFI_ArrowArray>()
+                .write(FFI_ArrowArray::new(&batch))
+        };
         Ok(ARPENT_FOUND)
     })
 }

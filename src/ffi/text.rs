@@ -12,7 +12,10 @@ use crate::model::Value;
 
 impl From<&[u8]> for ArpentText {
     fn from(bytes: &[u8]) -> Self {
-        Self { data: bytes.as_ptr().cast(), size: bytes.len() }
+        Self {
+            data: bytes.as_ptr().cast(),
+            size: bytes.len(),
+        }
     }
 }
 
@@ -42,7 +45,10 @@ impl ArpentValue {
 }
 
 pub fn pair(key: &str, value: &str) -> ArpentPair {
-    ArpentPair { key: key.into(), value: value.into() }
+    ArpentPair {
+        key: key.into(),
+        value: value.into(),
+    }
 }
 
 impl ArpentText {
@@ -50,14 +56,22 @@ impl ArpentText {
     /// `data` is null, or points to `size` bytes that last for `'a`.
     pub unsafe fn bytes<'a>(self) -> Option<&'a [u8]> {
         // SAFETY: as the caller promises.
-        (!self.data.is_null()).then(|| unsafe { std::slice::from_raw_parts(self.data.cast(), self.size) })
+        (!self.data.is_null())
+            .then(|| unsafe { std::slice::from_raw_parts(self.data.cast(), self.size) })
     }
 }
 
 /// Any NUL is dropped, as C would end the text there.
 pub fn c_string(bytes: impl AsRef<[u8]>) -> CString {
-    CString::new(bytes.as_ref().iter().copied().filter(|&byte| byte != 0).collect::<Vec<_>>())
-        .unwrap_or_default()
+    CString::new(
+        bytes
+            .as_ref()
+            .iter()
+            .copied()
+            .filter(|&byte| byte != 0)
+            .collect::<Vec<_>>(),
+    )
+    .unwrap_or_default()
 }
 
 pub fn c_path(path: &Path) -> CString {
@@ -68,7 +82,11 @@ pub fn c_path(path: &Path) -> CString {
 /// `text` is null or a C string.
 pub unsafe fn owned(text: *const c_char) -> Option<String> {
     // SAFETY: as the caller promises.
-    (!text.is_null()).then(|| unsafe { CStr::from_ptr(text) }.to_string_lossy().into_owned())
+    (!text.is_null()).then(|| {
+        unsafe { CStr::from_ptr(text) }
+            .to_string_lossy()
+            .into_owned()
+    })
 }
 
 /// GDAL's paths are any bytes on Unix, and UTF-8 elsewhere.
@@ -92,7 +110,9 @@ pub unsafe fn path(text: *const c_char) -> PathBuf {
 pub unsafe fn list(list: *const *const c_char) -> impl Iterator<Item = *const c_char> {
     (0..).map_while(move |rank| {
         // SAFETY: as the caller promises; reading stops at the null.
-        (!list.is_null()).then(|| unsafe { *list.add(rank) }).filter(|item| !item.is_null())
+        (!list.is_null())
+            .then(|| unsafe { *list.add(rank) })
+            .filter(|item| !item.is_null())
     })
 }
 
@@ -104,6 +124,9 @@ pub unsafe fn options(options: *const *const c_char) -> Vec<(String, String)> {
     // SAFETY: as the caller promises, and each item of a string list is a C string.
     let items = unsafe { list(options).filter_map(|item| owned(item)) };
     items
-        .filter_map(|item| item.split_once('=').map(|(name, value)| (name.to_owned(), value.to_owned())))
+        .filter_map(|item| {
+            item.split_once('=')
+                .map(|(name, value)| (name.to_owned(), value.to_owned()))
+        })
         .collect()
 }

@@ -29,7 +29,11 @@ fn failure(path: &Path, os_error: io::Error, message: String) -> io::Error {
 
 fn attempt(path: &Path, call: impl FnOnce() -> bool) -> io::Result<()> {
     let ((is_done, os_error), message) = quietly(|| (call(), io::Error::last_os_error()));
-    if is_done { Ok(()) } else { Err(failure(path, os_error, message)) }
+    if is_done {
+        Ok(())
+    } else {
+        Err(failure(path, os_error, message))
+    }
 }
 
 impl FileSystem for Vsi {
@@ -44,7 +48,8 @@ impl FileSystem for Vsi {
             (gdal_sys::VSIStatL(c_path(path).as_ptr(), (&raw mut stat).cast()) == 0).then_some(stat)
         });
         stat.map(|stat| Stat {
-            is_folder: i64::from(stat.st_mode) & i64::from(libc::S_IFMT) == i64::from(libc::S_IFDIR),
+            is_folder: i64::from(stat.st_mode) & i64::from(libc::S_IFMT)
+                == i64::from(libc::S_IFDIR),
             size: stat.st_size as u64,
             changed: Duration::from_secs(stat.st_mtime.max(0) as u64),
             identity: None,
@@ -55,7 +60,9 @@ impl FileSystem for Vsi {
         // SAFETY: the path is a C string. The list is ours, and is freed once its names are copied.
         let (names, _) = quietly(|| unsafe {
             let list = gdal_sys::VSIReadDir(c_path(folder).as_ptr());
-            let names: Vec<OsString> = text::list(list.cast()).map(|name| text::path(name).into()).collect();
+            let names: Vec<OsString> = text::list(list.cast())
+                .map(|name| text::path(name).into())
+                .collect();
             gdal_sys::CSLDestroy(list);
             names
         });
@@ -63,7 +70,10 @@ impl FileSystem for Vsi {
         if names.is_empty() && !is_virtual(folder) {
             return Native.list(folder);
         }
-        Ok(names.into_iter().filter(|name| name != "." && name != "..").collect())
+        Ok(names
+            .into_iter()
+            .filter(|name| name != "." && name != "..")
+            .collect())
     }
 
     fn open(&self, path: &Path) -> io::Result<Box<dyn ReadSeek>> {
@@ -81,7 +91,9 @@ impl FileSystem for Vsi {
     }
 
     fn write(&self, path: &Path, bytes: &[u8]) -> io::Result<()> {
-        let handle = std::mem::ManuallyDrop::new(File::open(path, c"wb")?).0.as_ptr();
+        let handle = std::mem::ManuallyDrop::new(File::open(path, c"wb")?)
+            .0
+            .as_ptr();
         // A full disk may only show when the file is closed.
         // SAFETY: the handle is open, holds no borrow of the bytes, and is closed here alone.
         attempt(path, || unsafe {
@@ -93,12 +105,19 @@ impl FileSystem for Vsi {
 
     fn make_folder(&self, path: &Path) -> io::Result<()> {
         // SAFETY: the path is a C string.
-        attempt(path, || unsafe { gdal_sys::VSIMkdir(c_path(path).as_ptr(), 0o777) } == 0)
+        attempt(
+            path,
+            || unsafe { gdal_sys::VSIMkdir(c_path(path).as_ptr(), 0o777) } == 0,
+        )
     }
 
     fn remove(&self, path: &Path) -> io::Result<()> {
         let is_folder = self.stat(path).is_some_and(|stat| stat.is_folder);
-        let remove = if is_folder { gdal_sys::VSIRmdir } else { gdal_sys::VSIUnlink };
+        let remove = if is_folder {
+            gdal_sys::VSIRmdir
+        } else {
+            gdal_sys::VSIUnlink
+        };
         // SAFETY: the path is a C string.
         attempt(path, || unsafe { remove(c_path(path).as_ptr()) } == 0)
     }
@@ -110,18 +129,24 @@ impl File {
     fn open(path: &Path, mode: &std::ffi::CStr) -> io::Result<Self> {
         let open = || {
             // SAFETY: both arguments are C strings.
-            (unsafe { gdal_sys::VSIFOpenL(c_path(path).as_ptr(), mode.as_ptr()) }, io::Error::last_os_error())
+            (
+                unsafe { gdal_sys::VSIFOpenL(c_path(path).as_ptr(), mode.as_ptr()) },
+                io::Error::last_os_error(),
+            )
         };
         let ((handle, os_error), message) = quietly(open);
-        NonNull::new(handle).map(Self).ok_or_else(|| failure(path, os_error, message))
+        NonNull::new(handle)
+            .map(Self)
+            .ok_or_else(|| failure(path, os_error, message))
     }
 
     /// `Byte` is `u8`, or room for one.
     fn fill<Byte: Copy>(&mut self, buffer: &mut [Byte]) -> io::Result<usize> {
         const { assert!(size_of::<Byte>() == 1) };
         // SAFETY: the handle is open, and the buffer has room for the bytes asked.
-        let read =
-            || unsafe { gdal_sys::VSIFReadL(buffer.as_mut_ptr().cast(), 1, buffer.len(), self.0.as_ptr()) };
+        let read = || unsafe {
+            gdal_sys::VSIFReadL(buffer.as_mut_ptr().cast(), 1, buffer.len(), self.0.as_ptr())
+        };
         match quietly(read) {
             (count, message) if message.is_empty() => Ok(count),
             (_, message) => Err(io::Error::other(message)),
@@ -141,9 +166,16 @@ impl Seek for File {
         let go = |offset: u64, whence| {
             // SAFETY: the handle is open.
             let (status, position) = unsafe {
-                (gdal_sys::VSIFSeekL(self.0.as_ptr(), offset, whence), gdal_sys::VSIFTellL(self.0.as_ptr()))
+                (
+                    gdal_sys::VSIFSeekL(self.0.as_ptr(), offset, whence),
+                    gdal_sys::VSIFTellL(self.0.as_ptr()),
+                )
             };
-            if status == 0 { Ok(position) } else { Err(io::Error::other("cannot move within the file")) }
+            if status == 0 {
+                Ok(position)
+            } else {
+                Err(io::Error::other("cannot move within the file"))
+            }
         };
         let target = match to {
             SeekFrom::Start(offset) => Some(offset),

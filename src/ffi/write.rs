@@ -26,7 +26,11 @@ struct Rows {
 /// `items` points to `count` items that outlive `'a`, unless `count` is zero.
 unsafe fn slice<'a, T>(items: *const T, count: usize) -> &'a [T] {
     // SAFETY: as the caller promises.
-    if count == 0 { &[] } else { unsafe { std::slice::from_raw_parts(items, count) } }
+    if count == 0 {
+        &[]
+    } else {
+        unsafe { std::slice::from_raw_parts(items, count) }
+    }
 }
 
 /// OGR's text should be UTF-8. What is not is most likely Latin-1, in which no byte is lost.
@@ -36,18 +40,25 @@ unsafe fn slice<'a, T>(items: *const T, count: usize) -> &'a [T] {
 unsafe fn decoded<'a>(text: ArpentText) -> Option<Cow<'a, str>> {
     // SAFETY: as the caller promises.
     let bytes = unsafe { text.bytes() }?;
-    Some(std::str::from_utf8(bytes).map_or_else(|_| encoding_rs::mem::decode_latin1(bytes), Cow::Borrowed))
+    Some(
+        std::str::from_utf8(bytes)
+            .map_or_else(|_| encoding_rs::mem::decode_latin1(bytes), Cow::Borrowed),
+    )
 }
 
 pub unsafe extern "C" fn wrote(driver: usize, path: *const c_char) -> bool {
     // SAFETY: the path is a C string.
-    guarded(false, || Ok(Driver::ALL[driver].wrote(&unsafe { text::path(path) }, &Gdal::on_this_thread())))
+    guarded(false, || {
+        Ok(Driver::ALL[driver].wrote(&unsafe { text::path(path) }, &Gdal::on_this_thread()))
+    })
 }
 
 pub unsafe extern "C" fn remove(driver: usize, path: *const c_char) -> bool {
     guarded(false, || {
         // SAFETY: the path is a C string.
-        Driver::ALL[driver].delete(&unsafe { text::path(path) }, &Gdal::on_this_thread()).map(|()| true)
+        Driver::ALL[driver]
+            .delete(&unsafe { text::path(path) }, &Gdal::on_this_thread())
+            .map(|()| true)
     })
 }
 
@@ -58,10 +69,19 @@ pub unsafe extern "C" fn creation_new(
 ) -> *mut ArpentCreation {
     guarded(null_mut(), || {
         // SAFETY: the path is a C string, and the options are null or a string list.
-        let request =
-            unsafe { Request { path: text::path(path), options: text::options(options), is_forced: true } };
-        Ok(Box::into_raw(Box::new(Creation::new(Driver::ALL[driver], &request, &Gdal::on_this_thread())?))
-            .cast())
+        let request = unsafe {
+            Request {
+                path: text::path(path),
+                options: text::options(options),
+                is_forced: true,
+            }
+        };
+        Ok(Box::into_raw(Box::new(Creation::new(
+            Driver::ALL[driver],
+            &request,
+            &Gdal::on_this_thread(),
+        )?))
+        .cast())
     })
 }
 
@@ -82,7 +102,13 @@ pub unsafe extern "C" fn rows_free(rows: *mut ArpentRows) {
 pub unsafe extern "C" fn rows_add(rows: *mut ArpentRows, row: *const ArpentRow) -> bool {
     // SAFETY: the rows are live, and the row and all that it points to are valid for the call.
     guarded(false, || unsafe {
-        let (Rows { batch, first_recoded }, row) = (&mut *rows.cast::<Rows>(), &*row);
+        let (
+            Rows {
+                batch,
+                first_recoded,
+            },
+            row,
+        ) = (&mut *rows.cast::<Rows>(), &*row);
         let number = batch.push([]);
         for (column, value) in slice(row.values, row.value_count).iter().enumerate() {
             match value.kind {
@@ -90,15 +116,18 @@ pub unsafe extern "C" fn rows_add(rows: *mut ArpentRows, row: *const ArpentRow) 
                 ARPENT_REAL => batch.set(number, column, Value::Real(value.real)),
                 ARPENT_TEXT => {
                     let text = decoded(value.text);
-                    *first_recoded =
-                        first_recoded.or(matches!(text, Some(Cow::Owned(_))).then_some((number, column)));
+                    *first_recoded = first_recoded
+                        .or(matches!(text, Some(Cow::Owned(_))).then_some((number, column)));
                     batch.set(number, column, text.as_deref());
                 }
                 _ => {}
             }
         }
         batch.set_style(number, decoded(row.style).as_deref());
-        row.wkb.bytes().into_iter().for_each(|wkb| batch.set_wkb(number, wkb));
+        row.wkb
+            .bytes()
+            .into_iter()
+            .for_each(|wkb| batch.set_wkb(number, wkb));
         Ok(true)
     })
 }
@@ -126,10 +155,17 @@ pub unsafe extern "C" fn creation_finish(
 unsafe fn take(contents: &ArpentContents, rows: *const *mut ArpentRows) -> (Contents, bool) {
     // SAFETY: as the caller promises, for every pointer below.
     unsafe {
-        let optional = |text| decoded(text).map(Cow::into_owned).filter(|text| !text.is_empty());
+        let optional = |text| {
+            decoded(text)
+                .map(Cow::into_owned)
+                .filter(|text| !text.is_empty())
+        };
         let owned = |text| optional(text).unwrap_or_default();
         let pairs = |items, count| {
-            slice(items, count).iter().map(|pair: &ArpentPair| (owned(pair.key), owned(pair.value))).collect()
+            slice(items, count)
+                .iter()
+                .map(|pair: &ArpentPair| (owned(pair.key), owned(pair.value)))
+                .collect()
         };
         let field = |field: &ArpentField| Field {
             name: owned(field.name),
@@ -141,11 +177,18 @@ unsafe fn take(contents: &ArpentContents, rows: *const *mut ArpentRows) -> (Cont
             domain: optional(field.domain),
         };
         let table = |(layer, &rows): (&ArpentLayer, &*mut ArpentRows)| {
-            let Rows { batch, first_recoded } = std::mem::take(&mut *rows.cast::<Rows>());
+            let Rows {
+                batch,
+                first_recoded,
+            } = std::mem::take(&mut *rows.cast::<Rows>());
             let schema = Schema {
                 name: owned(layer.name),
-                fields: slice(layer.fields, layer.field_count).iter().map(field).collect(),
-                geometry: GeometryType::from_code(layer.geometry_type).filter(|_| layer.has_geometry),
+                fields: slice(layer.fields, layer.field_count)
+                    .iter()
+                    .map(field)
+                    .collect(),
+                geometry: GeometryType::from_code(layer.geometry_type)
+                    .filter(|_| layer.has_geometry),
                 crs: (layer.epsg != 0)
                     .then_some(Crs::Epsg(layer.epsg))
                     .or_else(|| optional(layer.wkt).map(Crs::Wkt)),
@@ -156,7 +199,10 @@ unsafe fn take(contents: &ArpentContents, rows: *const *mut ArpentRows) -> (Cont
                     "layer {layer}, feature {row}, field {field}: text that is not UTF-8 is taken as Latin-1"
                 )));
             }
-            Table { schema, rows: batch }
+            Table {
+                schema,
+                rows: batch,
+            }
         };
         let domain = |domain: &ArpentDomain| Domain {
             name: owned(domain.name),
@@ -167,8 +213,15 @@ unsafe fn take(contents: &ArpentContents, rows: *const *mut ArpentRows) -> (Cont
         };
         let layers = slice(contents.layers, contents.layer_count);
         let taken = Contents {
-            tables: layers.iter().zip(slice(rows, layers.len())).map(table).collect(),
-            domains: slice(contents.domains, contents.domain_count).iter().map(domain).collect(),
+            tables: layers
+                .iter()
+                .zip(slice(rows, layers.len()))
+                .map(table)
+                .collect(),
+            domains: slice(contents.domains, contents.domain_count)
+                .iter()
+                .map(domain)
+                .collect(),
             metadata: pairs(contents.metadata, contents.metadata_count),
             relationships: Vec::new(),
         };

@@ -31,20 +31,38 @@ impl<'f, 'a> Field<'f, 'a> {
 
     /// Whole rows, at least one, until the data runs out. Real files repeat rows without declaring it.
     pub fn subfields(self) -> impl Iterator<Item = Subfield<'a>> + use<'f, 'a> {
-        let Definition { labels, formats, .. } = self.definition;
-        let (mut rest, mut formats, mut column, mut is_first) = (self.data, formats.iter().cycle(), 0, true);
+        let Definition {
+            labels, formats, ..
+        } = self.definition;
+        let (mut rest, mut formats, mut column, mut is_first) =
+            (self.data, formats.iter().cycle(), 0, true);
         std::iter::from_fn(move || {
             loop {
                 if column == 0 && rest.is_empty() && !is_first {
                     return None;
                 }
                 let format = *formats.next()?;
-                let end = format.width.or_else(|| rest.iter().position(|&byte| byte == format.delimiter));
+                let end = format
+                    .width
+                    .or_else(|| rest.iter().position(|&byte| byte == format.delimiter));
                 let bytes = &rest[..end.map_or(rest.len(), |end| end.min(rest.len()))];
-                rest = rest.get(bytes.len() + usize::from(format.width.is_none())..).unwrap_or(&[]);
+                rest = rest
+                    .get(bytes.len() + usize::from(format.width.is_none())..)
+                    .unwrap_or(&[]);
                 if format.kind != Kind::Filler {
-                    let subfield = Subfield { column, format, bytes };
-                    (column, is_first) = (if column + 1 < labels.len() { column + 1 } else { 0 }, false);
+                    let subfield = Subfield {
+                        column,
+                        format,
+                        bytes,
+                    };
+                    (column, is_first) = (
+                        if column + 1 < labels.len() {
+                            column + 1
+                        } else {
+                            0
+                        },
+                        false,
+                    );
                     return Some(subfield);
                 }
             }
@@ -59,7 +77,9 @@ impl<'f, 'a> Field<'f, 'a> {
 
 impl Subfield<'_> {
     pub fn is_short(self) -> bool {
-        self.format.width.is_some_and(|width| self.bytes.len() < width)
+        self.format
+            .width
+            .is_some_and(|width| self.bytes.len() < width)
     }
 
     /// The number that it spells or encodes. `bits` says how to take plain binary.
@@ -75,9 +95,9 @@ impl Subfield<'_> {
             (_, 0 | 9..) => None,
             _ if self.is_short() => None,
             (Number::Unsigned, _) => raw.try_into().ok().map(Scalar::Integer),
-            (Number::Signed, size) => {
-                Some(Scalar::Integer((raw << (64 - 8 * size)) as i64 >> (64 - 8 * size)))
-            }
+            (Number::Signed, size) => Some(Scalar::Integer(
+                (raw << (64 - 8 * size)) as i64 >> (64 - 8 * size),
+            )),
             (Number::Float, 4) => Some(Scalar::Real(f32::from_bits(raw as u32).into())),
             (Number::Float, 8) => Some(Scalar::Real(f64::from_bits(raw))),
             (Number::Float, _) => None,
@@ -89,11 +109,17 @@ impl Subfield<'_> {
         if let Some(integer) = digits(self.bytes).filter(|_| self.format.kind == Kind::Integer) {
             return Some(integer as i64);
         }
-        if let Scalar::Integer(integer) = self.number(Number::Signed)? { Some(integer) } else { None }
+        if let Scalar::Integer(integer) = self.number(Number::Signed)? {
+            Some(integer)
+        } else {
+            None
+        }
     }
 
     pub fn real(self) -> Option<f64> {
-        self.number(Number::Float).map(Scalar::real).filter(|real| real.is_finite())
+        self.number(Number::Float)
+            .map(Scalar::real)
+            .filter(|real| real.is_finite())
     }
 }
 
@@ -112,5 +138,8 @@ fn spelt(text: &[u8]) -> Option<Scalar> {
         return Some(Scalar::Integer(integer as i64));
     }
     let text = std::str::from_utf8(text).ok()?;
-    text.parse().map(Scalar::Integer).ok().or_else(|| text.parse().map(Scalar::Real).ok())
+    text.parse()
+        .map(Scalar::Integer)
+        .ok()
+        .or_else(|| text.parse().map(Scalar::Real).ok())
 }

@@ -31,7 +31,11 @@ pub struct Format {
 }
 
 impl Format {
-    pub const TEXT: Self = Self { kind: Kind::Text, width: None, delimiter: UNIT_END };
+    pub const TEXT: Self = Self {
+        kind: Kind::Text,
+        width: None,
+        delimiter: UNIT_END,
+    };
 
     pub fn is_binary(self) -> bool {
         matches!(self.kind, Kind::Bits | Kind::LittleEndian(_))
@@ -47,7 +51,10 @@ pub struct Expansion {
 
 /// `None` if there would be more than `limit` formats.
 pub fn expand(mut text: &[u8], limit: usize) -> Option<Expansion> {
-    let mut expansion = Expansion { formats: Vec::new(), is_malformed: false };
+    let mut expansion = Expansion {
+        formats: Vec::new(),
+        is_malformed: false,
+    };
     // For each open group, its repeat count and its first format.
     let mut groups: Vec<(usize, usize)> = Vec::new();
     loop {
@@ -63,7 +70,10 @@ pub fn expand(mut text: &[u8], limit: usize) -> Option<Expansion> {
                 groups.pop().unwrap_or((1, expansion.formats.len()))
             }
             _ => {
-                let group = (take_number(&mut text).unwrap_or(1).max(1), expansion.formats.len());
+                let group = (
+                    take_number(&mut text).unwrap_or(1).max(1),
+                    expansion.formats.len(),
+                );
                 if let [b'(' | b'{' | b'[', rest @ ..] = text {
                     text = rest;
                     groups.push(group);
@@ -76,7 +86,10 @@ pub fn expand(mut text: &[u8], limit: usize) -> Option<Expansion> {
             }
         };
         let once = start..expansion.formats.len();
-        once.len().checked_mul(count)?.checked_add(start).filter(|&total| total <= limit)?;
+        once.len()
+            .checked_mul(count)?
+            .checked_add(start)
+            .filter(|&total| total <= limit)?;
         if !once.is_empty() {
             (1..count).for_each(|_| expansion.formats.extend_from_within(once.clone()));
         }
@@ -86,12 +99,18 @@ pub fn expand(mut text: &[u8], limit: usize) -> Option<Expansion> {
 fn take_number(text: &mut &[u8]) -> Option<usize> {
     let digits;
     (digits, *text) = text.split_at(text.iter().take_while(|byte| byte.is_ascii_digit()).count());
-    let add = |number: usize, digit: &u8| number.saturating_mul(10).saturating_add(usize::from(digit - b'0'));
+    let add = |number: usize, digit: &u8| {
+        number
+            .saturating_mul(10)
+            .saturating_add(usize::from(digit - b'0'))
+    };
     (!digits.is_empty()).then(|| digits.iter().fold(0, add))
 }
 
 fn take_item(text: &mut &[u8]) -> Option<Format> {
-    let (&letter, rest) = text.split_first().filter(|(letter, _)| !b",)".contains(letter))?;
+    let (&letter, rest) = text
+        .split_first()
+        .filter(|(letter, _)| !b",)".contains(letter))?;
     *text = rest;
     if let (b'b', &[number, width @ b'1'..=b'8', ref rest @ ..]) = (letter, *text) {
         *text = rest;
@@ -102,7 +121,11 @@ fn take_item(text: &mut &[u8]) -> Option<Format> {
             _ => return None,
         };
         let width = Some(usize::from(width - b'0'));
-        return Some(Format { kind: Kind::LittleEndian(number), width, ..Format::TEXT });
+        return Some(Format {
+            kind: Kind::LittleEndian(number),
+            width,
+            ..Format::TEXT
+        });
     }
     let mut format = Format::TEXT;
     if let [b'(', inside @ ..] = *text {

@@ -32,6 +32,11 @@ fn digits(mut text: &[u8]) -> Option<usize> {
     while let [b' ', rest @ ..] = text {
         text = rest;
     }
-    let add = |sum: usize, byte: &u8| byte.is_ascii_digit().then(|| sum * 10 + usize::from(byte - b'0'));
-    (1..=9).contains(&text.len()).then(|| text.iter().try_fold(0, add))?
+    let add = |sum: usize, byte: &u8| {
+        byte.is_ascii_digit()
+            .then(|| sum * 10 + usize::from(byte - b'0'))
+    };
+    (1..=9)
+        .contains(&text.len())
+        .then(|| text.iter().try_fold(0, add))?
 }

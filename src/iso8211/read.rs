@@ -47,9 +47,10 @@ pub struct Record<'f, 'a> {
 
 impl<'f, 'a> Record<'f, 'a> {
     pub fn fields(self) -> impl Iterator<Item = Field<'f, 'a>> {
-        self.fields
-            .iter()
-            .map(|&(number, data)| Field { definition: &self.definitions[number as usize], data })
+        self.fields.iter().map(|&(number, data)| Field {
+            definition: &self.definitions[number as usize],
+            data,
+        })
     }
 
     pub fn field(self, tag: &Tag) -> Option<Field<'f, 'a>> {
@@ -77,27 +78,48 @@ struct Layout {
 
 impl Layout {
     fn read(&mut self, record: &[u8]) -> Result<(), Problem> {
-        let is_start = record.iter().take(5).all(|byte| byte.is_ascii_digit() || *byte == b' ');
-        let cut = if is_start { Problem::Cut } else { Problem::Garbled };
+        let is_start = record
+            .iter()
+            .take(5)
+            .all(|byte| byte.is_ascii_digit() || *byte == b' ');
+        let cut = if is_start {
+            Problem::Cut
+        } else {
+            Problem::Garbled
+        };
         let (leader, mut rest) = record.split_first_chunk::<LEADER_BYTES>().ok_or(cut)?;
-        let size = |at: usize| digits(&leader[at..=at]).filter(|&size| size > 0).ok_or(Problem::Garbled);
+        let size = |at: usize| {
+            digits(&leader[at..=at])
+                .filter(|&size| size > 0)
+                .ok_or(Problem::Garbled)
+        };
         let (length_size, position_size, tag_size) = (size(20)?, size(21)?, size(23)?);
         let declared = digits(&leader[..5]).ok_or(Problem::Garbled)?;
         self.entries.clear();
         self.area_length = 0;
         while rest.first() != Some(&FIELD_END) {
             let entry;
-            (entry, rest) = rest.split_at_checked(tag_size + length_size + position_size).ok_or(cut)?;
+            (entry, rest) = rest
+                .split_at_checked(tag_size + length_size + position_size)
+                .ok_or(cut)?;
             let tag = match entry[..tag_size].first_chunk() {
                 Some(&tag) if tag.iter().all(u8::is_ascii_graphic) => tag,
                 _ => std::array::from_fn(|at| {
-                    entry[..tag_size].get(at).copied().filter(u8::is_ascii_graphic).unwrap_or(b' ')
+                    entry[..tag_size]
+                        .get(at)
+                        .copied()
+                        .filter(u8::is_ascii_graphic)
+                        .unwrap_or(b' ')
                 }),
             };
             let (length, position) = entry[tag_size..].split_at(length_size);
-            let (length, position) = digits(length).zip(digits(position)).ok_or(Problem::Garbled)?;
+            let (length, position) = digits(length)
+                .zip(digits(position))
+                .ok_or(Problem::Garbled)?;
             // Fields that overlap would let a small file stand for any amount of data.
-            if length == 0 || (position < self.area_length && self.overlaps(position..position + length)) {
+            if length == 0
+                || (position < self.area_length && self.overlaps(position..position + length))
+            {
                 return Err(Problem::Garbled);
             }
             self.area_length = self.area_length.max(position + length);
@@ -112,7 +134,10 @@ impl Layout {
     fn overlaps(&self, new: Range<usize>) -> bool {
         const MOST_OUT_OF_ORDER: usize = 256;
         self.entries.len() > MOST_OUT_OF_ORDER
-            || self.entries.iter().any(|(_, old)| old.start < new.end && new.start < old.end)
+            || self
+                .entries
+                .iter()
+                .any(|(_, old)| old.start < new.end && new.start < old.end)
     }
 
     fn length(&self) -> usize {
@@ -122,11 +147,16 @@ impl Layout {
     fn check(&self, area: &[u8]) -> Result<(), Problem> {
         let area = area.get(..self.area_length).ok_or(Problem::Cut)?;
         let is_ended = |(_, range): &(Tag, Range<usize>)| area[range.end - 1] == FIELD_END;
-        self.entries.iter().all(is_ended).then_some(()).ok_or(Problem::Garbled)
+        self.entries
+            .iter()
+            .all(is_ended)
+            .then_some(())
+            .ok_or(Problem::Garbled)
     }
 
     fn read_whole(&mut self, record: &[u8]) -> Result<(), Problem> {
-        self.read(record).and_then(|()| self.check(&record[self.area_start..]))
+        self.read(record)
+            .and_then(|()| self.check(&record[self.area_start..]))
     }
 }
 
@@ -138,17 +168,31 @@ impl<'a> File<'a> {
             Problem::Cut => Problem::Cut,
             _ => Problem::NotIso8211,
         })?;
-        let controls = digits(&bytes[10..12]).filter(|_| is_leader(bytes)).ok_or(Problem::NotIso8211)?;
+        let controls = digits(&bytes[10..12])
+            .filter(|_| is_leader(bytes))
+            .ok_or(Problem::NotIso8211)?;
         let mut definitions = Vec::new();
-        for (tag, range) in layout.entries.iter().filter(|(tag, _)| !tag.starts_with(b"00")) {
-            let text = bytes[layout.area_start..][range.clone()].get(controls..).unwrap_or(&[]);
-            definitions.push(Definition::parse(*tag, text, format_limit).ok_or(Problem::TooManyFormats)?);
+        for (tag, range) in layout
+            .entries
+            .iter()
+            .filter(|(tag, _)| !tag.starts_with(b"00"))
+        {
+            let text = bytes[layout.area_start..][range.clone()]
+                .get(controls..)
+                .unwrap_or(&[]);
+            definitions
+                .push(Definition::parse(*tag, text, format_limit).ok_or(Problem::TooManyFormats)?);
             // No real file has a hundredth of this, and each field of each record is looked up here.
             if definitions.len() > 1000 {
                 return Err(Problem::NotIso8211);
             }
         }
-        let mut file = Self { definitions, faults: Vec::new(), fields: Vec::new(), records: Vec::new() };
+        let mut file = Self {
+            definitions,
+            faults: Vec::new(),
+            fields: Vec::new(),
+            records: Vec::new(),
+        };
         file.read_records(bytes, layout.length());
         Ok(file)
     }
@@ -164,7 +208,11 @@ impl<'a> File<'a> {
     pub fn record(&self, rank: usize) -> Record<'_, 'a> {
         let (number, range) = &self.records[rank];
         let fields = &self.fields[range.start as usize..range.end as usize];
-        Record { number: *number, definitions: &self.definitions, fields }
+        Record {
+            number: *number,
+            definitions: &self.definitions,
+            fields,
+        }
     }
 
     pub fn records(&self) -> impl Iterator<Item = Record<'_, 'a>> {
@@ -172,12 +220,16 @@ impl<'a> File<'a> {
     }
 
     pub fn definition(&self, tag: &Tag) -> Option<&Definition> {
-        self.definitions.iter().find(|definition| &definition.tag == tag)
+        self.definitions
+            .iter()
+            .find(|definition| &definition.tag == tag)
     }
 
     fn read_records(&mut self, bytes: &'a [u8], mut offset: usize) {
         // Whatever follows the last field is padding, or what a text editor added.
-        let end = bytes.iter().rposition(|byte| ![PADDING, b'\r', b'\n', 0x1a, b' '].contains(byte));
+        let end = bytes
+            .iter()
+            .rposition(|byte| ![PADDING, b'\r', b'\n', 0x1a, b' '].contains(byte));
         let (mut layout, mut is_reused, mut number) = (Layout::default(), false, 0);
         // The leader and directory that `layout` was read from. The next record often has the same.
         let mut directory: &[u8] = &[];
@@ -186,7 +238,9 @@ impl<'a> File<'a> {
             number += 1;
             let described = match is_reused {
                 true => Ok(0),
-                false if !directory.is_empty() && rest.starts_with(directory) => Ok(directory.len()),
+                false if !directory.is_empty() && rest.starts_with(directory) => {
+                    Ok(directory.len())
+                }
                 false => layout.read(rest).map(|()| layout.area_start),
             };
             directory = &rest[..described.unwrap_or(0)];
@@ -200,29 +254,46 @@ impl<'a> File<'a> {
                 offset += declared.unwrap_or(rest.len());
                 continue;
             };
-            let next = if is_reused { next_area(rest, &layout) } else { next_leader(rest) };
+            let next = if is_reused {
+                next_area(rest, &layout)
+            } else {
+                next_leader(rest)
+            };
             let problem = match next.unwrap_or(rest.len()) {
-                length if declared.is_some_and(|declared| is_converted(&rest[..length], declared)) => {
+                length
+                    if declared.is_some_and(|declared| is_converted(&rest[..length], declared)) =>
+                {
                     Problem::LineEnds
                 }
                 _ if next.is_some() => Problem::Garbled,
                 _ => problem,
             };
-            self.faults.push(Fault { problem, record: number, offset });
+            self.faults.push(Fault {
+                problem,
+                record: number,
+                offset,
+            });
             offset += next.unwrap_or(rest.len());
         }
     }
 
     fn add(&mut self, number: u32, layout: &Layout, area: &'a [u8]) -> Result<(), Problem> {
         let first = self.fields.len();
-        for (tag, range) in layout.entries.iter().filter(|(tag, _)| !tag.starts_with(b"00")) {
-            let Some(definition) = self.definitions.iter().position(|known| &known.tag == tag) else {
+        for (tag, range) in layout
+            .entries
+            .iter()
+            .filter(|(tag, _)| !tag.starts_with(b"00"))
+        {
+            let Some(definition) = self.definitions.iter().position(|known| &known.tag == tag)
+            else {
                 self.fields.truncate(first);
                 return Err(Problem::Garbled);
             };
-            self.fields.push((definition as u32, &area[range.start..range.end - 1]));
+            self.fields
+                .push((definition as u32, &area[range.start..range.end - 1]));
         }
-        self.records.push((number, first as u32..self.fields.len() as u32));
+        self.records
+            .push((number, first as u32..self.fields.len() as u32));
         Ok(())
     }
 }
@@ -230,14 +301,20 @@ impl<'a> File<'a> {
 /// Where the next record with a sound leader and directory starts.
 fn next_leader(rest: &[u8]) -> Option<usize> {
     let mut layout = Layout::default();
-    let marks = memchr::memchr2_iter(b'D', b'R', rest).filter(|&mark| mark > 6 && rest[mark - 1] == b' ');
-    marks.map(|mark| mark - 6).take(MOST_FAULTS).find(|&start| layout.read(&rest[start..]).is_ok())
+    let marks =
+        memchr::memchr2_iter(b'D', b'R', rest).filter(|&mark| mark > 6 && rest[mark - 1] == b' ');
+    marks
+        .map(|mark| mark - 6)
+        .take(MOST_FAULTS)
+        .find(|&start| layout.read(&rest[start..]).is_ok())
 }
 
 /// Where the next field area that fits a reused leader starts.
 fn next_area(rest: &[u8], layout: &Layout) -> Option<usize> {
     let starts = memchr::memchr_iter(FIELD_END, rest).map(|end| end + 1);
-    starts.into_iter().find(|&start| layout.check(&rest[start..]).is_ok())
+    starts
+        .into_iter()
+        .find(|&start| layout.check(&rest[start..]).is_ok())
 }
 
 fn is_converted(record: &[u8], declared: usize) -> bool {

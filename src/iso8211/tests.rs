@@ -9,7 +9,12 @@ fn points(leader: u8, xs: &[[u8; 4]]) -> Vec<u8> {
     for (rank, x) in xs.iter().enumerate() {
         if rank == 0 || leader == b'D' {
             bytes.extend(
-                [b"00078 ", &[leader][..], b"     00049   220400010700PNTS1307SADR0920\x1e"].concat(),
+                [
+                    b"00078 ",
+                    &[leader][..],
+                    b"     00049   220400010700PNTS1307SADR0920\x1e",
+                ]
+                .concat(),
             );
         }
         bytes.extend(format!("{0:6}\x1eNP01{0:6}NP\x1e", rank + 1).bytes());
@@ -20,18 +25,36 @@ fn points(leader: u8, xs: &[[u8; 4]]) -> Vec<u8> {
 
 fn read(bytes: &[u8]) -> (Vec<i64>, Vec<(u32, Problem)>) {
     let file = File::parse(bytes, 100).unwrap();
-    let xs = file.records().map(|record| record.get("X").unwrap().integer().unwrap());
-    (xs.collect(), file.faults.iter().map(|fault| (fault.record, fault.problem)).collect())
+    let xs = file
+        .records()
+        .map(|record| record.get("X").unwrap().integer().unwrap());
+    (
+        xs.collect(),
+        file.faults
+            .iter()
+            .map(|fault| (fault.record, fault.problem))
+            .collect(),
+    )
 }
 
 fn values(labels: &str, formats: &str, data: &[u8]) -> Vec<String> {
-    let definition =
-        Definition::parse(*b"TEST", format!("\x1f{labels}\x1f{formats}").as_bytes(), 99).unwrap();
+    let definition = Definition::parse(
+        *b"TEST",
+        format!("\x1f{labels}\x1f{formats}").as_bytes(),
+        99,
+    )
+    .unwrap();
     let show = |subfield: Subfield<'_>| match subfield.number(Number::Signed) {
         Some(number) if subfield.format.kind != Kind::Text => number.real().to_string(),
         _ => String::from_utf8_lossy(subfield.bytes).into_owned(),
     };
-    Field { definition: &definition, data }.subfields().map(show).collect()
+    Field {
+        definition: &definition,
+        data,
+    }
+    .subfields()
+    .map(show)
+    .collect()
 }
 
 #[test]
@@ -58,36 +81,71 @@ fn a_converted_line_end_costs_its_record_and_is_named() {
 fn a_cut_inside_a_record_is_a_fault() {
     let bytes = points(b'D', &[[0; 4]]);
     for end in FIRST.len() + 1..bytes.len() {
-        assert_eq!(read(&bytes[..end]), (vec![], vec![(1, Problem::Cut)]), "{end}");
+        assert_eq!(
+            read(&bytes[..end]),
+            (vec![], vec![(1, Problem::Cut)]),
+            "{end}"
+        );
     }
 }
 
 #[test]
 fn every_format() {
-    assert_eq!(values("A!B!C!D", "(A(2), I(3),A,R)", b"ab -7text\x1f1.5"), ["ab", "-7", "text", "1.5"]);
-    assert_eq!(values("A!B!C", "(S,X(2),C(2),A(,))", b"1.5E+02\x1f..01x,"), ["150", "01", "x"]);
-    assert_eq!(values("A!B", "(b12,b24)", b"\x01\x02\xfe\xff\xff\xff"), ["513", "-2"]);
-    assert_eq!(values("P!Q*X!Y", "(2(2B(8)))", b"\x01\x02\x03\xff"), ["1", "2", "3", "-1"]);
+    assert_eq!(
+        values("A!B!C!D", "(A(2), I(3),A,R)", b"ab -7text\x1f1.5"),
+        ["ab", "-7", "text", "1.5"]
+    );
+    assert_eq!(
+        values("A!B!C", "(S,X(2),C(2),A(,))", b"1.5E+02\x1f..01x,"),
+        ["150", "01", "x"]
+    );
+    assert_eq!(
+        values("A!B", "(b12,b24)", b"\x01\x02\xfe\xff\xff\xff"),
+        ["513", "-2"]
+    );
+    assert_eq!(
+        values("P!Q*X!Y", "(2(2B(8)))", b"\x01\x02\x03\xff"),
+        ["1", "2", "3", "-1"]
+    );
     assert_eq!(values("A!B", "", b"x\x1f"), ["x", ""]);
 }
 
 #[test]
 fn a_bad_format_takes_the_rest_and_a_surplus_is_ignored() {
-    assert_eq!(values("M!R!O", "(A(4),I(6),2(4))", b"LE01     1LE"), ["LE01", "1", "LE"]);
-    assert_eq!(values("A!B", "(A,I,z)", b"a\x1f1\x1fb\x1f2"), ["a", "1", "b", "2"]);
+    assert_eq!(
+        values("M!R!O", "(A(4),I(6),2(4))", b"LE01     1LE"),
+        ["LE01", "1", "LE"]
+    );
+    assert_eq!(
+        values("A!B", "(A,I,z)", b"a\x1f1\x1fb\x1f2"),
+        ["a", "1", "b", "2"]
+    );
 }
 
 #[test]
 fn repeat_counts_are_bounded() {
     for formats in ["(101A)", "(9(9(9A)))", "(99999999999999999999999(2A))"] {
-        assert!(format::expand(formats.as_bytes(), 100).is_none(), "{formats}");
+        assert!(
+            format::expand(formats.as_bytes(), 100).is_none(),
+            "{formats}"
+        );
     }
-    assert!(format::expand(b"(99999999999())", 100).unwrap().formats.is_empty());
+    assert!(
+        format::expand(b"(99999999999())", 100)
+            .unwrap()
+            .formats
+            .is_empty()
+    );
 }
 
 #[test]
 fn an_oversize_record_comes_back() {
-    let text = Description { tag: *b"TEXT", name: "TEXT", labels: "T".into(), formats: "(A)".into() };
+    let text = Description {
+        tag: *b"TEXT",
+        name: "TEXT",
+        labels: "T".into(),
+        formats: "(A)".into(),
+    };
     let mut writer = Writer::new("LONG", &[text]);
     for length in [200_000, 3] {
         writer.record();
@@ -96,5 +154,9 @@ fn an_oversize_record_comes_back() {
     let bytes = writer.finish();
     assert!(memchr::memmem::find(&bytes, b"00000 D").is_some());
     let file = File::parse(&bytes, 9).unwrap();
-    assert!(file.records().map(|record| record.get("T").unwrap().bytes.len()).eq([200_000, 3]));
+    assert!(
+        file.records()
+            .map(|record| record.get("T").unwrap().bytes.len())
+            .eq([200_000, 3])
+    );
 }

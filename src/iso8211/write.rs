@@ -22,11 +22,30 @@ pub struct Writer {
 
 impl Writer {
     pub fn new(title: &str, descriptions: &[Description]) -> Self {
-        let mut writer = Self { bytes: Vec::new(), directory: Vec::new(), area: Vec::new(), records: 0 };
-        writer.field(*b"0000").extend(format!("0000;&{title}").bytes());
-        writer.field(*b"0001").extend(b"0100;&DDF RECORD IDENTIFIER");
-        for Description { tag, name, labels, formats } in descriptions {
-            let controls = if labels.contains('*') { "2600;&" } else { "1600;&" };
+        let mut writer = Self {
+            bytes: Vec::new(),
+            directory: Vec::new(),
+            area: Vec::new(),
+            records: 0,
+        };
+        writer
+            .field(*b"0000")
+            .extend(format!("0000;&{title}").bytes());
+        writer
+            .field(*b"0001")
+            .extend(b"0100;&DDF RECORD IDENTIFIER");
+        for Description {
+            tag,
+            name,
+            labels,
+            formats,
+        } in descriptions
+        {
+            let controls = if labels.contains('*') {
+                "2600;&"
+            } else {
+                "1600;&"
+            };
             let title = format!("{controls}{name}");
             let units = [&title, labels, formats].map(String::as_bytes);
             writer.field(*tag).extend(units.join(&UNIT_END));
@@ -40,7 +59,8 @@ impl Writer {
         self.flush(b" D     ");
         self.records += 1;
         let number = self.records;
-        self.field(*b"0001").extend(itoa::Buffer::new().format(number).as_bytes());
+        self.field(*b"0001")
+            .extend(itoa::Buffer::new().format(number).as_bytes());
         number
     }
 
@@ -50,7 +70,8 @@ impl Writer {
 
     /// Starts a field, whose content is to be appended to the buffer.
     pub fn field(&mut self, tag: Tag) -> &mut Vec<u8> {
-        self.area.extend((!self.directory.is_empty()).then_some(FIELD_END));
+        self.area
+            .extend((!self.directory.is_empty()).then_some(FIELD_END));
         self.directory.push((tag, self.area.len()));
         &mut self.area
     }
@@ -71,9 +92,20 @@ impl Writer {
         push_digits(if length > 99_999 { 0 } else { length }, 5, &mut self.bytes);
         self.bytes.extend(identification);
         push_digits(area_start, 5, &mut self.bytes);
-        self.bytes.extend([b' ', b' ', b' ', b'0' + size as u8, b'0' + size as u8, b'0', b'4']);
+        self.bytes.extend([
+            b' ',
+            b' ',
+            b' ',
+            b'0' + size as u8,
+            b'0' + size as u8,
+            b'0',
+            b'4',
+        ]);
         for (rank, &(tag, start)) in self.directory.iter().enumerate() {
-            let end = self.directory.get(rank + 1).map_or(self.area.len(), |next| next.1);
+            let end = self
+                .directory
+                .get(rank + 1)
+                .map_or(self.area.len(), |next| next.1);
             self.bytes.extend(tag);
             push_digits(end - start, size, &mut self.bytes);
             push_digits(start, size, &mut self.bytes);

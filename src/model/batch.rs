@@ -40,7 +40,11 @@ impl Batch {
     pub fn with_rows(len: usize) -> Self {
         /// A guess that spares most of the buffer's growing.
         const TEXT_EACH: usize = 48;
-        Self { len, text: String::with_capacity(len * TEXT_EACH), ..Self::default() }
+        Self {
+            len,
+            text: String::with_capacity(len * TEXT_EACH),
+            ..Self::default()
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -78,7 +82,9 @@ impl Batch {
             None | Some(Cell::Null) => Value::Null,
             Some(&Cell::Integer(integer)) => Value::Integer(integer),
             Some(&Cell::Real(bits)) => Value::Real(f64::from_bits(bits)),
-            Some(&Cell::Text { start, length }) => Value::Text(&self.text[start..start + length as usize]),
+            Some(&Cell::Text { start, length }) => {
+                Value::Text(&self.text[start..start + length as usize])
+            }
         }
     }
 
@@ -92,9 +98,13 @@ impl Batch {
     #[inline(always)]
     pub fn set_joined<const N: usize>(&mut self, row: usize, column: usize, pieces: [&str; N]) {
         let start = self.text.len();
-        pieces.into_iter().for_each(|piece| self.text.push_str(piece));
-        *slot(slot(&mut self.columns, column + 1, column), self.len, row) =
-            Cell::Text { start, length: (self.text.len() - start) as u32 };
+        pieces
+            .into_iter()
+            .for_each(|piece| self.text.push_str(piece));
+        *slot(slot(&mut self.columns, column + 1, column), self.len, row) = Cell::Text {
+            start,
+            length: (self.text.len() - start) as u32,
+        };
     }
 
     /// The OGR style string.
@@ -103,11 +113,20 @@ impl Batch {
     }
 
     pub fn set_style(&mut self, row: usize, style: Option<&str>) {
-        store(&mut self.styles, &mut self.text, self.len, row, style.into());
+        store(
+            &mut self.styles,
+            &mut self.text,
+            self.len,
+            row,
+            style.into(),
+        );
     }
 
     pub fn wkb(&self, row: usize) -> Option<&[u8]> {
-        self.shapes.get(row).map(|shape| &self.wkb[shape.start..shape.end]).filter(|wkb| !wkb.is_empty())
+        self.shapes
+            .get(row)
+            .map(|shape| &self.wkb[shape.start..shape.end])
+            .filter(|wkb| !wkb.is_empty())
     }
 
     pub fn geometry(&self, row: usize) -> Option<Geometry> {
@@ -127,15 +146,21 @@ impl Batch {
     }
 
     /// Makes room for these geometries in one go.
-    pub fn reserve_geometries<'g>(&mut self, geometries: impl Iterator<Item = &'g Geometry>, has_z: bool) {
-        self.wkb.reserve_exact(geometries.map(|geometry| wkb::size(geometry, has_z)).sum());
+    pub fn reserve_geometries<'g>(
+        &mut self,
+        geometries: impl Iterator<Item = &'g Geometry>,
+        has_z: bool,
+    ) {
+        self.wkb
+            .reserve_exact(geometries.map(|geometry| wkb::size(geometry, has_z)).sum());
     }
 
     /// Makes room for simple geometries with this many vertices in all.
     pub fn reserve_vertices(&mut self, count: usize, has_z: bool) {
         const HEADERS_EACH: usize = 32;
         if count > 0 {
-            self.wkb.reserve_exact(count * wkb::vertex_size(has_z) + self.len * HEADERS_EACH);
+            self.wkb
+                .reserve_exact(count * wkb::vertex_size(has_z) + self.len * HEADERS_EACH);
         }
     }
 
@@ -152,16 +177,24 @@ impl Batch {
     }
 
     fn place_shape(&mut self, row: usize, start: usize, bounds: Bounds) {
-        *slot(&mut self.shapes, self.len, row) = Shape { start, end: self.wkb.len(), bounds };
+        *slot(&mut self.shapes, self.len, row) = Shape {
+            start,
+            end: self.wkb.len(),
+            bounds,
+        };
     }
 
     /// Empty for a row without geometry.
     pub fn bounds(&self, row: usize) -> Bounds {
-        self.shapes.get(row).map_or(Bounds::EMPTY, |shape| shape.bounds)
+        self.shapes
+            .get(row)
+            .map_or(Bounds::EMPTY, |shape| shape.bounds)
     }
 
     pub fn extent(&self) -> Bounds {
-        self.shapes.iter().fold(Bounds::EMPTY, |extent, shape| extent.union(shape.bounds))
+        self.shapes
+            .iter()
+            .fold(Bounds::EMPTY, |extent, shape| extent.union(shape.bounds))
     }
 
     /// Adds a row with the geometry and style of one in `source`, and no values.
@@ -209,7 +242,12 @@ impl Batch {
 
     /// The bytes that the batch holds on the heap.
     pub fn memory(&self) -> usize {
-        let cells: usize = self.columns.iter().chain([&self.styles]).map(Vec::capacity).sum();
+        let cells: usize = self
+            .columns
+            .iter()
+            .chain([&self.styles])
+            .map(Vec::capacity)
+            .sum();
         cells * size_of::<Cell>()
             + self.columns.capacity() * size_of::<Vec<Cell>>()
             + self.shapes.capacity() * size_of::<Shape>()
@@ -240,7 +278,10 @@ fn store(cells: &mut Vec<Cell>, buffer: &mut String, rows: usize, row: usize, va
         Value::Real(real) => Cell::Real(real.to_bits()),
         Value::Text(text) => {
             let start = place_text(text, cells.get(row.wrapping_sub(1)), buffer);
-            Cell::Text { start, length: text.len() as u32 }
+            Cell::Text {
+                start,
+                length: text.len() as u32,
+            }
         }
     };
     *slot(cells, rows, row) = cell;
@@ -251,7 +292,10 @@ fn store(cells: &mut Vec<Cell>, buffer: &mut String, rows: usize, row: usize, va
 fn place_text(text: &str, above: Option<&Cell>, buffer: &mut String) -> usize {
     match above {
         Some(&Cell::Text { start, length })
-            if is_same(&buffer.as_bytes()[start..start + length as usize], text.as_bytes()) =>
+            if is_same(
+                &buffer.as_bytes()[start..start + length as usize],
+                text.as_bytes(),
+            ) =>
         {
             start
         }
@@ -286,11 +330,20 @@ mod tests {
         let row = |row| [0, 1, 2].map(|column| picked.get(row, column));
         assert_eq!(row(0), [Value::Text(""), Value::Null, Value::Integer(7)]);
         assert_eq!(row(1), [Value::Text("a"), Value::Null, Value::Null]);
-        assert_eq!((picked.style(0), picked.style(1)), (Some("PEN(c:#000000)"), None));
+        assert_eq!(
+            (picked.style(0), picked.style(1)),
+            (Some("PEN(c:#000000)"), None)
+        );
         assert_eq!(
             (picked.geometry(0), picked.geometry(1)),
             (Some(Geometry::Point(Vertex::new(3.0, 4.0))), None)
         );
-        assert_eq!(picked.extent(), Bounds { min: [3.0, 4.0], max: [3.0, 4.0] });
+        assert_eq!(
+            picked.extent(),
+            Bounds {
+                min: [3.0, 4.0],
+                max: [3.0, 4.0]
+            }
+        );
     }
 }

@@ -21,8 +21,17 @@ impl CircularArc {
             return Self::counter_clockwise(start.towards(middle, 0.5), start, end);
         }
         // Measured from `start`, so that large coordinates cost no digits.
-        let (mx, my, ex, ey) = (middle.x - start.x, middle.y - start.y, end.x - start.x, end.y - start.y);
-        let (turn, to_middle, to_end) = (2.0 * (mx * ey - my * ex), mx * mx + my * my, ex * ex + ey * ey);
+        let (mx, my, ex, ey) = (
+            middle.x - start.x,
+            middle.y - start.y,
+            end.x - start.x,
+            end.y - start.y,
+        );
+        let (turn, to_middle, to_end) = (
+            2.0 * (mx * ey - my * ex),
+            mx * mx + my * my,
+            ex * ex + ey * ey,
+        );
         if turn.abs() <= 1e-9 * to_end.max(to_middle) {
             return None;
         }
@@ -32,7 +41,14 @@ impl CircularArc {
             z: middle.z,
         };
         let arc = Self::counter_clockwise(centre, start, end)?;
-        Some(if turn > 0.0 { arc } else { Self { sweep: arc.sweep - TAU, ..arc } })
+        Some(if turn > 0.0 {
+            arc
+        } else {
+            Self {
+                sweep: arc.sweep - TAU,
+                ..arc
+            }
+        })
     }
 
     /// The arc around `centre` from `start` to the direction of `end`, or `None` without a radius.
@@ -41,7 +57,12 @@ impl CircularArc {
         let sweep = (angle(end) - angle(start)).rem_euclid(TAU);
         let sweep = if sweep == 0.0 { TAU } else { sweep };
         let radius = centre.distance(start);
-        (radius > 0.0).then(|| Self { centre, radius, start_angle: angle(start), sweep })
+        (radius > 0.0).then(|| Self {
+            centre,
+            radius,
+            start_angle: angle(start),
+            sweep,
+        })
     }
 
     /// The point at `fraction` of the way along the arc, at the height of the centre.
@@ -65,9 +86,13 @@ impl CircularArc {
 
     pub fn bounds(&self) -> Bounds {
         let compass = [0.0, 1.0, 2.0, 3.0].map(|quarters| quarters * FRAC_PI_2);
-        let met = compass.into_iter().filter(|&angle| self.fraction_at(angle) <= 1.0);
+        let met = compass
+            .into_iter()
+            .filter(|&angle| self.fraction_at(angle) <= 1.0);
         Bounds::of(
-            &met.map(|angle| self.at_angle(angle)).chain([self.at(0.0), self.at(1.0)]).collect::<Vec<_>>(),
+            &met.map(|angle| self.at_angle(angle))
+                .chain([self.at(0.0), self.at(1.0)])
+                .collect::<Vec<_>>(),
         )
     }
 }
@@ -78,12 +103,20 @@ mod tests {
 
     #[test]
     fn a_clockwise_arc_bulges_past_its_three_points() {
-        let arc = CircularArc::through(Vertex::new(-3.0, 4.0), Vertex::new(3.0, 4.0), Vertex::new(4.0, -3.0))
-            .unwrap();
+        let arc = CircularArc::through(
+            Vertex::new(-3.0, 4.0),
+            Vertex::new(3.0, 4.0),
+            Vertex::new(4.0, -3.0),
+        )
+        .unwrap();
         assert!(arc.sweep < 0.0 && (arc.radius - 5.0).abs() < 1e-12);
         let Bounds { min, max } = arc.bounds();
         assert_eq!(
-            [min, max].as_flattened().iter().map(|v| v.round()).collect::<Vec<_>>(),
+            [min, max]
+                .as_flattened()
+                .iter()
+                .map(|v| v.round())
+                .collect::<Vec<_>>(),
             [-3.0, -3.0, 5.0, 5.0]
         );
     }
@@ -91,7 +124,11 @@ mod tests {
     #[test]
     fn points_in_line_are_no_arc() {
         assert_eq!(
-            CircularArc::through(Vertex::new(0.0, 0.0), Vertex::new(1.0, 1.0), Vertex::new(3.0, 3.0)),
+            CircularArc::through(
+                Vertex::new(0.0, 0.0),
+                Vertex::new(1.0, 1.0),
+                Vertex::new(3.0, 3.0)
+            ),
             None
         );
     }

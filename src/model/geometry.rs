@@ -23,7 +23,9 @@ impl Vertex {
     }
 
     pub fn is_usable(self) -> bool {
-        self.x.abs() <= Self::LARGEST && self.y.abs() <= Self::LARGEST && self.z.abs() <= Self::LARGEST
+        self.x.abs() <= Self::LARGEST
+            && self.y.abs() <= Self::LARGEST
+            && self.z.abs() <= Self::LARGEST
     }
 
     /// Equality on the map, whatever the heights.
@@ -33,7 +35,9 @@ impl Vertex {
 
     /// West to east, then south to north.
     pub fn sweep_order(self, other: Self) -> Ordering {
-        self.xy().partial_cmp(&other.xy()).unwrap_or(Ordering::Equal)
+        self.xy()
+            .partial_cmp(&other.xy())
+            .unwrap_or(Ordering::Equal)
     }
 
     /// A hashable stand-in for the place on the map. Adding zero turns -0 into 0.
@@ -48,7 +52,11 @@ impl Vertex {
     /// The point at `fraction` of the way to `other`.
     pub fn towards(self, other: Self, fraction: f64) -> Self {
         let between = |from: f64, to: f64| from + (to - from) * fraction;
-        Self { x: between(self.x, other.x), y: between(self.y, other.y), z: between(self.z, other.z) }
+        Self {
+            x: between(self.x, other.x),
+            y: between(self.y, other.y),
+            z: between(self.z, other.z),
+        }
     }
 }
 
@@ -66,10 +74,18 @@ pub struct Bounds {
 }
 
 impl Bounds {
-    pub const EMPTY: Self = Self { min: [f64::INFINITY; 2], max: [f64::NEG_INFINITY; 2] };
+    pub const EMPTY: Self = Self {
+        min: [f64::INFINITY; 2],
+        max: [f64::NEG_INFINITY; 2],
+    };
 
     pub fn of<'a>(vertices: impl IntoIterator<Item = &'a Vertex>) -> Self {
-        vertices.into_iter().fold(Self::EMPTY, |bounds, v| bounds.union(Self { min: v.xy(), max: v.xy() }))
+        vertices.into_iter().fold(Self::EMPTY, |bounds, v| {
+            bounds.union(Self {
+                min: v.xy(),
+                max: v.xy(),
+            })
+        })
     }
 
     pub fn is_empty(self) -> bool {
@@ -78,11 +94,24 @@ impl Bounds {
 
     pub fn union(self, other: Self) -> Self {
         // Plain comparisons compile to one instruction each, unlike `f64::min`.
-        let lower =
-            |axis: usize| if other.min[axis] < self.min[axis] { other.min[axis] } else { self.min[axis] };
-        let upper =
-            |axis: usize| if other.max[axis] > self.max[axis] { other.max[axis] } else { self.max[axis] };
-        Self { min: [lower(0), lower(1)], max: [upper(0), upper(1)] }
+        let lower = |axis: usize| {
+            if other.min[axis] < self.min[axis] {
+                other.min[axis]
+            } else {
+                self.min[axis]
+            }
+        };
+        let upper = |axis: usize| {
+            if other.max[axis] > self.max[axis] {
+                other.max[axis]
+            } else {
+                self.max[axis]
+            }
+        };
+        Self {
+            min: [lower(0), lower(1)],
+            max: [upper(0), upper(1)],
+        }
     }
 
     pub fn intersects(self, other: Self) -> bool {
@@ -94,7 +123,10 @@ impl Bounds {
     }
 
     pub fn widened(self, margin: f64) -> Self {
-        Self { min: self.min.map(|low| low - margin), max: self.max.map(|high| high + margin) }
+        Self {
+            min: self.min.map(|low| low - margin),
+            max: self.max.map(|high| high + margin),
+        }
     }
 
     pub fn centre(self) -> Option<[f64; 2]> {
@@ -133,9 +165,27 @@ pub enum GeometryKind {
 impl GeometryKind {
     pub fn from_code(code: u32) -> Option<Self> {
         use GeometryKind::*;
-        let simple = [Any, Point, LineString, Polygon, MultiPoint, MultiLineString, MultiPolygon, Collection];
-        let curved = [CircularString, CompoundCurve, CurvePolygon, MultiCurve, MultiSurface];
-        simple.into_iter().chain(curved).find(|&kind| kind as u32 == code)
+        let simple = [
+            Any,
+            Point,
+            LineString,
+            Polygon,
+            MultiPoint,
+            MultiLineString,
+            MultiPolygon,
+            Collection,
+        ];
+        let curved = [
+            CircularString,
+            CompoundCurve,
+            CurvePolygon,
+            MultiCurve,
+            MultiSurface,
+        ];
+        simple
+            .into_iter()
+            .chain(curved)
+            .find(|&kind| kind as u32 == code)
     }
 }
 
@@ -158,7 +208,10 @@ impl GeometryType {
     pub fn from_code(code: u32) -> Option<Self> {
         GeometryKind::from_code(code % 1000)
             .filter(|_| code < 2000)
-            .map(|kind| Self { kind, has_z: code >= 1000 })
+            .map(|kind| Self {
+                kind,
+                has_z: code >= 1000,
+            })
     }
 
     /// The narrowest type that holds the geometries of both.
@@ -169,7 +222,10 @@ impl GeometryType {
             (Point | MultiPoint, Point | MultiPoint) => MultiPoint,
             _ => Any,
         };
-        Self { kind, has_z: self.has_z || other.has_z }
+        Self {
+            kind,
+            has_z: self.has_z || other.has_z,
+        }
     }
 }
 
@@ -190,7 +246,10 @@ pub enum Geometry {
 impl Geometry {
     /// `None` if there is no polygon.
     pub fn multi_polygon(polygons: Vec<Polygon>) -> Option<Self> {
-        Self::of_parts(GeometryKind::MultiPolygon, polygons.into_iter().map(Self::Polygon).collect())
+        Self::of_parts(
+            GeometryKind::MultiPolygon,
+            polygons.into_iter().map(Self::Polygon).collect(),
+        )
     }
 
     /// `None` if there is no part.
@@ -223,7 +282,9 @@ impl Geometry {
             Self::Point(vertex) => visit(std::slice::from_mut(vertex)),
             Self::LineString(vertices) | Self::CircularString(vertices) => visit(vertices),
             Self::Polygon(rings) => rings.iter_mut().for_each(|ring| visit(ring)),
-            Self::Parts(_, parts) => parts.iter_mut().for_each(|part| part.for_each_path_mut(visit)),
+            Self::Parts(_, parts) => parts
+                .iter_mut()
+                .for_each(|part| part.for_each_path_mut(visit)),
         }
     }
 
@@ -275,11 +336,13 @@ impl Geometry {
             Self::LineString(vertices) => Bounds::of(vertices),
             Self::CircularString(vertices) => (vertices.windows(3).step_by(2))
                 .filter_map(|arc| super::CircularArc::through(arc[0], arc[1], arc[2]))
-                .fold(Bounds::of(vertices), |bounds, arc| bounds.union(arc.bounds())),
+                .fold(Bounds::of(vertices), |bounds, arc| {
+                    bounds.union(arc.bounds())
+                }),
             Self::Polygon(rings) => Bounds::of(rings.iter().flatten()),
-            Self::Parts(_, parts) => {
-                parts.iter().fold(Bounds::EMPTY, |bounds, part| bounds.union(part.bounds()))
-            }
+            Self::Parts(_, parts) => parts
+                .iter()
+                .fold(Bounds::EMPTY, |bounds, part| bounds.union(part.bounds())),
         }
     }
 }

@@ -25,7 +25,10 @@ pub struct Table {
 
 impl Table {
     pub fn new(schema: Schema) -> Self {
-        Self { schema, rows: Batch::default() }
+        Self {
+            schema,
+            rows: Batch::default(),
+        }
     }
 
     /// The value of the named field; null if there is no such field.

@@ -47,9 +47,10 @@ impl FieldType {
         match (self, other) {
             _ if self == other => self,
             (Self::Integer | Self::Integer64, Self::Integer | Self::Integer64) => Self::Integer64,
-            (Self::Integer | Self::Integer64 | Self::Real, Self::Integer | Self::Integer64 | Self::Real) => {
-                Self::Real
-            }
+            (
+                Self::Integer | Self::Integer64 | Self::Real,
+                Self::Integer | Self::Integer64 | Self::Real,
+            ) => Self::Real,
             _ => Self::Text,
         }
     }
@@ -83,7 +84,15 @@ pub struct Field {
 impl Field {
     pub fn new(name: impl Into<String>, kind: FieldType) -> Self {
         let subtype = FieldSubtype::None;
-        Self { name: name.into(), kind, subtype, width: 0, precision: 0, alias: None, domain: None }
+        Self {
+            name: name.into(),
+            kind,
+            subtype,
+            width: 0,
+            precision: 0,
+            alias: None,
+            domain: None,
+        }
     }
 
     pub fn text(name: impl Into<String>) -> Self {
@@ -104,7 +113,9 @@ pub struct Schema {
 impl Schema {
     /// Finds a field as OGR does, ignoring case: PostGIS gives names back in lower case.
     pub fn position(&self, name: &str) -> Option<usize> {
-        self.fields.iter().position(|field| field.name.eq_ignore_ascii_case(name))
+        self.fields
+            .iter()
+            .position(|field| field.name.eq_ignore_ascii_case(name))
     }
 
     /// Adds a field, and returns its position.

@@ -35,14 +35,21 @@ impl<'s> Tool<'s> {
     pub fn all(mut style: &'s str) -> Vec<Self> {
         let mut tools = Vec::new();
         while let Some((name, rest)) = style.split_once('(') {
-            let mut tool = Self { name: name.trim_matches([';', ' ']), parameters: Vec::new() };
+            let mut tool = Self {
+                name: name.trim_matches([';', ' ']),
+                parameters: Vec::new(),
+            };
             style = rest;
-            while let Some((key, rest)) = style.split_once(':').filter(|(key, _)| !key.contains(')')) {
+            while let Some((key, rest)) =
+                style.split_once(':').filter(|(key, _)| !key.contains(')'))
+            {
                 let value;
                 (value, style) = take_value(rest);
                 tool.parameters.push((key.trim_matches([',', ' ']), value));
             }
-            let Some(rest) = style.trim_start().strip_prefix(')') else { break };
+            let Some(rest) = style.trim_start().strip_prefix(')') else {
+                break;
+            };
             style = rest;
             tools.push(tool);
         }
@@ -54,19 +61,30 @@ impl<'s> Tool<'s> {
     }
 
     pub fn text(&self, key: &str) -> Option<&str> {
-        self.parameters.iter().find(|(known, _)| *known == key).map(|(_, value)| value.as_str())
+        self.parameters
+            .iter()
+            .find(|(known, _)| *known == key)
+            .map(|(_, value)| value.as_str())
     }
 
     /// A number, and the unit after it.
     pub fn measure(&self, key: &str) -> Option<(f64, &str)> {
         let text = self.text(key)?.trim();
         let (number, unit) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
-        Some((number.parse().ok().filter(|number: &f64| number.is_finite())?, unit))
+        Some((
+            number
+                .parse()
+                .ok()
+                .filter(|number: &f64| number.is_finite())?,
+            unit,
+        ))
     }
 
     /// Red, green and blue.
     pub fn colour(&self, key: &str) -> Option<[u8; 3]> {
-        let [_, colour @ ..] = u32::from_str_radix(self.text(key)?.get(1..7)?, 16).ok()?.to_be_bytes();
+        let [_, colour @ ..] = u32::from_str_radix(self.text(key)?.get(1..7)?, 16)
+            .ok()?
+            .to_be_bytes();
         Some(colour)
     }
 }
@@ -96,8 +114,13 @@ mod tests {
         let mut style = "LABEL(t:".to_owned();
         push_quoted(text, &mut style);
         style.push_str(",s:2.5g);PEN(c:#FF800040)");
-        let [label, pen] = &Tool::all(&style)[..] else { panic!("{style}") };
-        assert_eq!((label.text("t"), label.measure("s")), (Some(text), Some((2.5, "g"))));
+        let [label, pen] = &Tool::all(&style)[..] else {
+            panic!("{style}")
+        };
+        assert_eq!(
+            (label.text("t"), label.measure("s")),
+            (Some(text), Some((2.5, "g")))
+        );
         assert_eq!(pen.colour("c"), Some([255, 128, 0]));
     }
 }

@@ -19,11 +19,19 @@ impl<'a> Value<'a> {
     }
 
     pub fn text(self) -> Option<&'a str> {
-        if let Self::Text(text) = self { Some(text) } else { None }
+        if let Self::Text(text) = self {
+            Some(text)
+        } else {
+            None
+        }
     }
 
     pub fn integer(self) -> Option<i64> {
-        if let Self::Integer(integer) = self { Some(integer) } else { None }
+        if let Self::Integer(integer) = self {
+            Some(integer)
+        } else {
+            None
+        }
     }
 
     /// The value as a number, if it is one or spells one.
@@ -100,15 +108,23 @@ pub struct Date(jiff::civil::Date);
 impl Date {
     /// From `yyyymmdd`.
     pub fn from_number(number: i64) -> Option<Self> {
-        let year = i16::try_from(number / 10_000).ok().filter(|&year| year > 0)?;
-        jiff::civil::Date::new(year, (number / 100 % 100) as i8, (number % 100) as i8).ok().map(Self)
+        let year = i16::try_from(number / 10_000)
+            .ok()
+            .filter(|&year| year > 0)?;
+        jiff::civil::Date::new(year, (number / 100 % 100) as i8, (number % 100) as i8)
+            .ok()
+            .map(Self)
     }
 
     /// From exactly eight digits.
     pub fn from_digits(digits: &[u8]) -> Option<Self> {
         let is_well_formed = digits.len() == 8 && digits.iter().all(u8::is_ascii_digit);
         is_well_formed
-            .then(|| digits.iter().fold(0, |number, digit| number * 10 + i64::from(digit - b'0')))
+            .then(|| {
+                digits
+                    .iter()
+                    .fold(0, |number, digit| number * 10 + i64::from(digit - b'0'))
+            })
             .and_then(Self::from_number)
     }
 
@@ -120,21 +136,33 @@ impl Date {
 
     /// The day, in UTC, of a number of seconds since 1970.
     pub fn from_unix(seconds: i64) -> Option<Self> {
-        let date = jiff::tz::Offset::UTC.to_datetime(jiff::Timestamp::from_second(seconds).ok()?).date();
+        let date = jiff::tz::Offset::UTC
+            .to_datetime(jiff::Timestamp::from_second(seconds).ok()?)
+            .date();
         Some(Self(date)).filter(|_| date.year() > 0)
     }
 
     /// Today, in UTC.
     pub fn today() -> Self {
-        Self(jiff::tz::Offset::UTC.to_datetime(jiff::Timestamp::now()).date())
+        Self(
+            jiff::tz::Offset::UTC
+                .to_datetime(jiff::Timestamp::now())
+                .date(),
+        )
     }
 
     pub fn number(self) -> i64 {
-        i64::from(self.0.year()) * 10_000 + i64::from(self.0.month()) * 100 + i64::from(self.0.day())
+        i64::from(self.0.year()) * 10_000
+            + i64::from(self.0.month()) * 100
+            + i64::from(self.0.day())
     }
 
     pub fn days_since_1970(self) -> i32 {
-        (self.0.duration_since(jiff::civil::date(1970, 1, 1)).as_hours() / 24) as i32
+        (self
+            .0
+            .duration_since(jiff::civil::date(1970, 1, 1))
+            .as_hours()
+            / 24) as i32
     }
 }
 
@@ -151,8 +179,14 @@ mod tests {
 
     #[test]
     fn only_real_days_are_dates() {
-        assert_eq!(Date::from_digits(b"20240229").map(Date::days_since_1970), Some(19_782));
-        assert_eq!(Date::from_digits(b"19691231").map(Date::days_since_1970), Some(-1));
+        assert_eq!(
+            Date::from_digits(b"20240229").map(Date::days_since_1970),
+            Some(19_782)
+        );
+        assert_eq!(
+            Date::from_digits(b"19691231").map(Date::days_since_1970),
+            Some(-1)
+        );
         for wrong in ["20230229", "00000101", "2024011", "2024-1-1"] {
             assert_eq!(Date::from_digits(wrong.as_bytes()), None, "{wrong}");
         }

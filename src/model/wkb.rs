@@ -6,7 +6,14 @@ const LITTLE_ENDIAN: u8 = 1;
 
 pub fn write(geometry: &Geometry, has_z: bool, out: &mut Vec<u8>) {
     out.push(LITTLE_ENDIAN);
-    out.extend(GeometryType { kind: geometry.kind(), has_z }.code().to_le_bytes());
+    out.extend(
+        GeometryType {
+            kind: geometry.kind(),
+            has_z,
+        }
+        .code()
+        .to_le_bytes(),
+    );
     match geometry {
         Geometry::Point(vertex) => write_vertex(*vertex, has_z, out),
         Geometry::LineString(path) | Geometry::CircularString(path) => write_path(path, has_z, out),
@@ -31,7 +38,12 @@ pub fn size(geometry: &Geometry, has_z: bool) -> usize {
     5 + match geometry {
         Geometry::Point(_) => vertex,
         Geometry::LineString(path) | Geometry::CircularString(path) => 4 + vertex * path.len(),
-        Geometry::Polygon(rings) => 4 + rings.iter().map(|ring| 4 + vertex * ring.len()).sum::<usize>(),
+        Geometry::Polygon(rings) => {
+            4 + rings
+                .iter()
+                .map(|ring| 4 + vertex * ring.len())
+                .sum::<usize>()
+        }
         Geometry::Parts(_, parts) => 4 + parts.iter().map(|part| size(part, has_z)).sum::<usize>(),
     }
 }
@@ -43,7 +55,9 @@ fn write_count(count: usize, out: &mut Vec<u8>) {
 fn write_path(path: &[Vertex], has_z: bool, out: &mut Vec<u8>) {
     write_count(path.len(), out);
     if has_z {
-        return path.iter().for_each(|&vertex| write_vertex(vertex, has_z, out));
+        return path
+            .iter()
+            .for_each(|&vertex| write_vertex(vertex, has_z, out));
     }
     let start = out.len();
     out.resize(start + 16 * path.len(), 0);
@@ -79,7 +93,10 @@ fn read_type(wkb: &mut &[u8]) -> Option<GeometryType> {
     GeometryType::from_code(u32::from_le_bytes(take(wkb)?))
 }
 
-fn read_many<T>(wkb: &mut &[u8], mut read_one: impl FnMut(&mut &[u8]) -> Option<T>) -> Option<Vec<T>> {
+fn read_many<T>(
+    wkb: &mut &[u8],
+    mut read_one: impl FnMut(&mut &[u8]) -> Option<T>,
+) -> Option<Vec<T>> {
     let count = u32::from_le_bytes(take(wkb)?) as usize;
     let mut items = Vec::with_capacity(count.min(wkb.len() / 16));
     for _ in 0..count {
@@ -90,16 +107,36 @@ fn read_many<T>(wkb: &mut &[u8], mut read_one: impl FnMut(&mut &[u8]) -> Option<
 
 #[inline(always)]
 fn read_vertex(bytes: &[u8]) -> Vertex {
-    let number = |axis: usize| bytes.as_chunks().0.get(axis).map_or(0.0, |&bytes| f64::from_le_bytes(bytes));
-    Vertex { x: number(0), y: number(1), z: number(2) }
+    let number = |axis: usize| {
+        bytes
+            .as_chunks()
+            .0
+            .get(axis)
+            .map_or(0.0, |&bytes| f64::from_le_bytes(bytes))
+    };
+    Vertex {
+        x: number(0),
+        y: number(1),
+        z: number(2),
+    }
 }
 
 fn read_path(wkb: &mut &[u8], has_z: bool) -> Option<Vec<Vertex>> {
     let count = u32::from_le_bytes(take(wkb)?) as usize;
     let bytes = wkb.split_off(..count.checked_mul(vertex_size(has_z))?)?;
     Some(match has_z {
-        true => bytes.as_chunks::<24>().0.iter().map(|bytes| read_vertex(bytes)).collect(),
-        false => bytes.as_chunks::<16>().0.iter().map(|bytes| read_vertex(bytes)).collect(),
+        true => bytes
+            .as_chunks::<24>()
+            .0
+            .iter()
+            .map(|bytes| read_vertex(bytes))
+            .collect(),
+        false => bytes
+            .as_chunks::<16>()
+            .0
+            .iter()
+            .map(|bytes| read_vertex(bytes))
+            .collect(),
     })
 }
 
@@ -122,9 +159,20 @@ mod tests {
     #[test]
     fn a_point_with_height_has_the_iso_bytes() {
         let mut bytes = Vec::new();
-        write(&Geometry::Point(Vertex { x: 1.0, y: 2.0, z: -2.0 }), true, &mut bytes);
+        write(
+            &Geometry::Point(Vertex {
+                x: 1.0,
+                y: 2.0,
+                z: -2.0,
+            }),
+            true,
+            &mut bytes,
+        );
         let hex: String = bytes.iter().map(|byte| format!("{byte:02x}")).collect();
-        assert_eq!(hex, "01e9030000000000000000f03f000000000000004000000000000000c0");
+        assert_eq!(
+            hex,
+            "01e9030000000000000000f03f000000000000004000000000000000c0"
+        );
     }
 
     #[test]

@@ -38,7 +38,11 @@ impl Curve {
             _ if tolerance <= 0.0 => None,
             b"AE" => stroke_elliptical(points.try_into().ok()?, tolerance),
             b"AU" => Some(stroke_b_spline(points, degrees.next()?, tolerance)),
-            b"AB" => Some(stroke_bezier(points, degrees.find(|n| (points.len() - 1) % n == 0)?, tolerance)),
+            b"AB" => Some(stroke_bezier(
+                points,
+                degrees.find(|n| (points.len() - 1) % n == 0)?,
+                tolerance,
+            )),
             _ => None,
         };
         line.filter(|line| line.iter().all(|vertex| vertex.is_usable()))
@@ -52,8 +56,13 @@ impl Curve {
 
     /// As in WKT: `x y,x y` or `x y z,x y z`.
     pub fn points_text(&self, has_z: bool) -> String {
-        let point =
-            |&Vertex { x, y, z }: &Vertex| if has_z { format!("{x} {y} {z}") } else { format!("{x} {y}") };
+        let point = |&Vertex { x, y, z }: &Vertex| {
+            if has_z {
+                format!("{x} {y} {z}")
+            } else {
+                format!("{x} {y}")
+            }
+        };
         self.points.iter().map(point).collect::<Vec<_>>().join(",")
     }
 
@@ -67,6 +76,8 @@ impl Curve {
             [x, y, z] => Some(Vertex { x, y, z }),
             _ => None,
         };
-        text.split(',').map(|text| point(text).filter(|point| point.is_usable())).collect()
+        text.split(',')
+            .map(|text| point(text).filter(|point| point.is_usable()))
+            .collect()
     }
 }

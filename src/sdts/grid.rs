@@ -15,20 +15,28 @@ pub struct Axis {
 
 impl Axis {
     pub fn new(scale: f64, origin: f64) -> Self {
-        let decimal =
-            std::iter::successors(Some(1.0), |power| Some(power * 10.0)).take(19).find_map(|power: f64| {
-                let whole =
-                    |number: f64| Some((number * power).round()).filter(|whole| whole / power == number);
+        let decimal = std::iter::successors(Some(1.0), |power| Some(power * 10.0))
+            .take(19)
+            .find_map(|power: f64| {
+                let whole = |number: f64| {
+                    Some((number * power).round()).filter(|whole| whole / power == number)
+                };
                 Some([whole(scale)?, whole(origin)?, power])
             });
-        Self { scale, origin, decimal }
+        Self {
+            scale,
+            origin,
+            decimal,
+        }
     }
 
     /// Multiplying by 0.01 often misses the nearest double to a number of centimetres. Dividing by 100 does not.
     #[inline]
     pub fn decode(&self, stored: Scalar) -> f64 {
         match (self.decimal, stored.real()) {
-            (Some([scale, origin, power]), stored) if origin.abs() + (scale * stored).abs() < EXACT => {
+            (Some([scale, origin, power]), stored)
+                if origin.abs() + (scale * stored).abs() < EXACT =>
+            {
                 (origin + scale * stored) / power
             }
             (_, stored) => self.origin + self.scale * stored,
@@ -37,7 +45,8 @@ impl Axis {
 
     /// What [`Self::decode`] does to any 32-bit number, without its tests, if the result is always usable.
     pub fn decoder(&self) -> Option<impl Fn(i32) -> f64> {
-        let is_exact = |[scale, origin, _]: &[f64; 3]| origin.abs() + scale.abs() * 2_147_483_648.0 < 1e15;
+        let is_exact =
+            |[scale, origin, _]: &[f64; 3]| origin.abs() + scale.abs() * 2_147_483_648.0 < 1e15;
         let [scale, origin, power] = self.decimal.filter(is_exact)?;
         Some(move |stored| (origin + scale * f64::from(stored)) / power)
     }
@@ -52,14 +61,23 @@ impl Axis {
     /// What `real` comes back as.
     #[inline]
     pub fn snap(&self, real: f64) -> Option<f64> {
-        self.encode(real).map(|stored| self.decode(Scalar::Integer(stored.into())))
+        self.encode(real)
+            .map(|stored| self.decode(Scalar::Integer(stored.into())))
     }
 
     /// The same stored numbers, in a unit that is `factor` times smaller.
     pub fn times(&self, factor: f64) -> Self {
         // Fifteen digits are kept, so that 0.01 × 0.0254 is 0.000254.
-        let product = |number: f64| format!("{:.14e}", number * factor).parse().unwrap_or(number * factor);
-        if factor == 1.0 { *self } else { Self::new(product(self.scale), product(self.origin)) }
+        let product = |number: f64| {
+            format!("{:.14e}", number * factor)
+                .parse()
+                .unwrap_or(number * factor)
+        };
+        if factor == 1.0 {
+            *self
+        } else {
+            Self::new(product(self.scale), product(self.origin))
+        }
     }
 }
 
@@ -73,7 +91,9 @@ pub enum HeightUnit {
 
 impl HeightUnit {
     pub fn named(name: &str) -> Option<Self> {
-        [Self::Metre, Self::Foot, Self::SurveyFoot, Self::Inch].into_iter().find(|unit| unit.name() == name)
+        [Self::Metre, Self::Foot, Self::SurveyFoot, Self::Inch]
+            .into_iter()
+            .find(|unit| unit.name() == name)
     }
 
     pub fn name(self) -> &'static str {
@@ -106,7 +126,9 @@ mod tests {
         let axis = Axis::new(0.01, 600_000.5);
         for stored in (0..2_000_000_000).step_by(999_983) {
             let total: i64 = 60_000_050 + stored;
-            let expected: f64 = format!("{}.{:02}", total / 100, total % 100).parse().unwrap();
+            let expected: f64 = format!("{}.{:02}", total / 100, total % 100)
+                .parse()
+                .unwrap();
             assert_eq!(
                 (axis.decode(Scalar::Integer(stored)), axis.snap(expected)),
                 (expected, Some(expected))

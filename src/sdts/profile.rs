@@ -28,7 +28,10 @@ pub const SECONDARY: Tag = *b"ATSC";
 pub const OBJECTS: [(Tag, &[&ObjectCode]); 6] = [
     (POINT, &[b"NP", b"NE", b"NL", b"NA", b"NO", b"NN"]),
     (ARC, &[b"AC", b"AE", b"AU", b"AB"]),
-    (LINE, &[b"LS", b"LQ", b"LE", b"LL", b"LW", b"LY", b"LD", b"LU"]),
+    (
+        LINE,
+        &[b"LS", b"LQ", b"LE", b"LL", b"LW", b"LY", b"LD", b"LU"],
+    ),
     (RING, &[b"RS", b"RU", b"RA", b"RM"]),
     (POLYGON, &[b"PG", b"PR", b"PU", b"PV", b"PC", b"PW", b"PX"]),
     (COMPOSITE, &[b"FF"]),
@@ -73,8 +76,8 @@ pub const TYPES: [(&Tag, &str); 31] = [
 
 /// The fields that hold foreign identifiers.
 pub const POINTERS: [&Tag; 17] = [
-    b"ATID", b"PIDL", b"PIDR", b"SNID", b"ENID", b"ARID", b"LNID", b"CCID", b"LAID", b"PLID", b"RFID",
-    b"CHID", b"FRID", b"CPID", b"RPID", b"PAID", b"OBID",
+    b"ATID", b"PIDL", b"PIDR", b"SNID", b"ENID", b"ARID", b"LNID", b"CCID", b"LAID", b"PLID",
+    b"RFID", b"CHID", b"FRID", b"CPID", b"RPID", b"PAID", b"OBID",
 ];
 
 /// For each type of line, marker and hatch from 1 up, the number of the nearest OGR pen, symbol and brush.
@@ -83,7 +86,10 @@ pub const SYMBOLS: [u8; 5] = [3, 0, 8, 2, 1];
 pub const BRUSHES: [u8; 6] = [2, 3, 5, 4, 6, 7];
 
 pub fn type_name(tag: &Tag) -> &'static str {
-    TYPES.iter().find(|(known, _)| *known == tag).map_or("", |(_, name)| name)
+    TYPES
+        .iter()
+        .find(|(known, _)| *known == tag)
+        .map_or("", |(_, name)| name)
 }
 
 pub fn is_object(tag: &Tag) -> bool {

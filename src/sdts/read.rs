@@ -29,7 +29,8 @@ pub fn is_raster_module(name: &str) -> bool {
 pub fn catalog_of(name: &str) -> Option<String> {
     Some(format!(
         "{}{CATALOG}",
-        name.get(..name.len().checked_sub(CATALOG.len())?).filter(|_| is_module(name))?
+        name.get(..name.len().checked_sub(CATALOG.len())?)
+            .filter(|_| is_module(name))?
     ))
 }
 
@@ -55,12 +56,22 @@ pub fn read(catalog: &File, files: &[&File], options: &ReadOptions) -> Reading {
     let mut findings = Findings::new(options.limits.findings);
     let transfer = Transfer::read(catalog, files, options, &mut findings);
     let description = Description::read(&transfer, &mut findings);
-    let setting = Setting::read(&transfer, description.as_ref(), options.height_unit, &mut findings);
+    let setting = Setting::read(
+        &transfer,
+        description.as_ref(),
+        options.height_unit,
+        &mut findings,
+    );
     let description = description.filter(|_| !options.shows_modules);
-    let (mut contents, shapes) = layers::build(&transfer, &setting, description, options, &mut findings);
+    let (mut contents, shapes) =
+        layers::build(&transfer, &setting, description, options, &mut findings);
     if options.checks {
         check::run(&transfer, &setting, &shapes, &mut findings);
     }
     contents.metadata.extend(setting.metadata);
-    Reading { contents, crs: setting.crs, findings: findings.finish() }
+    Reading {
+        contents,
+        crs: setting.crs,
+        findings: findings.finish(),
+    }
 }

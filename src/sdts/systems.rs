@@ -9,8 +9,15 @@ pub struct System {
     pub epsg: u32,
 }
 
-const GEOGRAPHIC: [(&str, u32); 7] =
-    [("NAS", 4267), ("NAX", 4269), ("WGB", 4760), ("WGC", 4322), ("WGE", 4326), ("OHD", 4135), ("PRD", 4139)];
+const GEOGRAPHIC: [(&str, u32); 7] = [
+    ("NAS", 4267),
+    ("NAX", 4269),
+    ("WGB", 4760),
+    ("WGC", 4322),
+    ("WGE", 4326),
+    ("OHD", 4135),
+    ("PRD", 4139),
+];
 
 /// The datum, a run of zones, and the code of the first.
 const UTM: [(&str, i32, i32, u32); 9] = [
@@ -43,21 +50,31 @@ const STATE_PLANE: &[(i32, i32, u32)] = &[
 
 pub fn all() -> impl Iterator<Item = System> {
     let run = |name, datum, first: i32, last: i32, epsg: u32| {
-        (first.abs()..=last.abs()).zip(epsg..).map(move |(zone, epsg)| System {
-            name,
-            datum,
-            zone: zone * first.signum(),
-            epsg,
-        })
+        (first.abs()..=last.abs())
+            .zip(epsg..)
+            .map(move |(zone, epsg)| System {
+                name,
+                datum,
+                zone: zone * first.signum(),
+                epsg,
+            })
     };
-    let geographic = GEOGRAPHIC.into_iter().flat_map(move |(datum, epsg)| run("GEO", datum, 0, 0, epsg));
-    let polar =
-        [(1, 5041), (-1, 5042)].into_iter().flat_map(move |(pole, epsg)| run("UPS", "WGE", pole, pole, epsg));
+    let geographic = GEOGRAPHIC
+        .into_iter()
+        .flat_map(move |(datum, epsg)| run("GEO", datum, 0, 0, epsg));
+    let polar = [(1, 5041), (-1, 5042)]
+        .into_iter()
+        .flat_map(move |(pole, epsg)| run("UPS", "WGE", pole, pole, epsg));
     geographic
         .chain(
-            UTM.into_iter().flat_map(move |(datum, first, last, epsg)| run("UTM", datum, first, last, epsg)),
+            UTM.into_iter()
+                .flat_map(move |(datum, first, last, epsg)| run("UTM", datum, first, last, epsg)),
         )
-        .chain(STATE_PLANE.iter().flat_map(move |&(first, last, epsg)| run("SPCS", "NAX", first, last, epsg)))
+        .chain(
+            STATE_PLANE
+                .iter()
+                .flat_map(move |&(first, last, epsg)| run("SPCS", "NAX", first, last, epsg)),
+        )
         .chain(polar)
 }
 

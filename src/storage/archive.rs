@@ -45,9 +45,11 @@ fn is_tar_header(head: &[u8]) -> bool {
 }
 
 pub fn has_archive_name(name: &str) -> bool {
-    [".tar.bz2", ".tbz2", ".tbz", ".tar.gz", ".tgz", ".tar", ".zip"]
-        .iter()
-        .any(|suffix| has_suffix(name, suffix))
+    [
+        ".tar.bz2", ".tbz2", ".tbz", ".tar.gz", ".tgz", ".tar", ".zip",
+    ]
+    .iter()
+    .any(|suffix| has_suffix(name, suffix))
         || (has_suffix(name, ".bz2") && name.contains(".tar"))
 }
 
@@ -73,7 +75,10 @@ impl Member<'_> {
         let bytes = read_capped(self.content, self.size, limit)
             .map_err(|error| io::Error::new(error.kind(), format!("in {}: {error}", self.path)))?;
         if (bytes.len() as u64) < self.size {
-            return Err(io::Error::other(format!("it is cut short inside {}", self.path)));
+            return Err(io::Error::other(format!(
+                "it is cut short inside {}",
+                self.path
+            )));
         }
         Ok(bytes)
     }
@@ -96,14 +101,25 @@ pub fn walk(source: &mut dyn ReadSeek, limits: &Limits, visit: &mut Visitor<'_>)
         return walk_zip(source, limits, visit);
     }
     let packed = Cell::new(0);
-    let counted = BufReader::with_capacity(BUFFER_BYTES, Counted { inner: source, count: &packed });
+    let counted = BufReader::with_capacity(
+        BUFFER_BYTES,
+        Counted {
+            inner: source,
+            count: &packed,
+        },
+    );
     let inner: Box<dyn Read> = match container {
         Container::TarGzip => Box::new(flate2::bufread::MultiGzDecoder::new(counted)),
         Container::TarBzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(counted)),
         _ => Box::new(counted),
     };
-    let stream =
-        Unpacked { inner, packed: &packed, count: 0, allowance: limits.unpacked_bytes, ended: false };
+    let stream = Unpacked {
+        inner,
+        packed: &packed,
+        count: 0,
+        allowance: limits.unpacked_bytes,
+        ended: false,
+    };
     walk_tar(stream, container == Container::Tar, limits, visit)
 }
 
@@ -120,8 +136,18 @@ fn walk_zip(source: &mut dyn ReadSeek, limits: &Limits, visit: &mut Visitor<'_>)
     // In name order the files of an exchange come together, so few have to be held.
     members.sort();
     for (path, index, size) in members {
-        let mut lazy = LazyZipMember { unopened: Some((&mut zip, index)), opened: None };
-        if visit(Member { path, size, is_free_to_skip: true, content: &mut lazy })?.is_break() {
+        let mut lazy = LazyZipMember {
+            unopened: Some((&mut zip, index)),
+            opened: None,
+        };
+        if visit(Member {
+            path,
+            size,
+            is_free_to_skip: true,
+            content: &mut lazy,
+        })?
+        .is_break()
+        {
             break;
         }
     }
@@ -139,7 +165,9 @@ impl<R: ReadSeek> Read for LazyZipMember<'_, R> {
         if let Some((zip, index)) = self.unopened.take() {
             self.opened = Some(zip.by_index(index)?);
         }
-        self.opened.as_mut().map_or(Ok(0), |member| member.read(buffer))
+        self.opened
+            .as_mut()
+            .map_or(Ok(0), |member| member.read(buffer))
     }
 }
 
@@ -155,8 +183,13 @@ fn walk_tar(
         let mut entry = entry?;
         let path = clean_path(&String::from_utf8_lossy(&entry.path_bytes()));
         if let Some(path) = path.filter(|_| entry.header().entry_type().is_file())
-            && visit(Member { path, size: entry.size(), is_free_to_skip: false, content: &mut entry })?
-                .is_break()
+            && visit(Member {
+                path,
+                size: entry.size(),
+                is_free_to_skip: false,
+                content: &mut entry,
+            })?
+            .is_break()
         {
             return Ok(());
         }
@@ -164,25 +197,37 @@ fn walk_tar(
     let mut stream = tar.into_inner();
     // Without a checksum, only the end marker shows that no member is missing.
     if is_plain && stream.ended {
-        return Err(io::Error::other("it is cut short: the tar has no end marker"));
+        return Err(io::Error::other(
+            "it is cut short: the tar has no end marker",
+        ));
     }
     let mut rest = [0; 4096];
     loop {
         match stream.read(&mut rest)? {
             0 => return Ok(()),
             count if rest[..count].iter().all(|&byte| byte == 0) => {}
-            _ => return Err(io::Error::other("data follows a block of zeros, where the tar should end")),
+            _ => {
+                return Err(io::Error::other(
+                    "data follows a block of zeros, where the tar should end",
+                ));
+            }
         }
     }
 }
 
 pub fn too_deep() -> io::Error {
-    io::Error::new(io::ErrorKind::QuotaExceeded, "it is nested deeper than MAX_ARCHIVE_DEPTH allows")
+    io::Error::new(
+        io::ErrorKind::QuotaExceeded,
+        "it is nested deeper than MAX_ARCHIVE_DEPTH allows",
+    )
 }
 
 /// A flat `.tar.bz2` whose bytes depend on nothing but the files and `time`, in seconds since 1970.
 pub fn pack(files: &[File], time: u64) -> io::Result<Vec<u8>> {
-    let mut tar = tar::Builder::new(bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::best()));
+    let mut tar = tar::Builder::new(bzip2::write::BzEncoder::new(
+        Vec::new(),
+        bzip2::Compression::best(),
+    ));
     for file in files {
         let mut header = tar::Header::new_gnu();
         header.set_size(file.bytes.len() as u64);
@@ -208,7 +253,10 @@ fn check_member_count(count: usize, limits: &Limits) -> io::Result<()> {
 
 /// The path with `/` separators and no empty or dotted steps, or `None` for clutter.
 fn clean_path(raw: &str) -> Option<String> {
-    let steps: Vec<_> = raw.split(['/', '\\']).filter(|step| !matches!(*step, "" | "." | "..")).collect();
+    let steps: Vec<_> = raw
+        .split(['/', '\\'])
+        .filter(|step| !matches!(*step, "" | "." | ".."))
+        .collect();
     (!steps.is_empty() && !steps.iter().any(|step| is_clutter(step))).then(|| steps.join("/"))
 }
 
@@ -241,7 +289,11 @@ impl Read for Unpacked<'_> {
         let count = self.inner.read(buffer)?;
         self.ended |= count == 0 && !buffer.is_empty();
         self.count += count as u64;
-        if self.count > self.allowance.saturating_add(self.packed.get() * PLAUSIBLE_RATIO) {
+        if self.count
+            > self
+                .allowance
+                .saturating_add(self.packed.get() * PLAUSIBLE_RATIO)
+        {
             return Err(too_large());
         }
         Ok(count)

@@ -71,28 +71,39 @@ pub trait FileSystem: Sync {
         }
         let is_file = |path: &PathBuf| self.stat(path).is_some_and(|stat| !stat.is_folder);
         // Guessing first spares a listing, which is slow in a large folder and impossible on many servers.
-        let mut guesses =
-            [name.to_owned(), name.to_ascii_lowercase()].into_iter().map(|name| sibling.with_file_name(name));
+        let mut guesses = [name.to_owned(), name.to_ascii_lowercase()]
+            .into_iter()
+            .map(|name| sibling.with_file_name(name));
         guesses.find(is_file).or_else(|| {
             let names = self
                 .list(sibling.parent()?)
                 .ok()?
                 .into_iter()
                 .filter(|known| known.eq_ignore_ascii_case(name));
-            names.min().map(|name| sibling.with_file_name(name)).filter(is_file)
+            names
+                .min()
+                .map(|name| sibling.with_file_name(name))
+                .filter(is_file)
         })
     }
 }
 
 /// The error of input that unpacks to more than `MAX_UNPACKED_MB`.
 pub fn too_large() -> io::Error {
-    io::Error::new(io::ErrorKind::QuotaExceeded, "it unpacks to more than MAX_UNPACKED_MB allows")
+    io::Error::new(
+        io::ErrorKind::QuotaExceeded,
+        "it unpacks to more than MAX_UNPACKED_MB allows",
+    )
 }
 
 /// The bytes to set aside for a file. `declared` may come from an archive's header, so it is only a modest hint.
 pub fn room_for(declared: u64, limit: u64) -> io::Result<usize> {
     const LARGEST_HINT: u64 = 16 << 20;
-    if declared > limit { Err(too_large()) } else { Ok(declared.min(LARGEST_HINT) as usize) }
+    if declared > limit {
+        Err(too_large())
+    } else {
+        Ok(declared.min(LARGEST_HINT) as usize)
+    }
 }
 
 /// Reads to the end, refusing more than `limit` bytes.
@@ -111,7 +122,9 @@ pub fn read_capped(reader: &mut dyn Read, declared: u64, limit: u64) -> io::Resu
 
 /// Adds whatever follows the bytes that were expected.
 pub fn read_rest(reader: &mut dyn Read, mut bytes: Vec<u8>, limit: u64) -> io::Result<Vec<u8>> {
-    reader.take(limit - bytes.len() as u64 + 1).read_to_end(&mut bytes)?;
+    reader
+        .take(limit - bytes.len() as u64 + 1)
+        .read_to_end(&mut bytes)?;
     if bytes.len() as u64 > limit {
         return Err(too_large());
     }
@@ -132,7 +145,10 @@ pub fn split_folder(path: &str) -> (&str, &str) {
 
 /// The last component of a path, as text.
 pub fn file_name(path: &Path) -> String {
-    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
+    path.file_name()
+        .unwrap_or(path.as_os_str())
+        .to_string_lossy()
+        .into_owned()
 }
 
 /// Whether a name is hidden, or is what macOS adds to archives.

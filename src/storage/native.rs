@@ -13,12 +13,23 @@ impl FileSystem for Native {
     fn stat(&self, path: &Path) -> Option<Stat> {
         let metadata = fs::metadata(path).ok()?;
         let (changed, identity) = change_and_identity(&metadata);
-        Some(Stat { is_folder: metadata.is_dir(), size: metadata.len(), changed, identity })
+        Some(Stat {
+            is_folder: metadata.is_dir(),
+            size: metadata.len(),
+            changed,
+            identity,
+        })
     }
 
     fn list(&self, folder: &Path) -> io::Result<Vec<OsString>> {
-        let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
-        fs::read_dir(folder)?.map(|entry| Ok(entry?.file_name())).collect()
+        let folder = if folder.as_os_str().is_empty() {
+            Path::new(".")
+        } else {
+            folder
+        };
+        fs::read_dir(folder)?
+            .map(|entry| Ok(entry?.file_name()))
+            .collect()
     }
 
     fn open(&self, path: &Path) -> io::Result<Box<dyn ReadSeek>> {
@@ -34,7 +45,11 @@ impl FileSystem for Native {
     }
 
     fn remove(&self, path: &Path) -> io::Result<()> {
-        if path.is_dir() { fs::remove_dir(path) } else { fs::remove_file(path) }
+        if path.is_dir() {
+            fs::remove_dir(path)
+        } else {
+            fs::remove_file(path)
+        }
     }
 }
 
@@ -47,6 +62,9 @@ fn change_and_identity(metadata: &fs::Metadata) -> (Duration, Option<(u64, u64)>
 
 #[cfg(not(unix))]
 fn change_and_identity(metadata: &fs::Metadata) -> (Duration, Option<(u64, u64)>) {
-    let changed = metadata.modified().ok().and_then(|time| time.duration_since(std::time::UNIX_EPOCH).ok());
+    let changed = metadata
+        .modified()
+        .ok()
+        .and_then(|time| time.duration_since(std::time::UNIX_EPOCH).ok());
     (changed.unwrap_or_default(), None)
 }

@@ -19,11 +19,17 @@ pub struct Output {
 
 /// Whether the path is in the remains of a write that was killed.
 pub fn is_unfinished(path: &Path) -> bool {
-    path.iter().any(|step| step.as_encoded_bytes().starts_with(STAGING.as_bytes()))
+    path.iter()
+        .any(|step| step.as_encoded_bytes().starts_with(STAGING.as_bytes()))
 }
 
 /// Makes `folder` hold `files` in place of `old`, which must be all that is in it, folders after their files.
-pub fn publish(folder: &Path, files: &[File], old: &[PathBuf], system: &dyn FileSystem) -> Result<()> {
+pub fn publish(
+    folder: &Path,
+    files: &[File],
+    old: &[PathBuf],
+    system: &dyn FileSystem,
+) -> Result<()> {
     // Object stores and archives cannot rename a folder.
     if is_virtual(folder) {
         remove(old, system)?;
@@ -34,28 +40,43 @@ pub fn publish(folder: &Path, files: &[File], old: &[PathBuf], system: &dyn File
         });
     }
     let failed = |error: io::Error| Error::io(folder, format!("cannot be written: {error}"));
-    let permissions = fs::metadata(folder).ok().map(|metadata| metadata.permissions());
+    let permissions = fs::metadata(folder)
+        .ok()
+        .map(|metadata| metadata.permissions());
     if permissions.as_ref().is_some_and(fs::Permissions::readonly) {
         return Err(failed(io::ErrorKind::PermissionDenied.into()));
     }
-    let target = if permissions.is_some() { fs::canonicalize(folder) } else { std::path::absolute(folder) };
+    let target = if permissions.is_some() {
+        fs::canonicalize(folder)
+    } else {
+        std::path::absolute(folder)
+    };
     let target = target.map_err(failed)?;
-    let beside = match target.parent().filter(|_| can_be_renamed(&target)).map(Staging::inside) {
+    let beside = match target
+        .parent()
+        .filter(|_| can_be_renamed(&target))
+        .map(Staging::inside)
+    {
         Some(Err(error)) if permissions.is_none() => return Err(failed(error)),
         beside => beside.and_then(io::Result::ok),
     };
     let is_beside = beside.is_some();
-    let staging = beside.map_or_else(|| Staging::inside(&target), Ok).map_err(failed)?;
+    let staging = beside
+        .map_or_else(|| Staging::inside(&target), Ok)
+        .map_err(failed)?;
     let content = staging.folder.path().join("content");
     fill(&content, folder, files, system, &mut Vec::new())?;
     match permissions {
         None => fs::rename(&content, &target).map_err(failed),
-        Some(permissions) if is_beside => {
-            fs::set_permissions(&content, permissions).and_then(|()| swap(&content, &target)).map_err(failed)
-        }
+        Some(permissions) if is_beside => fs::set_permissions(&content, permissions)
+            .and_then(|()| swap(&content, &target))
+            .map_err(failed),
         Some(_) => {
             remove(old, system)?;
-            let mut names: Vec<&str> = files.iter().filter_map(|file| file.label.split('/').next()).collect();
+            let mut names: Vec<&str> = files
+                .iter()
+                .filter_map(|file| file.label.split('/').next())
+                .collect();
             names.dedup();
             names
                 .iter()
@@ -67,7 +88,9 @@ pub fn publish(folder: &Path, files: &[File], old: &[PathBuf], system: &dyn File
 
 pub fn remove(paths: &[PathBuf], system: &dyn FileSystem) -> Result<()> {
     paths.iter().try_for_each(|path| {
-        system.remove(path).map_err(|error| Error::io(path, format!("cannot be removed: {error}")))
+        system
+            .remove(path)
+            .map_err(|error| Error::io(path, format!("cannot be removed: {error}")))
     })
 }
 
@@ -85,9 +108,10 @@ fn fill(
         if made.replace(inner) != Some(inner) {
             // Some file systems have no folders to make, and the write reports any real failure.
             let wanted = [folder.to_owned(), folder.join(inner)].into_iter();
-            written.extend(
-                wanted.filter(|path| system.stat(path).is_none() && system.make_folder(path).is_ok()),
-            );
+            written
+                .extend(wanted.filter(|path| {
+                    system.stat(path).is_none() && system.make_folder(path).is_ok()
+                }));
         }
         written.push(folder.join(label));
         let failed = |error| Error::io(&shown.join(label), format!("cannot be written: {error}"));
@@ -122,13 +146,18 @@ impl Staging {
                 let _ = fs::remove_dir_all(&path);
             }
         }
-        let folder = tempfile::Builder::new().prefix(STAGING).tempdir_in(parent)?;
+        let folder = tempfile::Builder::new()
+            .prefix(STAGING)
+            .tempdir_in(parent)?;
         let lock = fs::File::create(folder.path().join("new"))?;
         // Without locks, the remains of a killed write are simply never cleared.
         if lock.try_lock().is_ok() {
             fs::rename(folder.path().join("new"), folder.path().join("lock"))?;
         }
-        Ok(Self { _lock: lock, folder })
+        Ok(Self {
+            _lock: lock,
+            folder,
+        })
     }
 }
 

@@ -29,11 +29,25 @@ where
     K: Copy + Eq + Hash,
     I: DoubleEndedIterator<Item = (K, bool)>,
 {
-    let mut descent = Descent { leaves: Vec::new(), steps: 0, has_cycle: false, is_too_deep: false };
+    let mut descent = Descent {
+        leaves: Vec::new(),
+        steps: 0,
+        has_cycle: false,
+        is_too_deep: false,
+    };
     let mut entered: HashSet<K> = [root].into_iter().collect();
-    let mut trail: Vec<(K, bool, I)> = members(root).map(|rest| (root, false, rest)).into_iter().collect();
-    while let Some((_, is_backwards, rest)) = trail.last_mut().filter(|_| descent.steps <= most_steps) {
-        let Some((member, is_reversed)) = (if *is_backwards { rest.next_back() } else { rest.next() }) else {
+    let mut trail: Vec<(K, bool, I)> = members(root)
+        .map(|rest| (root, false, rest))
+        .into_iter()
+        .collect();
+    while let Some((_, is_backwards, rest)) =
+        trail.last_mut().filter(|_| descent.steps <= most_steps)
+    {
+        let Some((member, is_reversed)) = (if *is_backwards {
+            rest.next_back()
+        } else {
+            rest.next()
+        }) else {
             trail.pop();
             continue;
         };
@@ -58,7 +72,9 @@ mod tests {
     /// Objects below 10 are composites.
     fn descend_in(composites: &[&[(usize, bool)]], most_depth: usize) -> Descent<usize> {
         descend(0, most_depth, usize::MAX, |object| {
-            composites.get(object).map(|members| members.iter().copied())
+            composites
+                .get(object)
+                .map(|members| members.iter().copied())
         })
     }
 

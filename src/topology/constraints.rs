@@ -24,11 +24,19 @@ pub enum Slot {
 
 impl Slot {
     pub fn add(&mut self, number: usize) {
-        *self = if *self == Self::Empty { Self::One(number) } else { Self::Several };
+        *self = if *self == Self::Empty {
+            Self::One(number)
+        } else {
+            Self::Several
+        };
     }
 
     fn one(self) -> Option<usize> {
-        if let Self::One(number) = self { Some(number) } else { None }
+        if let Self::One(number) = self {
+            Some(number)
+        } else {
+            None
+        }
     }
 }
 
@@ -65,7 +73,13 @@ pub fn check(
     edges: &[Edge<'_>],
     name: &dyn Fn(Element) -> String,
 ) -> Vec<(Element, Finding)> {
-    let mut checker = Checker { nodes, edges, name, found: Vec::new(), reported: HashSet::default() };
+    let mut checker = Checker {
+        nodes,
+        edges,
+        name,
+        found: Vec::new(),
+        reported: HashSet::default(),
+    };
     checker.ends();
     let (mesh, sides) = checker.mesh();
     // Where edges cross or are missing, regions mean nothing, and every face nearby would seem wrong.
@@ -96,7 +110,10 @@ impl Checker<'_> {
     ) {
         if self.reported.insert((code.id, element)) {
             let message = format!("{} {}", (self.name)(element), text(self.name));
-            self.found.push((element, Finding::new(code, message).near(at.map(Vertex::xy))));
+            self.found.push((
+                element,
+                Finding::new(code, message).near(at.map(Vertex::xy)),
+            ));
         }
     }
 
@@ -115,23 +132,42 @@ impl Checker<'_> {
             ];
             for (slot, (code, role)) in edge.nodes.iter().chain(&edge.faces).zip(roles) {
                 if matches!(slot, Slot::Empty | Slot::Several) {
-                    let count = if *slot == Slot::Empty { "no" } else { "more than one" };
+                    let count = if *slot == Slot::Empty {
+                        "no"
+                    } else {
+                        "more than one"
+                    };
                     self.report(element, code, tips[0], |_| {
                         format!("has {count} {role}; give it exactly one")
                     });
                 }
             }
-            for (node, tip) in edge.nodes.iter().zip(tips).filter_map(|(slot, tip)| Some((slot.one()?, tip)))
+            for (node, tip) in edge
+                .nodes
+                .iter()
+                .zip(tips)
+                .filter_map(|(slot, tip)| Some((slot.one()?, tip)))
             {
                 is_end[node] = true;
-                if self.nodes[node].at.zip(tip).is_some_and(|(at, tip)| !at.coincides(tip)) {
+                if self.nodes[node]
+                    .at
+                    .zip(tip)
+                    .is_some_and(|(at, tip)| !at.coincides(tip))
+                {
                     self.report(element, codes::T012, tip, |name| {
-                        format!("does not end at {}; move one to the other", name(Element::Node(node)))
+                        format!(
+                            "does not end at {}; move one to the other",
+                            name(Element::Node(node))
+                        )
                     });
                 }
             }
         }
-        let are_all_known = self.edges.iter().flat_map(|edge| edge.nodes).all(|slot| slot.one().is_some());
+        let are_all_known = self
+            .edges
+            .iter()
+            .flat_map(|edge| edge.nodes)
+            .all(|slot| slot.one().is_some());
         for (number, node) in self.nodes.iter().enumerate() {
             let is_off = |edge: usize| {
                 /// A point on a slanting edge is rounded like any other.
@@ -142,18 +178,22 @@ impl Checker<'_> {
                 })
             };
             let (code, text) = match (node.is_isolated, is_end[number]) {
-                (Some(true), true) => {
-                    (codes::T003, "is declared isolated, yet ends an edge; change its type")
-                }
-                (Some(false), false) if are_all_known => {
-                    (codes::T004, "is declared to end an edge, and ends none; remove it")
-                }
-                (Some(false), _) if node.in_face.is_some() => {
-                    (codes::T005, "ends an edge, so it cannot be inside a face; remove that link")
-                }
-                _ if node.on_edge.is_some_and(is_off) => {
-                    (codes::T006, "does not lie on the edge that it is linked to; move it")
-                }
+                (Some(true), true) => (
+                    codes::T003,
+                    "is declared isolated, yet ends an edge; change its type",
+                ),
+                (Some(false), false) if are_all_known => (
+                    codes::T004,
+                    "is declared to end an edge, and ends none; remove it",
+                ),
+                (Some(false), _) if node.in_face.is_some() => (
+                    codes::T005,
+                    "ends an edge, so it cannot be inside a face; remove that link",
+                ),
+                _ if node.on_edge.is_some_and(is_off) => (
+                    codes::T006,
+                    "does not lie on the edge that it is linked to; move it",
+                ),
                 _ => continue,
             };
             self.report(Element::Node(number), code, node.at, |_| text.to_owned());
@@ -161,25 +201,48 @@ impl Checker<'_> {
     }
 
     fn mesh(&mut self) -> (Mesh, Sides) {
-        let mut mesh =
-            Mesh::with_capacity(3 * self.edges.iter().map(|edge| edge.vertices.len()).sum::<usize>());
+        let mut mesh = Mesh::with_capacity(
+            3 * self
+                .edges
+                .iter()
+                .map(|edge| edge.vertices.len())
+                .sum::<usize>(),
+        );
         // For each point: the first edge there, and whether the point is inside that edge or else its node.
         let (mut sides, mut visits): (Sides, Vec<(usize, Slot)>) = (Vec::new(), Vec::new());
         for (number, edge) in self.edges.iter().enumerate() {
             let (element, mut from) = (Element::Edge(number), None);
-            let (Some(first), Some(last)) = (edge.vertices.first(), edge.vertices.last()) else { continue };
-            let leading = edge.vertices.iter().take_while(|at| at.coincides(*first)).count();
-            let trailing =
-                edge.vertices.len() - edge.vertices.iter().rev().take_while(|at| at.coincides(*last)).count();
+            let (Some(first), Some(last)) = (edge.vertices.first(), edge.vertices.last()) else {
+                continue;
+            };
+            let leading = edge
+                .vertices
+                .iter()
+                .take_while(|at| at.coincides(*first))
+                .count();
+            let trailing = edge.vertices.len()
+                - edge
+                    .vertices
+                    .iter()
+                    .rev()
+                    .take_while(|at| at.coincides(*last))
+                    .count();
             for (rank, &at) in edge.vertices.iter().enumerate() {
                 let to = mesh.add_point(at);
-                let Some(previous) = Some(from.replace(to)).filter(|&previous| previous != Some(to)) else {
+                let Some(previous) =
+                    Some(from.replace(to)).filter(|&previous| previous != Some(to))
+                else {
                     continue;
                 };
-                let node = [(rank < leading, edge.nodes[0]), (rank >= trailing, edge.nodes[1])]
-                    .into_iter()
-                    .find(|end| end.0);
-                let role = node.map_or(Slot::Empty, |(_, slot)| slot.one().map_or(Slot::Unknown, Slot::One));
+                let node = [
+                    (rank < leading, edge.nodes[0]),
+                    (rank >= trailing, edge.nodes[1]),
+                ]
+                .into_iter()
+                .find(|end| end.0);
+                let role = node.map_or(Slot::Empty, |(_, slot)| {
+                    slot.one().map_or(Slot::Unknown, Slot::One)
+                });
                 match visits.get(to as usize).copied() {
                     None => visits.push((number, role)),
                     Some((other, known))
@@ -194,7 +257,9 @@ impl Checker<'_> {
                     }
                     Some(_) => {}
                 }
-                let Some(side) = previous.map(|previous| mesh.add_segment(previous, to)) else { continue };
+                let Some(side) = previous.map(|previous| mesh.add_segment(previous, to)) else {
+                    continue;
+                };
                 match sides.get(side / 2) {
                     None => sides.push((number, side)),
                     Some(&(other, _)) => self.report(element, codes::T013, Some(at), |name| {
@@ -223,14 +288,35 @@ impl Checker<'_> {
             });
             return false;
         };
-        for cut in cuts.iter().filter(|cut| !cut.is_crossing || cut.segment < cut.other) {
-            let (verb, other) =
-                (if cut.is_crossing { "crosses" } else { "touches" }, Element::Edge(sides[cut.other].0));
-            self.report(Element::Edge(sides[cut.segment].0), codes::T011, Some(cut.at), |name| {
-                format!("{verb} {} away from any node; move one, or put a node there", name(other))
-            });
+        for cut in cuts
+            .iter()
+            .filter(|cut| !cut.is_crossing || cut.segment < cut.other)
+        {
+            let (verb, other) = (
+                if cut.is_crossing {
+                    "crosses"
+                } else {
+                    "touches"
+                },
+                Element::Edge(sides[cut.other].0),
+            );
+            self.report(
+                Element::Edge(sides[cut.segment].0),
+                codes::T011,
+                Some(cut.at),
+                |name| {
+                    format!(
+                        "{verb} {} away from any node; move one, or put a node there",
+                        name(other)
+                    )
+                },
+            );
         }
-        cuts.is_empty() && !self.reported.iter().any(|(code, _)| *code == codes::T013.id)
+        cuts.is_empty()
+            && !self
+                .reported
+                .iter()
+                .any(|(code, _)| *code == codes::T013.id)
     }
 
     fn faces(&mut self, embedding: &Embedding<'_>, sides: &Sides) {
@@ -238,10 +324,16 @@ impl Checker<'_> {
         // A region's face is the one that most of its edges give it.
         let mut votes: HashMap<(usize, usize), usize> = HashMap::default();
         let mut seen = HashSet::default();
-        let firsts: Sides = sides.iter().copied().filter(|&(edge, _)| seen.insert(edge)).collect();
+        let firsts: Sides = sides
+            .iter()
+            .copied()
+            .filter(|&(edge, _)| seen.insert(edge))
+            .collect();
         for &(edge, side) in &firsts {
             for (region, face) in regions(side).into_iter().zip(self.edges[edge].faces) {
-                face.one().into_iter().for_each(|face| *votes.entry((region, face)).or_default() += 1);
+                face.one()
+                    .into_iter()
+                    .for_each(|face| *votes.entry((region, face)).or_default() += 1);
             }
         }
         let winners = elect(&votes, embedding.region_count);
@@ -250,9 +342,14 @@ impl Checker<'_> {
         for (number, side) in firsts {
             let (edge, [left, right]) = (&self.edges[number], regions(side));
             let (claimed, found) = (edge.faces.map(Slot::one), [face_of(left), face_of(right)]);
-            let wrong =
-                claimed.into_iter().zip(found).find(|(claimed, found)| claimed.is_some() && claimed != found);
-            let (element, at) = (Element::Edge(number), edge.vertices.get(edge.vertices.len() / 2).copied());
+            let wrong = claimed
+                .into_iter()
+                .zip(found)
+                .find(|(claimed, found)| claimed.is_some() && claimed != found);
+            let (element, at) = (
+                Element::Edge(number),
+                edge.vertices.get(edge.vertices.len() / 2).copied(),
+            );
             if let ([Some(face), Some(other)], true) = (claimed, left != right)
                 && face == other
             {
@@ -279,7 +376,10 @@ impl Checker<'_> {
                 && !embedding.is_on_edge(at)
             {
                 self.report(Element::Node(number), codes::T006, Some(at), |name| {
-                    format!("is not inside {}; move it, or name its face", name(Element::Face(face)))
+                    format!(
+                        "is not inside {}; move it, or name its face",
+                        name(Element::Face(face))
+                    )
                 });
             }
         }
@@ -296,27 +396,38 @@ fn elect(votes: &HashMap<(usize, usize), usize>, region_count: usize) -> Vec<Opt
     for (&(region, face), &count) in votes {
         winners[region] = winners[region].max(Some((count, Reverse(totals[&face]), face)));
     }
-    winners.into_iter().map(|winner| winner.map(|(.., face)| face)).collect()
+    winners
+        .into_iter()
+        .map(|winner| winner.map(|(.., face)| face))
+        .collect()
 }
 
 /// A warning about the first point that a line repeats.
 pub fn repeated_point(line: &[Vertex], name: impl FnOnce() -> String) -> Option<Finding> {
     let [at, _] = segments(line).find(|[a, b]| a.coincides(*b))?;
     Some(
-        Finding::new(codes::T021, format!("{} has the same point twice in a row; remove one", name()))
-            .near(at.xy()),
+        Finding::new(
+            codes::T021,
+            format!("{} has the same point twice in a row; remove one", name()),
+        )
+        .near(at.xy()),
     )
 }
 
 /// Takes the edges of a ring in order: each one's number, whether it is used backwards, and its ends as used.
 pub fn ring_fault(members: &[(usize, bool, [Vertex; 2])], name: &str) -> Option<Finding> {
     let mut seen = HashSet::default();
-    let fault =
-        |text: &str, at: Vertex| Some(Finding::new(codes::T023, format!("{name} {text}")).near(at.xy()));
-    if let Some((.., ends)) =
-        members.iter().find(|&&(edge, is_backwards, _)| !seen.insert((edge, is_backwards)))
+    let fault = |text: &str, at: Vertex| {
+        Some(Finding::new(codes::T023, format!("{name} {text}")).near(at.xy()))
+    };
+    if let Some((.., ends)) = members
+        .iter()
+        .find(|&&(edge, is_backwards, _)| !seen.insert((edge, is_backwards)))
     {
-        return fault("uses an edge twice in one direction; remove one use", ends[0]);
+        return fault(
+            "uses an edge twice in one direction; remove one use",
+            ends[0],
+        );
     }
     let (gap, _) = members
         .iter()

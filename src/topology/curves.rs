@@ -10,19 +10,29 @@ const MOST_STEPS: f64 = 10_000.0;
 /// The equal steps that keep a curve within `tolerance`, given the most that its second derivative
 /// reaches when the parameter runs from 0 to 1.
 fn steps(second_derivative: f64, tolerance: f64) -> usize {
-    (second_derivative / (8.0 * tolerance)).sqrt().ceil().clamp(1.0, MOST_STEPS) as usize
+    (second_derivative / (8.0 * tolerance))
+        .sqrt()
+        .ceil()
+        .clamp(1.0, MOST_STEPS) as usize
 }
 
 /// Appends the circular arc through three points, which all stay as they are.
 pub fn stroke_circular([start, middle, end]: [Vertex; 3], tolerance: f64, out: &mut Vec<Vertex>) {
     out.push(start);
-    let Some(arc) = CircularArc::through(start, middle, end) else { return out.extend([middle, end]) };
-    let turn = arc.fraction_at((middle.y - arc.centre.y).atan2(middle.x - arc.centre.x)).min(1.0);
+    let Some(arc) = CircularArc::through(start, middle, end) else {
+        return out.extend([middle, end]);
+    };
+    let turn = arc
+        .fraction_at((middle.y - arc.centre.y).atan2(middle.x - arc.centre.x))
+        .min(1.0);
     for (from, to, first, share) in [(start, middle, 0.0, turn), (middle, end, turn, 1.0 - turn)] {
         let count = steps(arc.radius * (arc.sweep * share).powi(2), tolerance);
         out.extend((1..count).map(|step| {
             let fraction = step as f64 / count as f64;
-            Vertex { z: from.towards(to, fraction).z, ..arc.at(first + share * fraction) }
+            Vertex {
+                z: from.towards(to, fraction).z,
+                ..arc.at(first + share * fraction)
+            }
         }));
         out.push(to);
     }
@@ -58,15 +68,30 @@ pub fn straightened(geometry: &Geometry, tolerance: f64) -> Geometry {
                 GeometryKind::MultiSurface => GeometryKind::MultiPolygon,
                 _ => *kind,
             };
-            Geometry::Parts(kind, parts.iter().map(|part| straightened(part, tolerance)).collect())
+            Geometry::Parts(
+                kind,
+                parts
+                    .iter()
+                    .map(|part| straightened(part, tolerance))
+                    .collect(),
+            )
         }
         _ => geometry.clone(),
     }
 }
 
 fn weighted(terms: &[(f64, Vertex)]) -> Vertex {
-    let sum = |axis: fn(&Vertex) -> f64| terms.iter().map(|(weight, point)| weight * axis(point)).sum();
-    Vertex { x: sum(|point| point.x), y: sum(|point| point.y), z: sum(|point| point.z) }
+    let sum = |axis: fn(&Vertex) -> f64| {
+        terms
+            .iter()
+            .map(|(weight, point)| weight * axis(point))
+            .sum()
+    };
+    Vertex {
+        x: sum(|point| point.x),
+        y: sum(|point| point.y),
+        z: sum(|point| point.z),
+    }
 }
 
 fn length(vector: Vertex) -> f64 {
@@ -87,7 +112,9 @@ pub fn stroke_elliptical(
         let (along_u, along_v) = (dot(from_centre(point), u), dot(from_centre(point), v));
         (along_v * uu - along_u * uv).atan2(along_u * vv - along_v * uv)
     };
-    let sweep = Some((angle(end) - angle(start)).rem_euclid(TAU)).filter(|&sweep| sweep > 0.0).unwrap_or(TAU);
+    let sweep = Some((angle(end) - angle(start)).rem_euclid(TAU))
+        .filter(|&sweep| sweep > 0.0)
+        .unwrap_or(TAU);
     let count = steps((uu + vv).sqrt() * sweep * sweep, tolerance);
     let between = (1..count).map(|step| {
         let (sin, cos) = (angle(start) + sweep * step as f64 / count as f64).sin_cos();
@@ -117,8 +144,17 @@ fn stroke_pieces<'p>(
 ) -> Vec<Vertex> {
     let (mut line, mut work) = (Vec::new(), Vec::new());
     for piece in pieces {
-        let bend = |three: &[Vertex]| length(weighted(&[(1.0, three[0]), (-2.0, three[1]), (1.0, three[2])]));
-        let count = steps(stiffness as f64 * piece.windows(3).map(bend).fold(0.0, f64::max), tolerance);
+        let bend = |three: &[Vertex]| {
+            length(weighted(&[
+                (1.0, three[0]),
+                (-2.0, three[1]),
+                (1.0, three[2]),
+            ]))
+        };
+        let count = steps(
+            stiffness as f64 * piece.windows(3).map(bend).fold(0.0, f64::max),
+            tolerance,
+        );
         for step in usize::from(!line.is_empty())..=count {
             piece.clone_into(&mut work);
             for round in 1..piece.len() {
@@ -140,13 +176,20 @@ mod tests {
 
     #[test]
     fn a_stroked_arc_keeps_its_points_and_its_tolerance() {
-        let points = [Vertex::new(50.0, 0.0), Vertex::new(-30.0, -40.0), Vertex::new(0.0, 50.0)];
+        let points = [
+            Vertex::new(50.0, 0.0),
+            Vertex::new(-30.0, -40.0),
+            Vertex::new(0.0, 50.0),
+        ];
         let mut line = Vec::new();
         stroke_circular(points, 0.001, &mut line);
         assert!(points.iter().all(|point| line.contains(point)));
         let off_circle = |point: Vertex| (point.distance(Vertex::default()) - 50.0).abs();
         assert!(line.iter().all(|&point| off_circle(point) < 1e-9));
         assert!(segments(&line).all(|[a, b]| off_circle(a.towards(b, 0.5)) <= 0.001));
-        assert!(line[1].y < 0.0, "the arc runs clockwise, through its middle point");
+        assert!(
+            line[1].y < 0.0,
+            "the arc runs clockwise, through its middle point"
+        );
     }
 }

@@ -35,13 +35,20 @@ pub struct Mesh {
 
 impl Mesh {
     pub fn with_capacity(vertices: usize) -> Self {
-        Self { point_numbers: HashTable::with_capacity(vertices / 3), ..Self::default() }
+        Self {
+            point_numbers: HashTable::with_capacity(vertices / 3),
+            ..Self::default()
+        }
     }
 
     pub fn add_point(&mut self, vertex: Vertex) -> u32 {
-        let (points, hash) = (&mut self.points, |vertex: Vertex| self.hasher.hash_one(vertex.key()));
+        let (points, hash) = (&mut self.points, |vertex: Vertex| {
+            self.hasher.hash_one(vertex.key())
+        });
         let is_it = |&number: &u32| points[number as usize].coincides(vertex);
-        let entry = self.point_numbers.entry(hash(vertex), is_it, |&number| hash(points[number as usize]));
+        let entry = self
+            .point_numbers
+            .entry(hash(vertex), is_it, |&number| hash(points[number as usize]));
         let add = || {
             points.push(vertex);
             self.first_segments.push([UNSET; 3]);
@@ -55,8 +62,11 @@ impl Mesh {
         let (earlier, later) = (from.min(to), from.max(to));
         let is_free_or_it =
             |slot: &&mut u32| **slot == UNSET || self.segments[**slot as usize].contains(&earlier);
-        let slot = self.first_segments[later as usize].iter_mut().find(is_free_or_it);
-        let slot = slot.unwrap_or_else(|| self.other_segments.entry([earlier, later]).or_insert(UNSET));
+        let slot = self.first_segments[later as usize]
+            .iter_mut()
+            .find(is_free_or_it);
+        let slot =
+            slot.unwrap_or_else(|| self.other_segments.entry([earlier, later]).or_insert(UNSET));
         if *slot == UNSET {
             *slot = self.segments.len() as u32;
             self.segments.push([from, to]);
@@ -70,11 +80,16 @@ impl Mesh {
     }
 
     pub fn ends(&self, side: usize) -> Segment {
-        [self.points[self.start(side)], self.points[self.start(side ^ 1)]]
+        [
+            self.points[self.start(side)],
+            self.points[self.start(side ^ 1)],
+        ]
     }
 
     pub fn all_segments(&self) -> Vec<Segment> {
-        (0..self.segments.len()).map(|number| self.ends(2 * number)).collect()
+        (0..self.segments.len())
+            .map(|number| self.ends(2 * number))
+            .collect()
     }
 }
 
@@ -92,7 +107,9 @@ pub struct Embedding<'m> {
 impl<'m> Embedding<'m> {
     pub fn new(mesh: &'m Mesh) -> Self {
         let sides = 2 * mesh.segments.len();
-        let starts: Vec<_> = (0..sides).map(|side| (mesh.start(side) as u32, side as u32)).collect();
+        let starts: Vec<_> = (0..sides)
+            .map(|side| (mesh.start(side) as u32, side as u32))
+            .collect();
         let mut fans = Grouped::new(mesh.points.len(), &starts);
         let mut following = vec![0; sides];
         for point in 0..mesh.points.len() {
@@ -103,7 +120,14 @@ impl<'m> Embedding<'m> {
             }
         }
         let (regions, extent) = (vec![UNSET; sides], Bounds::of(&mesh.points));
-        let mut embedding = Self { mesh, fans, regions, region_count: 1, extent, index: OnceCell::new() };
+        let mut embedding = Self {
+            mesh,
+            fans,
+            regions,
+            region_count: 1,
+            extent,
+            index: OnceCell::new(),
+        };
         let paint = |regions: &mut [u32], mut side: usize, region: u32| {
             while regions[side] == UNSET {
                 regions[side] = region;
@@ -112,12 +136,20 @@ impl<'m> Embedding<'m> {
         };
         // West to east, so that whatever lies around an island is known before it.
         for (corner, sides) in embedding.islands() {
-            let outer = *embedding.fans.get(corner).last().expect("an island has a segment");
+            let outer = *embedding
+                .fans
+                .get(corner)
+                .last()
+                .expect("an island has a segment");
             let around = embedding.locate(mesh.points[corner]);
             paint(&mut embedding.regions, outer as usize, around);
             for side in sides {
                 if embedding.regions[side as usize] == UNSET {
-                    paint(&mut embedding.regions, side as usize, embedding.region_count as u32);
+                    paint(
+                        &mut embedding.regions,
+                        side as usize,
+                        embedding.region_count as u32,
+                    );
                     embedding.region_count += 1;
                 }
             }
@@ -128,15 +160,25 @@ impl<'m> Embedding<'m> {
     /// Each connected set of sides with its westernmost point, from west to east.
     fn islands(&self) -> Vec<(usize, Vec<u32>)> {
         let points = &self.mesh.points;
-        let (mut is_seen, mut islands, mut stack) = (vec![false; points.len()], Vec::new(), Vec::new());
+        let (mut is_seen, mut islands, mut stack) =
+            (vec![false; points.len()], Vec::new(), Vec::new());
         for seed in 0..points.len() {
             let (mut corner, mut sides) = (seed, Vec::new());
             stack.push(seed);
             while let Some(point) = stack.pop() {
                 if !std::mem::replace(&mut is_seen[point], true) {
-                    corner = if points[point].sweep_order(points[corner]).is_lt() { point } else { corner };
+                    corner = if points[point].sweep_order(points[corner]).is_lt() {
+                        point
+                    } else {
+                        corner
+                    };
                     sides.extend(self.fans.get(point));
-                    stack.extend(self.fans.get(point).iter().map(|&side| self.mesh.start(side as usize ^ 1)));
+                    stack.extend(
+                        self.fans
+                            .get(point)
+                            .iter()
+                            .map(|&side| self.mesh.start(side as usize ^ 1)),
+                    );
                 }
             }
             islands.extend((!sides.is_empty()).then_some((corner, sides)));
@@ -146,11 +188,14 @@ impl<'m> Embedding<'m> {
     }
 
     fn index(&self) -> &BoxIndex {
-        self.index.get_or_init(|| BoxIndex::new(self.mesh.all_segments().iter().map(Bounds::of)))
+        self.index
+            .get_or_init(|| BoxIndex::new(self.mesh.all_segments().iter().map(Bounds::of)))
     }
 
     pub fn is_on_edge(&self, point: Vertex) -> bool {
-        self.index().search(Bounds::of([&point])).any(|segment| lies_on(point, self.mesh.ends(2 * segment)))
+        self.index()
+            .search(Bounds::of([&point]))
+            .any(|segment| lies_on(point, self.mesh.ends(2 * segment)))
     }
 
     /// The region just west of a point, found from the first segment that a ray going west meets.
@@ -164,22 +209,36 @@ impl<'m> Embedding<'m> {
         let upward = |number: usize| 2 * number + usize::from(mesh.ends(2 * number)[0].y > point.y);
         let is_met = |&side: &usize| {
             let [low, high] = mesh.ends(side);
-            low.y <= point.y && point.y < high.y && orientation(low, high, point) == Orientation::Clockwise
+            low.y <= point.y
+                && point.y < high.y
+                && orientation(low, high, point) == Orientation::Clockwise
         };
         let mut reach = (span / mesh.segments.len() as f64).max(f64::MIN_POSITIVE);
         loop {
             reach *= 16.0;
-            let window = Bounds { min: [point.x - reach, point.y], max: point.xy() };
+            let window = Bounds {
+                min: [point.x - reach, point.y],
+                max: point.xy(),
+            };
             let met = self.index().search(window).map(upward).filter(is_met);
-            let nearest = met.reduce(|a, b| if is_east_of(mesh.ends(a), mesh.ends(b)) { a } else { b });
+            let nearest = met.reduce(|a, b| {
+                if is_east_of(mesh.ends(a), mesh.ends(b)) {
+                    a
+                } else {
+                    b
+                }
+            });
             // A slanting segment can meet the window and cross the ray far beyond it.
             let is_within = |&side: &usize| {
                 let [low, high] = mesh.ends(side);
-                orientation(low, high, Vertex::new(window.min[0], point.y)) != Orientation::Clockwise
+                orientation(low, high, Vertex::new(window.min[0], point.y))
+                    != Orientation::Clockwise
             };
             match nearest.filter(is_within) {
                 Some(side) => {
-                    return Some(self.regions[side ^ 1]).filter(|&id| id != UNSET).unwrap_or(OUTSIDE);
+                    return Some(self.regions[side ^ 1])
+                        .filter(|&id| id != UNSET)
+                        .unwrap_or(OUTSIDE);
                 }
                 None if window.min[0] < self.extent.min[0] => return OUTSIDE,
                 None => {}
@@ -191,11 +250,13 @@ impl<'m> Embedding<'m> {
 /// Orders two segments from one point counter-clockwise, starting just after south.
 fn turn_order([centre, one]: Segment, [_, other]: Segment) -> Ordering {
     let is_westward = |end: Vertex| end.sweep_order(centre).is_lt();
-    is_westward(one).cmp(&is_westward(other)).then_with(|| match orientation(centre, one, other) {
-        Orientation::CounterClockwise => Ordering::Less,
-        Orientation::Clockwise => Ordering::Greater,
-        Orientation::Collinear => Ordering::Equal,
-    })
+    is_westward(one)
+        .cmp(&is_westward(other))
+        .then_with(|| match orientation(centre, one, other) {
+            Orientation::CounterClockwise => Ordering::Less,
+            Orientation::Clockwise => Ordering::Greater,
+            Orientation::Collinear => Ordering::Equal,
+        })
 }
 
 /// For upward segments that do not cross, and that both reach some height.

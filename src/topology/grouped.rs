@@ -9,7 +9,9 @@ impl<T: Copy> Grouped<T> {
     /// Keys are below `key_count`. The items of a key keep their order.
     pub fn new(key_count: usize, pairs: &[(u32, T)]) -> Self {
         let mut starts = vec![0; key_count + 2];
-        pairs.iter().for_each(|&(key, _)| starts[key as usize + 2] += 1);
+        pairs
+            .iter()
+            .for_each(|&(key, _)| starts[key as usize + 2] += 1);
         (2..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
         let mut items: Vec<T> = pairs.iter().map(|&(_, item)| item).collect();
         for &(key, item) in pairs {

@@ -9,7 +9,9 @@ use crate::model::{Bounds, Geometry, Polygon, Vertex};
 /// Whether the point is in the geometry's area. On the boundary, the answer may be either.
 pub fn covers(geometry: &Geometry, point: Vertex) -> bool {
     match geometry {
-        Geometry::Polygon(rings) => rings.iter().filter(|ring| encloses(ring, point)).count() % 2 == 1,
+        Geometry::Polygon(rings) => {
+            rings.iter().filter(|ring| encloses(ring, point)).count() % 2 == 1
+        }
         Geometry::Parts(_, parts) => parts.iter().any(|part| covers(part, point)),
         _ => false,
     }
@@ -19,7 +21,9 @@ pub fn covers(geometry: &Geometry, point: Vertex) -> bool {
 pub fn to_edge(geometry: &Geometry, point: Vertex) -> f64 {
     let mut least = f64::INFINITY;
     geometry.for_each_path(&mut |path| {
-        let nearest = segments(path).map(|segment| nearest_on(point, segment)).chain(path.first().copied());
+        let nearest = segments(path)
+            .map(|segment| nearest_on(point, segment))
+            .chain(path.first().copied());
         least = nearest.fold(least, |least, at| least.min(at.distance(point)));
     });
     least
@@ -27,12 +31,20 @@ pub fn to_edge(geometry: &Geometry, point: Vertex) -> f64 {
 
 /// Zero inside an area.
 pub fn distance(geometry: &Geometry, point: Vertex) -> f64 {
-    if covers(geometry, point) { 0.0 } else { to_edge(geometry, point) }
+    if covers(geometry, point) {
+        0.0
+    } else {
+        to_edge(geometry, point)
+    }
 }
 
 /// How far inside an area the point is; zero outside.
 pub fn depth(geometry: &Geometry, point: Vertex) -> f64 {
-    if covers(geometry, point) { to_edge(geometry, point) } else { 0.0 }
+    if covers(geometry, point) {
+        to_edge(geometry, point)
+    } else {
+        0.0
+    }
 }
 
 pub fn area(geometry: &Geometry) -> f64 {
@@ -47,7 +59,10 @@ pub fn area(geometry: &Geometry) -> f64 {
 pub fn to_geo(polygons: &[&Polygon]) -> geo::MultiPolygon {
     let ring = |ring: &Vec<Vertex>| ring.iter().copied().map(coord).collect();
     let polygon = |rings: &&Polygon| {
-        Some(geo::Polygon::new(ring(rings.first()?), rings[1..].iter().map(ring).collect()))
+        Some(geo::Polygon::new(
+            ring(rings.first()?),
+            rings[1..].iter().map(ring).collect(),
+        ))
     };
     polygons.iter().filter_map(polygon).collect()
 }
@@ -55,13 +70,23 @@ pub fn to_geo(polygons: &[&Polygon]) -> geo::MultiPolygon {
 /// The area that two geometries have in common.
 pub fn overlap(one: &Geometry, other: &Geometry) -> f64 {
     use geo::{Area, BooleanOps};
-    to_geo(&one.polygons()).intersection(&to_geo(&other.polygons())).unsigned_area()
+    to_geo(&one.polygons())
+        .intersection(&to_geo(&other.polygons()))
+        .unsigned_area()
 }
 
 /// A point well inside an area; for anything else, its middle vertex.
 pub fn inner_point(geometry: &Geometry) -> Option<Vertex> {
-    let inside = to_geo(&geometry.polygons()).interior_point().map(|point| Vertex::new(point.x(), point.y()));
-    inside.or_else(|| geometry.paths().first().and_then(|path| path.get(path.len() / 2)).copied())
+    let inside = to_geo(&geometry.polygons())
+        .interior_point()
+        .map(|point| Vertex::new(point.x(), point.y()));
+    inside.or_else(|| {
+        geometry
+            .paths()
+            .first()
+            .and_then(|path| path.get(path.len() / 2))
+            .copied()
+    })
 }
 
 /// The rings of an area, indexed for many questions.
@@ -83,7 +108,10 @@ pub struct Foot {
 
 impl Boundary {
     pub fn of(area: &Geometry) -> Self {
-        let mut boundary = Self { extent: area.bounds(), ..Self::default() };
+        let mut boundary = Self {
+            extent: area.bounds(),
+            ..Self::default()
+        };
         for (number, ring) in area.paths().into_iter().enumerate() {
             let length = segments(ring).fold(0.0, |along, segment| {
                 boundary.segments.push((segment, number, along));
@@ -92,7 +120,12 @@ impl Boundary {
             boundary.lengths.push(length);
         }
         Self {
-            index: BoxIndex::new(boundary.segments.iter().map(|(segment, ..)| Bounds::of(segment))),
+            index: BoxIndex::new(
+                boundary
+                    .segments
+                    .iter()
+                    .map(|(segment, ..)| Bounds::of(segment)),
+            ),
             ..boundary
         }
     }
@@ -110,8 +143,16 @@ impl Boundary {
     }
 
     pub fn covers(&self, point: Vertex) -> bool {
-        let ray = Bounds { min: point.xy(), max: [self.extent.max[0], point.y] };
-        self.index.search(ray).filter(|&number| ray_crosses(point, self.segments[number].0)).count() % 2 == 1
+        let ray = Bounds {
+            min: point.xy(),
+            max: [self.extent.max[0], point.y],
+        };
+        self.index
+            .search(ray)
+            .filter(|&number| ray_crosses(point, self.segments[number].0))
+            .count()
+            % 2
+            == 1
     }
 
     /// Whether the short way from one place to a point on the boundary is the ring's own way.
@@ -123,10 +164,19 @@ impl Boundary {
     /// The nearest place, if it is within reach.
     pub fn nearest(&self, point: Vertex, reach: f64) -> Option<Foot> {
         let near = self.index.search(Bounds::of([&point]).widened(reach));
-        let gaps = near.map(|number| (nearest_on(point, self.segments[number].0).distance(point), number));
-        let (_, number) =
-            gaps.filter(|&(gap, _)| gap <= reach).min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)))?;
+        let gaps = near.map(|number| {
+            (
+                nearest_on(point, self.segments[number].0).distance(point),
+                number,
+            )
+        });
+        let (_, number) = gaps
+            .filter(|&(gap, _)| gap <= reach)
+            .min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)))?;
         let (segment, ring, start) = self.segments[number];
-        Some(Foot { ring, along: start + segment[0].distance(nearest_on(point, segment)) })
+        Some(Foot {
+            ring,
+            along: start + segment[0].distance(nearest_on(point, segment)),
+        })
     }
 }

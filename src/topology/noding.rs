@@ -28,7 +28,9 @@ pub fn cuts(segments: &[Segment]) -> Option<Vec<Cut>> {
         let crossing = crossing_point(segments[first], segments[second]);
         for (segment, other) in [(first, second), (second, first)] {
             let [start, end] = segments[segment];
-            let touching = segments[other].into_iter().filter(|&at| lies_within(at, [start, end]));
+            let touching = segments[other]
+                .into_iter()
+                .filter(|&at| lies_within(at, [start, end]));
             let crossed = crossing.filter(|at| !at.coincides(start) && !at.coincides(end));
             cuts.extend(touching.chain(crossed).map(|at| Cut {
                 segment,
@@ -60,19 +62,30 @@ fn crossing_point(first: Segment, second: Segment) -> Option<Vertex> {
         return None;
     }
     let line = |[a, b]: Segment| geo::Line::new(coord(a), coord(b));
-    let LineIntersection::SinglePoint { intersection, .. } = line_intersection(line(first), line(second))?
+    let LineIntersection::SinglePoint { intersection, .. } =
+        line_intersection(line(first), line(second))?
     else {
         return None;
     };
     let flat = Vertex::new(intersection.x, intersection.y);
     let ends = [first, second];
-    let magnitude =
-        ends.as_flattened().iter().fold(0.0, |most: f64, end| most.max(end.x.abs()).max(end.y.abs()));
-    let nearest = *ends.as_flattened().iter().min_by(|a, b| a.distance(flat).total_cmp(&b.distance(flat)))?;
+    let magnitude = ends
+        .as_flattened()
+        .iter()
+        .fold(0.0, |most: f64, end| most.max(end.x.abs()).max(end.y.abs()));
+    let nearest = *ends
+        .as_flattened()
+        .iter()
+        .min_by(|a, b| a.distance(flat).total_cmp(&b.distance(flat)))?;
     if nearest.distance(flat) <= 16.0 * f64::EPSILON * magnitude {
         return Some(nearest);
     }
-    let z = first[0].towards(first[1], first[0].distance(flat) / first[0].distance(first[1])).z;
+    let z = first[0]
+        .towards(
+            first[1],
+            first[0].distance(flat) / first[0].distance(first[1]),
+        )
+        .z;
     Some(Vertex { z, ..flat })
 }
 
@@ -82,13 +95,25 @@ pub fn is_at_vertex(cut: &Cut, segments: &[Segment]) -> bool {
 }
 
 /// Each segment's pieces, as the segment's number and the piece.
-pub fn split<'a>(segments: &'a [Segment], cuts: &'a [Cut]) -> impl Iterator<Item = (usize, Segment)> + 'a {
+pub fn split<'a>(
+    segments: &'a [Segment],
+    cuts: &'a [Cut],
+) -> impl Iterator<Item = (usize, Segment)> + 'a {
     let mut rest = cuts;
-    segments.iter().enumerate().flat_map(move |(number, &[start, end])| {
-        let own;
-        (own, rest) = rest.split_at(rest.iter().take_while(|cut| cut.segment == number).count());
-        let stops = own.iter().map(|cut| cut.at);
-        let pieces = [start].into_iter().chain(stops.clone()).zip(stops.chain([end]));
-        pieces.filter(|(from, to)| !from.coincides(*to)).map(move |(from, to)| (number, [from, to]))
-    })
+    segments
+        .iter()
+        .enumerate()
+        .flat_map(move |(number, &[start, end])| {
+            let own;
+            (own, rest) =
+                rest.split_at(rest.iter().take_while(|cut| cut.segment == number).count());
+            let stops = own.iter().map(|cut| cut.at);
+            let pieces = [start]
+                .into_iter()
+                .chain(stops.clone())
+                .zip(stops.chain([end]));
+            pieces
+                .filter(|(from, to)| !from.coincides(*to))
+                .map(move |(from, to)| (number, [from, to]))
+        })
 }

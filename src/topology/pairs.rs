@@ -17,10 +17,15 @@ pub struct BoxIndex(RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>);
 impl BoxIndex {
     /// Boxes are numbered in the order given. Empty ones are never found.
     pub fn new(boxes: impl IntoIterator<Item = Bounds>) -> Self {
-        let entries = boxes.into_iter().enumerate().filter(|(_, bounds)| !bounds.is_empty());
+        let entries = boxes
+            .into_iter()
+            .enumerate()
+            .filter(|(_, bounds)| !bounds.is_empty());
         Self(RTree::bulk_load(
             entries
-                .map(|(number, bounds)| GeomWithData::new(Rectangle::from_aabb(bounds.envelope()), number))
+                .map(|(number, bounds)| {
+                    GeomWithData::new(Rectangle::from_aabb(bounds.envelope()), number)
+                })
                 .collect(),
         ))
     }
@@ -36,7 +41,10 @@ impl BoxIndex {
 }
 
 /// Shows each pair of boxes that meet, once.
-pub fn meeting<B>(boxes: &[Bounds], mut visit: impl FnMut(usize, usize) -> ControlFlow<B>) -> ControlFlow<B> {
+pub fn meeting<B>(
+    boxes: &[Bounds],
+    mut visit: impl FnMut(usize, usize) -> ControlFlow<B>,
+) -> ControlFlow<B> {
     if boxes.len() > FEW {
         let index = BoxIndex::new(boxes.iter().copied());
         return (index.0.intersection_candidates_with_other_tree(&index.0))
@@ -46,7 +54,10 @@ pub fn meeting<B>(boxes: &[Bounds], mut visit: impl FnMut(usize, usize) -> Contr
     let mut order: Vec<usize> = (0..boxes.len()).collect();
     order.sort_unstable_by(|&a, &b| boxes[a].min[0].total_cmp(&boxes[b].min[0]));
     for (rank, &a) in order.iter().enumerate() {
-        for &b in order[rank + 1..].iter().take_while(|&&b| boxes[b].min[0] <= boxes[a].max[0]) {
+        for &b in order[rank + 1..]
+            .iter()
+            .take_while(|&&b| boxes[b].min[0] <= boxes[a].max[0])
+        {
             if boxes[a].intersects(boxes[b]) {
                 visit(a.min(b), a.max(b))?;
             }

@@ -38,20 +38,37 @@ pub struct Partition {
 
 impl Partition {
     pub fn of(polygons: &[&Polygon]) -> Self {
-        let mut is_set_aside: Vec<bool> = polygons.iter().map(|rings| !is_well_formed(rings)).collect();
+        let mut is_set_aside: Vec<bool> = polygons
+            .iter()
+            .map(|rings| !is_well_formed(rings))
+            .collect();
         for _ in 0..MOST_ROUNDS {
-            match Tiling::of(polygons, &is_set_aside).and_then(|tiling| tiling.partition(polygons.len())) {
-                Ok(partition) => return Self { is_set_aside, ..partition },
-                Err(faulty) => faulty.into_iter().for_each(|polygon| is_set_aside[polygon as usize] = true),
+            match Tiling::of(polygons, &is_set_aside)
+                .and_then(|tiling| tiling.partition(polygons.len()))
+            {
+                Ok(partition) => {
+                    return Self {
+                        is_set_aside,
+                        ..partition
+                    };
+                }
+                Err(faulty) => faulty
+                    .into_iter()
+                    .for_each(|polygon| is_set_aside[polygon as usize] = true),
             }
         }
-        Self { is_set_aside: vec![true; polygons.len()], ..Self::default() }
+        Self {
+            is_set_aside: vec![true; polygons.len()],
+            ..Self::default()
+        }
     }
 }
 
 fn is_well_formed(rings: &Polygon) -> bool {
     let is_ring = |ring: &Vec<Vertex>| {
-        ring.len() >= 4 && ring.first() == ring.last() && !ring.windows(2).any(|two| two[0].coincides(two[1]))
+        ring.len() >= 4
+            && ring.first() == ring.last()
+            && !ring.windows(2).any(|two| two[0].coincides(two[1]))
     };
     !rings.is_empty() && rings.iter().all(is_ring)
 }
@@ -69,7 +86,10 @@ impl Tiling {
     fn of(polygons: &[&Polygon], is_set_aside: &[bool]) -> Attempt<Self> {
         let mut mesh = Mesh::with_capacity(polygons.iter().copied().flatten().map(Vec::len).sum());
         let (mut owners, mut faulty) = (Vec::new(), Vec::new());
-        for (number, rings) in (0..).zip(polygons).filter(|&(number, _)| !is_set_aside[number as usize]) {
+        for (number, rings) in (0..)
+            .zip(polygons)
+            .filter(|&(number, _)| !is_set_aside[number as usize])
+        {
             for (rank, ring) in rings.iter().enumerate() {
                 let is_inside_on_right = is_counter_clockwise(ring) != (rank == 0);
                 let mut from = mesh.add_point(ring[0]);
@@ -93,19 +113,32 @@ impl Tiling {
             Some(cuts) => faulty.extend(cuts.iter().flat_map(|cut| owners_of(cut.segment))),
             None => faulty.extend(0..polygons.len() as u32),
         }
-        if faulty.is_empty() { Ok(Self { mesh, owners }) } else { Err(faulty) }
+        if faulty.is_empty() {
+            Ok(Self { mesh, owners })
+        } else {
+            Err(faulty)
+        }
     }
 
     fn partition(&self, polygon_count: usize) -> Attempt<Partition> {
         let embedding = Embedding::new(&self.mesh);
         let (faces, gap_count) = self.faces(&embedding, polygon_count)?;
-        let mut partition = Partition { gap_count, ..Partition::default() };
-        let (mut nodes, mut is_used) =
-            (vec![None; self.mesh.points.len()], vec![false; self.mesh.segments.len()]);
+        let mut partition = Partition {
+            gap_count,
+            ..Partition::default()
+        };
+        let (mut nodes, mut is_used) = (
+            vec![None; self.mesh.points.len()],
+            vec![false; self.mesh.segments.len()],
+        );
         let is_junction = |point: usize| embedding.fans.get(point).len() != 2;
         let sides = 0..self.owners.len();
         // What is left after the chains between junctions is rings that meet nothing.
-        for first in sides.clone().filter(|&side| is_junction(self.mesh.start(side))).chain(sides) {
+        for first in sides
+            .clone()
+            .filter(|&side| is_junction(self.mesh.start(side)))
+            .chain(sides)
+        {
             if is_used[first / 2] {
                 continue;
             }
@@ -127,20 +160,33 @@ impl Tiling {
                 })
             });
             let faces = [first, first ^ 1].map(|side| faces[embedding.regions[side] as usize]);
-            partition.chains.push(Chain { vertices, nodes, faces });
+            partition.chains.push(Chain {
+                vertices,
+                nodes,
+                faces,
+            });
         }
         Ok(partition)
     }
 
     /// The face of each region, and the number of gaps. A polygon must be exactly one region.
-    fn faces(&self, embedding: &Embedding<'_>, polygon_count: usize) -> Attempt<(Vec<Face>, usize)> {
-        let (mut claims, mut homes) = (vec![None; embedding.region_count], vec![None; polygon_count]);
+    fn faces(
+        &self,
+        embedding: &Embedding<'_>,
+        polygon_count: usize,
+    ) -> Attempt<(Vec<Face>, usize)> {
+        let (mut claims, mut homes) = (
+            vec![None; embedding.region_count],
+            vec![None; polygon_count],
+        );
         let mut faulty = Vec::new();
         for (owner, &region) in self.owners.iter().zip(&embedding.regions) {
             let Some(owner) = *owner else { continue };
             if region == OUTSIDE || *homes[owner as usize].get_or_insert(region) != region {
                 faulty.push(owner);
-            } else if let Some(other) = claims[region as usize].replace(owner).filter(|&other| other != owner)
+            } else if let Some(other) = claims[region as usize]
+                .replace(owner)
+                .filter(|&other| other != owner)
             {
                 faulty.extend([owner, other]);
             }
@@ -160,7 +206,11 @@ impl Tiling {
             }
         };
         let faces = (0..).zip(claims).map(&mut face).collect();
-        if faulty.is_empty() { Ok((faces, gap_count as usize)) } else { Err(faulty) }
+        if faulty.is_empty() {
+            Ok((faces, gap_count as usize))
+        } else {
+            Err(faulty)
+        }
     }
 }
 
@@ -169,7 +219,13 @@ mod tests {
     use super::*;
 
     fn square(x: f64, y: f64, size: f64) -> Vec<Vertex> {
-        let corners = [(0.0, 0.0), (size, 0.0), (size, size), (0.0, size), (0.0, 0.0)];
+        let corners = [
+            (0.0, 0.0),
+            (size, 0.0),
+            (size, size),
+            (0.0, size),
+            (0.0, 0.0),
+        ];
         corners.map(|(dx, dy)| Vertex::new(x + dx, y + dy)).into()
     }
 
@@ -180,28 +236,60 @@ mod tests {
     /// From the sides that the chains claim, so a wrong side gives a wrong area.
     fn area(partition: &Partition, face: Face) -> f64 {
         let swept = |chain: &Chain| {
-            chain.vertices.windows(2).map(|two| two[0].x * two[1].y - two[1].x * two[0].y).sum::<f64>() / 2.0
+            chain
+                .vertices
+                .windows(2)
+                .map(|two| two[0].x * two[1].y - two[1].x * two[0].y)
+                .sum::<f64>()
+                / 2.0
         };
-        let sign = |chain: &Chain| f64::from(chain.faces[0] == face) - f64::from(chain.faces[1] == face);
-        partition.chains.iter().map(|chain| sign(chain) * swept(chain)).sum()
+        let sign =
+            |chain: &Chain| f64::from(chain.faces[0] == face) - f64::from(chain.faces[1] == face);
+        partition
+            .chains
+            .iter()
+            .map(|chain| sign(chain) * swept(chain))
+            .sum()
     }
 
     #[test]
     fn an_island_in_a_hole_leaves_a_gap_around_it() {
-        let found =
-            partition(&[vec![square(0.0, 0.0, 9.0), square(2.0, 2.0, 5.0)], vec![square(4.0, 4.0, 1.0)]]);
-        let faces = [Face::Polygon(0), Face::Gap(0), Face::Polygon(1), Face::Outside];
-        assert_eq!(faces.map(|face| area(&found, face)), [56.0, 24.0, 1.0, -81.0]);
+        let found = partition(&[
+            vec![square(0.0, 0.0, 9.0), square(2.0, 2.0, 5.0)],
+            vec![square(4.0, 4.0, 1.0)],
+        ]);
+        let faces = [
+            Face::Polygon(0),
+            Face::Gap(0),
+            Face::Polygon(1),
+            Face::Outside,
+        ];
+        assert_eq!(
+            faces.map(|face| area(&found, face)),
+            [56.0, 24.0, 1.0, -81.0]
+        );
     }
 
     #[test]
     fn only_the_polygons_at_fault_are_set_aside() {
         let stray_hole = vec![square(0.0, 0.0, 4.0), square(9.0, 0.0, 1.0)];
         for (polygons, expected) in [
-            (vec![vec![square(0.0, 0.0, 4.0)], vec![square(1.0, 1.0, 4.0)]], [true, true]),
-            (vec![vec![square(0.0, 0.0, 4.0)], vec![square(1.0, 1.0, 1.0)]], [true, true]),
-            (vec![vec![square(0.0, 0.0, 4.0)], vec![square(0.0, 0.0, 4.0)]], [true, true]),
-            (vec![vec![square(0.0, 0.0, 4.0)], vec![square(4.0, 1.0, 1.0)]], [true, false]),
+            (
+                vec![vec![square(0.0, 0.0, 4.0)], vec![square(1.0, 1.0, 4.0)]],
+                [true, true],
+            ),
+            (
+                vec![vec![square(0.0, 0.0, 4.0)], vec![square(1.0, 1.0, 1.0)]],
+                [true, true],
+            ),
+            (
+                vec![vec![square(0.0, 0.0, 4.0)], vec![square(0.0, 0.0, 4.0)]],
+                [true, true],
+            ),
+            (
+                vec![vec![square(0.0, 0.0, 4.0)], vec![square(4.0, 1.0, 1.0)]],
+                [true, false],
+            ),
             (vec![stray_hole, vec![square(5.0, 0.0, 1.0)]], [true, false]),
         ] {
             let found = partition(&[polygons, vec![vec![square(50.0, 0.0, 1.0)]]].concat());
@@ -213,15 +301,25 @@ mod tests {
     fn random_cells_keep_their_areas_and_share_their_edges() {
         for seed in 0..200 {
             let mut random = fastrand::Rng::with_seed(seed);
-            let cells = (0..81).filter(|_| random.bool()).map(|cell| (cell % 9, cell / 9));
-            let polygons: Vec<_> = cells.map(|(x, y)| vec![square(x.into(), y.into(), 1.0)]).collect();
+            let cells = (0..81)
+                .filter(|_| random.bool())
+                .map(|cell| (cell % 9, cell / 9));
+            let polygons: Vec<_> = cells
+                .map(|(x, y)| vec![square(x.into(), y.into(), 1.0)])
+                .collect();
             let found = partition(&polygons);
             assert!(
                 (0..polygons.len() as u32).all(|cell| area(&found, Face::Polygon(cell)) == 1.0),
                 "{seed}"
             );
-            assert!((0..found.gap_count as u32).all(|gap| area(&found, Face::Gap(gap)) >= 1.0), "{seed}");
-            let steps = found.chains.iter().flat_map(|chain| chain.vertices.windows(2));
+            assert!(
+                (0..found.gap_count as u32).all(|gap| area(&found, Face::Gap(gap)) >= 1.0),
+                "{seed}"
+            );
+            let steps = found
+                .chains
+                .iter()
+                .flat_map(|chain| chain.vertices.windows(2));
             let mut middles: Vec<_> = steps.map(|two| two[0].towards(two[1], 0.5).key()).collect();
             middles.sort_unstable();
             assert!(middles.windows(2).all(|two| two[0] != two[1]), "{seed}");

@@ -8,7 +8,10 @@ use crate::model::{Bounds, Vertex};
 pub type Segment = [Vertex; 2];
 
 pub fn coord(vertex: Vertex) -> geo::Coord {
-    geo::Coord { x: vertex.x, y: vertex.y }
+    geo::Coord {
+        x: vertex.x,
+        y: vertex.y,
+    }
 }
 
 /// Which way `a`, `b`, `c` turns. Counter-clockwise means that `c` is left of `a`→`b`.
@@ -22,7 +25,11 @@ pub fn orientation(a: Vertex, b: Vertex, c: Vertex) -> Orientation {
     if (left - right).abs() <= ROUNDING * (left.abs() + right.abs()) {
         return exact_turn(coord(a), coord(b), coord(c));
     }
-    if left > right { Orientation::CounterClockwise } else { Orientation::Clockwise }
+    if left > right {
+        Orientation::CounterClockwise
+    } else {
+        Orientation::Clockwise
+    }
 }
 
 #[inline(never)]
@@ -64,7 +71,11 @@ pub fn lies_within(point: Vertex, segment: Segment) -> bool {
 
 /// Whether a ray going east from `point` passes through the segment, counting a shared end once.
 pub fn ray_crosses(point: Vertex, [a, b]: Segment) -> bool {
-    let side = if a.y < b.y { Orientation::CounterClockwise } else { Orientation::Clockwise };
+    let side = if a.y < b.y {
+        Orientation::CounterClockwise
+    } else {
+        Orientation::Clockwise
+    };
     (a.y > point.y) != (b.y > point.y) && orientation(a, b, point) == side
 }
 
@@ -74,21 +85,32 @@ pub fn segments(path: &[Vertex]) -> impl Iterator<Item = Segment> + '_ {
 
 /// Whether `point` is inside the closed ring. On the ring itself, the answer may be either.
 pub fn encloses(ring: &[Vertex], point: Vertex) -> bool {
-    segments(ring).filter(|&segment| ray_crosses(point, segment)).count() % 2 == 1
+    segments(ring)
+        .filter(|&segment| ray_crosses(point, segment))
+        .count()
+        % 2
+        == 1
 }
 
 /// The winding of a closed ring that neither crosses itself nor repeats a vertex in a row. Unlike the sign of
 /// its area, this is exact for the thinnest sliver.
 pub fn is_counter_clockwise(ring: &[Vertex]) -> bool {
     let count = ring.len() - 1;
-    let corner = (0..count).min_by(|&a, &b| ring[a].sweep_order(ring[b])).unwrap_or(0);
-    orientation(ring[(corner + count - 1) % count], ring[corner], ring[corner + 1])
-        == Orientation::CounterClockwise
+    let corner = (0..count)
+        .min_by(|&a, &b| ring[a].sweep_order(ring[b]))
+        .unwrap_or(0);
+    orientation(
+        ring[(corner + count - 1) % count],
+        ring[corner],
+        ring[corner + 1],
+    ) == Orientation::CounterClockwise
 }
 
 /// Positive for a counter-clockwise ring.
 pub fn signed_area(ring: &[Vertex]) -> f64 {
-    let Some(origin) = ring.first() else { return 0.0 };
+    let Some(origin) = ring.first() else {
+        return 0.0;
+    };
     let twice = segments(ring)
         .map(|[a, b]| (a.x - origin.x) * (b.y - origin.y) - (b.x - origin.x) * (a.y - origin.y));
     twice.sum::<f64>() / 2.0
@@ -98,5 +120,9 @@ pub fn signed_area(ring: &[Vertex]) -> f64 {
 pub fn nearest_on(point: Vertex, [a, b]: Segment) -> Vertex {
     let (dx, dy) = (b.x - a.x, b.y - a.y);
     let along = ((point.x - a.x) * dx + (point.y - a.y) * dy) / (dx * dx + dy * dy);
-    if along > 0.0 { a.towards(b, along.min(1.0)) } else { a }
+    if along > 0.0 {
+        a.towards(b, along.min(1.0))
+    } else {
+        a
+    }
 }

@@ -43,14 +43,21 @@ pub fn run(requests: &[Request], form: Form) -> Result<(String, bool)> {
             }
             _ => request.path.with_file_name(file).display().to_string(),
         };
-        findings.extend(
-            report.findings.into_iter().map(|finding| Finding { file: finding.file.map(locate), ..finding }),
-        );
+        findings.extend(report.findings.into_iter().map(|finding| Finding {
+            file: finding.file.map(locate),
+            ..finding
+        }));
     }
-    let is_well = findings.iter().all(|finding| finding.severity < Severity::Error);
+    let is_well = findings
+        .iter()
+        .all(|finding| finding.severity < Severity::Error);
     let text = match form {
-        Form::Json => serde_json::to_string_pretty(&findings.iter().map(as_json).collect::<Vec<_>>())? + "\n",
-        Form::Text { is_whole } => as_text(findings, checked, if is_whole { usize::MAX } else { FEW })?,
+        Form::Json => {
+            serde_json::to_string_pretty(&findings.iter().map(as_json).collect::<Vec<_>>())? + "\n"
+        }
+        Form::Text { is_whole } => {
+            as_text(findings, checked, if is_whole { usize::MAX } else { FEW })?
+        }
     };
     Ok((text, is_well))
 }
@@ -78,28 +85,57 @@ fn as_text(mut findings: Vec<Finding>, checked: usize, most: usize) -> Result<St
     findings.sort_by_key(|finding| (Reverse(finding.severity), finding.code.id));
     for group in findings.chunk_by(|a, b| (a.severity, a.code) == (b.severity, b.code)) {
         let Finding { severity, code, .. } = group[0];
-        writeln!(text, "{} {}: {} ({})", severity.name(), code.id, code.title, group.len())?;
-        for Finding { file, line, message, point, .. } in group.iter().take(most) {
+        writeln!(
+            text,
+            "{} {}: {} ({})",
+            severity.name(),
+            code.id,
+            code.title,
+            group.len()
+        )?;
+        for Finding {
+            file,
+            line,
+            message,
+            point,
+            ..
+        } in group.iter().take(most)
+        {
             let line = line.map_or(String::new(), |line| format!(":{line}"));
             let point = point.map_or(String::new(), |[x, y]| {
                 let digits = if x.abs().max(y.abs()) <= 360.0 { 6 } else { 2 };
                 format!(" (at {x:.digits$} {y:.digits$})")
             });
-            writeln!(text, "  {}{line}: {message}{point}", printable(file.as_deref().unwrap_or("")))?;
+            writeln!(
+                text,
+                "  {}{line}: {message}{point}",
+                printable(file.as_deref().unwrap_or(""))
+            )?;
         }
         if group.len() > most {
             writeln!(text, "  and {} more, which --all shows", group.len() - most)?;
         }
         writeln!(text)?;
     }
-    let [errors, warnings, notes] =
-        [(Severity::Error, "error"), (Severity::Warning, "warning"), (Severity::Info, "note")].map(
-            |(severity, noun)| {
-                counted(findings.iter().filter(|finding| finding.severity == severity).count(), noun)
-            },
-        );
-    let what =
-        if checked == 1 { "1 lot or transfer".to_owned() } else { format!("{checked} lots or transfers") };
+    let [errors, warnings, notes] = [
+        (Severity::Error, "error"),
+        (Severity::Warning, "warning"),
+        (Severity::Info, "note"),
+    ]
+    .map(|(severity, noun)| {
+        counted(
+            findings
+                .iter()
+                .filter(|finding| finding.severity == severity)
+                .count(),
+            noun,
+        )
+    });
+    let what = if checked == 1 {
+        "1 lot or transfer".to_owned()
+    } else {
+        format!("{checked} lots or transfers")
+    };
     writeln!(text, "{what}: {errors}, {warnings}, {notes}.")?;
     Ok(text)
 }

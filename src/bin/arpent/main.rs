@@ -63,29 +63,52 @@ struct OpenOptions {
 
 fn name_and_value(text: &str) -> Result<(String, String), String> {
     let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE")?;
-    let mut known =
-        arpent::dataset::Driver::ALL.into_iter().flat_map(|driver| driver.manifest().open_options);
-    let option =
-        known.find(|option| option.name.eq_ignore_ascii_case(name)).ok_or("no driver has this option")?;
+    let mut known = arpent::dataset::Driver::ALL
+        .into_iter()
+        .flat_map(|driver| driver.manifest().open_options);
+    let option = known
+        .find(|option| option.name.eq_ignore_ascii_case(name))
+        .ok_or("no driver has this option")?;
     Ok((option.name.to_owned(), value.to_owned()))
 }
 
 impl OpenOptions {
     fn request(&self, path: PathBuf) -> Request {
-        Request { path, options: self.pairs.clone(), is_forced: false }
+        Request {
+            path,
+            options: self.pairs.clone(),
+            is_forced: false,
+        }
     }
 }
 
 /// Returns what to print, and whether all is well.
 fn run(action: Action) -> Result<(String, bool)> {
     match action {
-        Action::Check { paths, json, all, options } => {
-            let requests: Vec<Request> = paths.into_iter().map(|path| options.request(path)).collect();
-            check::run(&requests, if json { check::Form::Json } else { check::Form::Text { is_whole: all } })
+        Action::Check {
+            paths,
+            json,
+            all,
+            options,
+        } => {
+            let requests: Vec<Request> = paths
+                .into_iter()
+                .map(|path| options.request(path))
+                .collect();
+            check::run(
+                &requests,
+                if json {
+                    check::Form::Json
+                } else {
+                    check::Form::Text { is_whole: all }
+                },
+            )
         }
-        Action::Qgis { path, output, options } => {
-            qgis::run(&options.request(path), &output).map(|text| (text, true))
-        }
+        Action::Qgis {
+            path,
+            output,
+            options,
+        } => qgis::run(&options.request(path), &output).map(|text| (text, true)),
         Action::Doctor => Ok(doctor::run()),
         Action::Completion { shell } => {
             let mut script = Vec::new();

@@ -46,8 +46,12 @@ pub struct StoredSheet {
 
 impl StoredSheet {
     pub fn lies_apart_from(&self, other: &Self) -> bool {
-        let extent =
-            |sheet: &Self| sheet.parts.iter().fold(Bounds::EMPTY, |extent, part| extent.union(part.extent()));
+        let extent = |sheet: &Self| {
+            sheet
+                .parts
+                .iter()
+                .fold(Bounds::EMPTY, |extent, part| extent.union(part.extent()))
+        };
         let (one, other) = (extent(self), extent(other));
         !one.is_empty() && !other.is_empty() && !one.intersects(other)
     }
@@ -105,7 +109,10 @@ impl<'a> Intake<'a> {
             // Whoever asks for a check wants to hear of everything, not of the first damage alone.
             salvages: options.is("ON_ERROR", "SALVAGE") || options.flag("CHECK"),
             finds_borders: !options.is("EDGE_MATCH", "NO"),
-            target: options.text("TARGET_CRS").map(|definition| host.crs(definition)).transpose()?,
+            target: options
+                .text("TARGET_CRS")
+                .map(|definition| host.crs(definition))
+                .transpose()?,
             reprojections: Mutex::default(),
             schemas: Shared::new(),
             domains: Shared::new(),
@@ -123,25 +130,49 @@ impl<'a> Intake<'a> {
         let (exchange, archive_fault) = match found {
             Found::Exchange(exchange, fault) => (exchange, fault),
             Found::Fault(finding) => {
-                let (label, damage) =
-                    (finding.file.clone().unwrap_or_default(), finding.is_damage.then(|| finding.clone()));
-                return Ok(Outcome { label, findings: vec![finding], damage, ..Outcome::default() });
+                let (label, damage) = (
+                    finding.file.clone().unwrap_or_default(),
+                    finding.is_damage.then(|| finding.clone()),
+                );
+                return Ok(Outcome {
+                    label,
+                    findings: vec![finding],
+                    damage,
+                    ..Outcome::default()
+                });
             }
         };
         let label = exchange.thf.label.clone();
         let reading = edigeo::read(exchange, &self.options);
-        let mut findings: Vec<Finding> = archive_fault.into_iter().chain(reading.findings).collect();
+        let mut findings: Vec<Finding> =
+            archive_fault.into_iter().chain(reading.findings).collect();
         let of_sheets = reading.sheets.iter().flat_map(|sheet| &sheet.findings);
-        let damage = findings.iter().chain(of_sheets).find(|finding| finding.is_damage).cloned();
-        let is_salvageable = reading.sheets.iter().any(|sheet| !sheet.contents.tables.is_empty());
+        let damage = findings
+            .iter()
+            .chain(of_sheets)
+            .find(|finding| finding.is_damage)
+            .cloned();
+        let is_salvageable = reading
+            .sheets
+            .iter()
+            .any(|sheet| !sheet.contents.tables.is_empty());
 
         let mut sheets = Vec::new();
         match &damage {
             Some(damage) if !self.salvages || !(is_salvageable || self.options.checks) => {
-                let advice = if is_salvageable { "; ON_ERROR=SALVAGE reads what is left" } else { "" };
+                let advice = if is_salvageable {
+                    "; ON_ERROR=SALVAGE reads what is left"
+                } else {
+                    ""
+                };
                 let message = format!("{}. The exchange is skipped{advice}", damage.message);
                 let sheet = reading.sheets.first().and_then(|sheet| sheet.name.clone());
-                findings = vec![Finding { message, sheet, point: None, ..damage.clone() }];
+                findings = vec![Finding {
+                    message,
+                    sheet,
+                    point: None,
+                    ..damage.clone()
+                }];
             }
             _ => {
                 for sheet in reading.sheets {
@@ -149,33 +180,70 @@ impl<'a> Intake<'a> {
                 }
             }
         }
-        Ok(Outcome { label, sheets, findings, damage, is_salvageable })
+        Ok(Outcome {
+            label,
+            sheets,
+            findings,
+            damage,
+            is_salvageable,
+        })
     }
 
     fn put_away(&self, sheet: Sheet, label: &str, is_salvaged: bool) -> Result<StoredSheet> {
-        let Sheet { name, scope, is_in_commune, age, reference, mut contents, findings } = sheet;
+        let Sheet {
+            name,
+            scope,
+            is_in_commune,
+            age,
+            reference,
+            mut contents,
+            findings,
+        } = sheet;
         if !findings.is_empty() {
-            contents.tables.push(findings::table(&findings, reference.1.clone()));
+            contents
+                .tables
+                .push(findings::table(&findings, reference.1.clone()));
         }
-        if let Some(target) = self.target.as_ref().filter(|&target| reference.1.as_ref() != Some(target)) {
+        if let Some(target) = self
+            .target
+            .as_ref()
+            .filter(|&target| reference.1.as_ref() != Some(target))
+        {
             let unknown = || {
                 Error::unsuitable(format!(
                     "{label}: TARGET_CRS cannot apply to the unknown system \"{}\"",
                     reference.0
                 ))
             };
-            self.reproject(&mut contents.tables, reference.1.as_ref().ok_or_else(unknown)?, target, label)?;
+            self.reproject(
+                &mut contents.tables,
+                reference.1.as_ref().ok_or_else(unknown)?,
+                target,
+                label,
+            )?;
         }
         match &mut *lock(&self.metadata) {
             Some(common) => common.retain(|item| contents.metadata.contains(item)),
             none => *none = Some(contents.metadata),
         }
-        let part = |table: Table| Part::new(self.schemas.share(table.schema), table.rows, self.store);
+        let part =
+            |table: Table| Part::new(self.schemas.share(table.schema), table.rows, self.store);
         Ok(StoredSheet {
             label: label.to_owned(),
-            border: self.finds_borders.then(|| Border::of(&contents.tables)).flatten(),
-            parts: contents.tables.into_iter().map(part).collect::<Result<_>>()?,
-            domains: contents.domains.into_iter().map(|domain| self.domains.share(domain)).collect(),
+            border: self
+                .finds_borders
+                .then(|| Border::of(&contents.tables))
+                .flatten(),
+            parts: contents
+                .tables
+                .into_iter()
+                .map(part)
+                .collect::<Result<_>>()?,
+            domains: contents
+                .domains
+                .into_iter()
+                .map(|domain| self.domains.share(domain))
+                .collect(),
             relationships: contents
                 .relationships
                 .into_iter()
@@ -193,18 +261,29 @@ impl<'a> Intake<'a> {
 
     fn reproject(&self, tables: &mut [Table], from: &Crs, to: &Crs, label: &str) -> Result<()> {
         let mut idle = lock(&self.reprojections);
-        let ready = idle.iter().position(|(source, _)| source == from).map(|rank| idle.swap_remove(rank).1);
+        let ready = idle
+            .iter()
+            .position(|(source, _)| source == from)
+            .map(|rank| idle.swap_remove(rank).1);
         drop(idle);
         let mut reprojection = ready.map_or_else(|| self.host.reprojection(from, to), Ok)?;
-        for table in tables.iter_mut().filter(|table| table.schema.geometry.is_some()) {
+        for table in tables
+            .iter_mut()
+            .filter(|table| table.schema.geometry.is_some())
+        {
             table.schema.crs = Some(to.clone());
             table.rows.map_geometries(|_, geometry, _| {
                 let mut is_moved = true;
                 geometry.for_each_path_mut(&mut |path| is_moved &= reprojection.apply(path));
                 let failed = || {
-                    format!("{label}: a shape of {} lies outside what TARGET_CRS can show", table.schema.name)
+                    format!(
+                        "{label}: a shape of {} lies outside what TARGET_CRS can show",
+                        table.schema.name
+                    )
                 };
-                is_moved.then_some(()).ok_or_else(|| Error::unsuitable(failed()))
+                is_moved
+                    .then_some(())
+                    .ok_or_else(|| Error::unsuitable(failed()))
             })?;
         }
         lock(&self.reprojections).push((from.clone(), reprojection));

@@ -27,7 +27,10 @@ type Position = (usize, usize, usize);
 
 /// Takes the sheets of one scope.
 pub fn merge(sheets: &mut [StoredSheet], store: &Store) -> Result<Vec<Finding>> {
-    let mut merger = Merger { repeated: repeated_uids(sheets)?, ..Merger::default() };
+    let mut merger = Merger {
+        repeated: repeated_uids(sheets)?,
+        ..Merger::default()
+    };
     for (number, sheet) in sheets.iter().enumerate() {
         merger.edits.push(Edits::default());
         // A label's fate follows that of its owner.
@@ -55,11 +58,9 @@ fn hash(value: impl std::hash::Hash) -> u64 {
 }
 
 fn object_parts(sheet: &StoredSheet) -> impl Iterator<Item = (usize, &Part)> {
-    sheet
-        .parts
-        .iter()
-        .enumerate()
-        .filter(|(_, part)| part.schema.name != findings::LAYER && part.schema.position(UID) == Some(0))
+    sheet.parts.iter().enumerate().filter(|(_, part)| {
+        part.schema.name != findings::LAYER && part.schema.position(UID) == Some(0)
+    })
 }
 
 fn text(rows: &Batch, row: usize, column: Option<usize>) -> &str {
@@ -74,7 +75,11 @@ fn repeated_uids(sheets: &[StoredSheet]) -> Result<HashSet<u64>> {
         hashes.extend((0..rows.len()).map(|row| hash(text(&rows, row, Some(0)))));
     }
     hashes.sort_unstable();
-    Ok(hashes.windows(2).filter(|pair| pair[0] == pair[1]).map(|pair| pair[0]).collect())
+    Ok(hashes
+        .windows(2)
+        .filter(|pair| pair[0] == pair[1])
+        .map(|pair| pair[0])
+        .collect())
 }
 
 /// One sheet's copy of an object.
@@ -96,11 +101,21 @@ struct Version {
 impl Version {
     fn is_of_same_object(&self, other: &Self, is_geographic: bool) -> bool {
         const METRES_IN_A_DEGREE: f64 = 111_000.0;
-        let margin = if is_geographic { SAME_PLACE / METRES_IN_A_DEGREE } else { SAME_PLACE };
+        let margin = if is_geographic {
+            SAME_PLACE / METRES_IN_A_DEGREE
+        } else {
+            SAME_PLACE
+        };
         let is_near = self.bounds.widened(margin).contains(other.bounds)
             && other.bounds.widened(margin).contains(self.bounds);
-        let is_as_old = self.created.zip(other.created).is_none_or(|(one, other)| one == other);
-        let was_updated = self.updated.zip(other.updated).is_some_and(|(one, other)| one != other);
+        let is_as_old = self
+            .created
+            .zip(other.created)
+            .is_none_or(|(one, other)| one == other);
+        let was_updated = self
+            .updated
+            .zip(other.updated)
+            .is_some_and(|(one, other)| one != other);
         let lost_shape = self.bounds.is_empty() || other.bounds.is_empty();
         self.identity == other.identity
             && (self.is_named || is_near || (is_as_old && (was_updated || lost_shape)))
@@ -176,8 +191,12 @@ impl Merger {
                 sheet,
                 schema,
             );
-            let listed = text(&rows, row, parcels).split(',').filter(|id| !id.is_empty());
-            self.objects[object].parcels.extend(listed.map(str::to_owned));
+            let listed = text(&rows, row, parcels)
+                .split(',')
+                .filter(|id| !id.is_empty());
+            self.objects[object]
+                .parcels
+                .extend(listed.map(str::to_owned));
             if schema.name != LABELS {
                 owners.insert(uid.to_owned(), (object, version));
             }
@@ -197,10 +216,13 @@ impl Merger {
         let number = version.position.0;
         let namesakes = self.by_uid.entry(uid.to_owned()).or_default();
         // Only reprojection can bring degrees, and no lot in metres lies so near its origin.
-        let is_geographic =
-            sheet.reference.1 != schema.crs && version.bounds.max.iter().all(|value| value.abs() <= 360.0);
+        let is_geographic = sheet.reference.1 != schema.crs
+            && version.bounds.max.iter().all(|value| value.abs() <= 360.0);
         let is_same = |&object: &usize| {
-            sheet.is_in_commune && self.objects[object].newest.is_of_same_object(&version, is_geographic)
+            sheet.is_in_commune
+                && self.objects[object]
+                    .newest
+                    .is_of_same_object(&version, is_geographic)
         };
         let finding = |code, text: &str, uid: &str| Finding {
             sheet: sheet.name.clone(),
@@ -234,7 +256,9 @@ impl Merger {
         let merged = &mut self.objects[object];
         merged.copies += 1;
         if merged.uid != uid {
-            self.edits[number].renamed.insert(uid.to_owned(), merged.uid.clone());
+            self.edits[number]
+                .renamed
+                .insert(uid.to_owned(), merged.uid.clone());
         }
         if merged.copies > 1 {
             if version.shape != merged.newest.shape && version.updated == merged.newest.updated {
@@ -251,7 +275,11 @@ impl Merger {
                 }
                 false => version.position,
             };
-            self.edits[sheet].dropped.entry(part).or_default().insert(row);
+            self.edits[sheet]
+                .dropped
+                .entry(part)
+                .or_default()
+                .insert(row);
         }
         object
     }
@@ -261,13 +289,25 @@ impl Merger {
         for merged in &self.objects {
             let (sheet, part, row) = merged.newest.position;
             let edits = &mut self.edits[sheet];
-            if merged.owner.is_some_and(|(owner, words)| self.objects[owner].newest.words != words) {
+            if merged
+                .owner
+                .is_some_and(|(owner, words)| self.objects[owner].newest.words != words)
+            {
                 edits.dropped.entry(part).or_default().insert(row);
             } else if merged.copies > 1 {
-                let parcels = merged.parcels.iter().map(String::as_str).collect::<Vec<_>>().join(",");
-                let values =
-                    [(PARCELS, Some(parcels).filter(|list| !list.is_empty())), (SHEET, merged.sheet.clone())];
-                let values = values.into_iter().filter_map(|(field, value)| Some((row, field, value?)));
+                let parcels = merged
+                    .parcels
+                    .iter()
+                    .map(String::as_str)
+                    .collect::<Vec<_>>()
+                    .join(",");
+                let values = [
+                    (PARCELS, Some(parcels).filter(|list| !list.is_empty())),
+                    (SHEET, merged.sheet.clone()),
+                ];
+                let values = values
+                    .into_iter()
+                    .filter_map(|(field, value)| Some((row, field, value?)));
                 edits.values.entry(part).or_default().extend(values);
             }
         }
@@ -298,7 +338,10 @@ impl Edits {
             .zip(part.schema.position(PARENT_UID))
             .filter(|_| part.schema.geometry.is_none());
         let mut dropped = self.dropped.get(&rank).cloned().unwrap_or_default();
-        if dropped.is_empty() && ends.is_none() && self.renamed.is_empty() && !self.values.contains_key(&rank)
+        if dropped.is_empty()
+            && ends.is_none()
+            && self.renamed.is_empty()
+            && !self.values.contains_key(&rank)
         {
             return Ok(());
         }
@@ -309,26 +352,44 @@ impl Edits {
         };
         if let Some((child, parent)) = ends {
             let may_repeat = |&row: &usize| {
-                [child, parent].iter().all(|&end| repeated.contains(&hash(text(&old, row, Some(end)))))
+                [child, parent]
+                    .iter()
+                    .all(|&end| repeated.contains(&hash(text(&old, row, Some(end)))))
             };
             let key = |row| {
-                [part.schema.name.as_str(), current(row, child), current(row, parent)].map(str::to_owned)
+                [
+                    part.schema.name.as_str(),
+                    current(row, child),
+                    current(row, parent),
+                ]
+                .map(str::to_owned)
             };
-            dropped.extend((0..old.len()).filter(may_repeat).filter(|&row| !links.insert(key(row))));
+            dropped.extend(
+                (0..old.len())
+                    .filter(may_repeat)
+                    .filter(|&row| !links.insert(key(row))),
+            );
             if dropped.is_empty() && self.renamed.is_empty() {
                 return Ok(());
             }
         }
 
-        let kept: Vec<usize> = (0..old.len()).filter(|row| !dropped.contains(row)).collect();
+        let kept: Vec<usize> = (0..old.len())
+            .filter(|row| !dropped.contains(row))
+            .collect();
         let mut rows = old.select(kept.iter().copied());
         for (old_row, field, value) in self.values.get(&rank).into_iter().flatten() {
             if let Some(column) = part.schema.position(field) {
-                rows.set(kept.partition_point(|row| row < old_row), column, value.as_str());
+                rows.set(
+                    kept.partition_point(|row| row < old_row),
+                    column,
+                    value.as_str(),
+                );
             }
         }
-        for column in
-            [UID, OWNER_UID, CHILD_UID, PARENT_UID].iter().filter_map(|name| part.schema.position(name))
+        for column in [UID, OWNER_UID, CHILD_UID, PARENT_UID]
+            .iter()
+            .filter_map(|name| part.schema.position(name))
         {
             for (row, &old_row) in kept.iter().enumerate().filter(|_| !self.renamed.is_empty()) {
                 if let Some(uid) = self.renamed.get(text(&old, old_row, Some(column))) {

@@ -38,25 +38,42 @@ pub fn open(survey: Survey, options: &Options, host: &dyn Host) -> Result<Option
     let (outcomes, files) =
         unpack::each_exchange(survey, host, &options.limits(), |found| intake.take(found));
     let mut outcomes: Vec<Outcome> = outcomes.into_iter().collect::<Result<_>>()?;
-    if outcomes.iter().all(|outcome| outcome.sheets.is_empty() && outcome.damage.is_none()) {
+    if outcomes
+        .iter()
+        .all(|outcome| outcome.sheets.is_empty() && outcome.damage.is_none())
+    {
         return Ok(None);
     }
     outcomes.sort_by(|a, b| a.label.cmp(&b.label));
     refuse_damage(&outcomes, options, &root)?;
 
-    let mut remarks: Vec<Finding> =
-        outcomes.iter_mut().flat_map(|outcome| outcome.findings.drain(..)).collect();
-    let mut sheets =
-        newest_copies(outcomes.into_iter().flat_map(|outcome| outcome.sheets).collect(), &mut remarks);
+    let mut remarks: Vec<Finding> = outcomes
+        .iter_mut()
+        .flat_map(|outcome| outcome.findings.drain(..))
+        .collect();
+    let mut sheets = newest_copies(
+        outcomes
+            .into_iter()
+            .flat_map(|outcome| outcome.sheets)
+            .collect(),
+        &mut remarks,
+    );
     if options.text("TARGET_CRS").is_none() {
         refuse_mixed_systems(&sheets, &root)?;
     }
     let mut additions = Vec::new();
     if !options.is("EDGE_MATCH", "NO") {
-        additions.push(edges::run(&mut sheets, options.is("EDGE_MATCH", "APPLY"), &store, &mut remarks)?);
+        additions.push(edges::run(
+            &mut sheets,
+            options.is("EDGE_MATCH", "APPLY"),
+            &store,
+            &mut remarks,
+        )?);
     }
     if options.flag("MERGE") {
-        let communes = sheets.chunk_by_mut(|a, b| a.scope == b.scope).filter(|commune| commune.len() > 1);
+        let communes = sheets
+            .chunk_by_mut(|a, b| a.scope == b.scope)
+            .filter(|commune| commune.len() > 1);
         let merged = workers::run(
             host,
             |send| communes.enumerate().for_each(send),
@@ -92,15 +109,18 @@ pub fn findings(
                 .collect()
         }
     };
-    Ok(unpack::each_exchange(survey, host, &options.limits(), take).0.concat())
+    Ok(unpack::each_exchange(survey, host, &options.limits(), take)
+        .0
+        .concat())
 }
 
 /// Applies `ON_ERROR`. Whatever it says, a dataset of which nothing could be read is an error, but for a check.
 fn refuse_damage(outcomes: &[Outcome], options: &Options, root: &str) -> Result<()> {
     let mut damaged = outcomes.iter().filter(|outcome| outcome.damage.is_some());
     let is_empty = outcomes.iter().all(|outcome| outcome.sheets.is_empty());
-    let Some(first) =
-        damaged.next().filter(|_| (is_empty && !options.flag("CHECK")) || options.is("ON_ERROR", "FAIL"))
+    let Some(first) = damaged
+        .next()
+        .filter(|_| (is_empty && !options.flag("CHECK")) || options.is("ON_ERROR", "FAIL"))
     else {
         return Ok(());
     };
@@ -109,8 +129,15 @@ fn refuse_damage(outcomes: &[Outcome], options: &Options, root: &str) -> Result<
         count => format!(", and {count} more exchanges are damaged"),
     };
     let advice = findings::advice(first.is_salvageable);
-    let damage = first.damage.as_ref().map(Finding::to_string).unwrap_or_default();
-    Err(Error::new(ErrorKind::Damaged, format!("{root}: {damage}{others}. {advice}.")))
+    let damage = first
+        .damage
+        .as_ref()
+        .map(Finding::to_string)
+        .unwrap_or_default();
+    Err(Error::new(
+        ErrorKind::Damaged,
+        format!("{root}: {damage}{others}. {advice}."),
+    ))
 }
 
 /// Sorts the sheets, and keeps only the newest of those that are the same sheet.
@@ -127,10 +154,13 @@ fn newest_copies(mut sheets: Vec<StoredSheet>, remarks: &mut Vec<Finding>) -> Ve
     let mut kept: Vec<StoredSheet> = Vec::with_capacity(sheets.len());
     for sheet in sheets {
         // Two sheets of one name that lie apart are not the same, whatever their files say.
-        let is_same =
-            |newer: &&StoredSheet| newer.reference != sheet.reference || !newer.lies_apart_from(&sheet);
-        let mut namesakes =
-            kept.iter().rev().take_while(|newer| (&newer.scope, &newer.name) == (&sheet.scope, &sheet.name));
+        let is_same = |newer: &&StoredSheet| {
+            newer.reference != sheet.reference || !newer.lies_apart_from(&sheet)
+        };
+        let mut namesakes = kept
+            .iter()
+            .rev()
+            .take_while(|newer| (&newer.scope, &newer.name) == (&sheet.scope, &sheet.name));
         match (&sheet.name, namesakes.find(is_same)) {
             (Some(name), Some(newer)) => {
                 let message = format!(
@@ -158,7 +188,10 @@ fn refuse_mixed_systems(sheets: &[StoredSheet], root: &str) -> Result<()> {
         (code, None) => format!("{} is in the unknown system \"{code}\"", sheet.label),
     };
     // A salvaged sheet that lost its GEO file has said so, and must not stop the others.
-    let known: Vec<&StoredSheet> = sheets.iter().filter(|sheet| !sheet.reference.0.is_empty()).collect();
+    let known: Vec<&StoredSheet> = sheets
+        .iter()
+        .filter(|sheet| !sheet.reference.0.is_empty())
+        .collect();
     known.windows(2).find(differs).map_or(Ok(()), |pair| {
         let (one, other) = (describe(pair[0]), describe(pair[1]));
         Err(Error::unsuitable(format!(
@@ -174,11 +207,22 @@ fn assemble(
     options: &Options,
     store: &Store,
 ) -> Result<Dataset> {
-    let mut dataset =
-        Dataset { domains: domains(&sheets), relationships: relationships(&sheets), ..Dataset::default() };
-    dataset.metadata.push(("SHEET_COUNT".to_owned(), sheets.len().to_string()));
-    let mut summaries: Vec<_> = sheets.iter_mut().flat_map(|sheet| sheet.summaries.drain(..)).collect();
-    let crs = sheets.iter().flat_map(|sheet| &sheet.parts).find_map(|part| part.schema.crs.clone());
+    let mut dataset = Dataset {
+        domains: domains(&sheets),
+        relationships: relationships(&sheets),
+        ..Dataset::default()
+    };
+    dataset
+        .metadata
+        .push(("SHEET_COUNT".to_owned(), sheets.len().to_string()));
+    let mut summaries: Vec<_> = sheets
+        .iter_mut()
+        .flat_map(|sheet| sheet.summaries.drain(..))
+        .collect();
+    let crs = sheets
+        .iter()
+        .flat_map(|sheet| &sheet.parts)
+        .find_map(|part| part.schema.crs.clone());
     let parts = sheets.into_iter().flat_map(|sheet| sheet.parts);
     let (mut findings, parts): (Vec<Part>, Vec<Part>) =
         parts.partition(|part| part.schema.name == findings::LAYER);
@@ -186,12 +230,18 @@ fn assemble(
     dataset.is_legacy = options.legacy().is_some();
     dataset.is_latin1 = dataset.is_legacy && !options.legacy_flag("RECODE_TO_UTF8");
     if !dataset.is_legacy {
-        layers.sort_by(|a, b| (drawing_rank(a), &a.schema.name).cmp(&(drawing_rank(b), &b.schema.name)));
+        layers.sort_by(|a, b| {
+            (drawing_rank(a), &a.schema.name).cmp(&(drawing_rank(b), &b.schema.name))
+        });
     } else if options.legacy_flag("SORT_FOR_QGIS") {
         layers.sort_by(|a, b| edigeo::legacy_rank(&a.schema).cmp(&edigeo::legacy_rank(&b.schema)));
     }
     for Table { schema, rows } in additions {
-        layers.push(Layer::unite(vec![Part::new(Arc::new(schema), rows, store)?], store, &mut remarks)?);
+        layers.push(Layer::unite(
+            vec![Part::new(Arc::new(schema), rows, store)?],
+            store,
+            &mut remarks,
+        )?);
     }
 
     if !remarks.is_empty() {
@@ -225,11 +275,14 @@ fn domains(sheets: &[StoredSheet]) -> Vec<Domain> {
     newest_first.sort_by_key(|sheet| std::cmp::Reverse(sheet.age));
     let mut seen = foldhash::HashSet::default();
     let mut united: BTreeMap<&str, Domain> = BTreeMap::new();
-    for domain in
-        newest_first.iter().flat_map(|sheet| &sheet.domains).filter(|domain| seen.insert(Arc::as_ptr(domain)))
+    for domain in newest_first
+        .iter()
+        .flat_map(|sheet| &sheet.domains)
+        .filter(|domain| seen.insert(Arc::as_ptr(domain)))
     {
-        let known =
-            united.entry(&domain.name).and_modify(|known| known.codes.extend_from_slice(&domain.codes));
+        let known = united
+            .entry(&domain.name)
+            .and_modify(|known| known.codes.extend_from_slice(&domain.codes));
         let codes = &mut known.or_insert_with(|| Domain::clone(domain)).codes;
         codes.sort_by(|a, b| a.0.cmp(&b.0));
         codes.dedup_by(|a, b| a.0 == b.0);
@@ -239,17 +292,26 @@ fn domains(sheets: &[StoredSheet]) -> Vec<Domain> {
 
 /// A GDAL relationship joins two layers, so a table with several kinds of child gives several.
 fn relationships(sheets: &[StoredSheet]) -> Vec<(String, Relationship)> {
-    let all: std::collections::BTreeSet<&Relationship> =
-        sheets.iter().flat_map(|sheet| &sheet.relationships).map(Arc::as_ref).collect();
+    let all: std::collections::BTreeSet<&Relationship> = sheets
+        .iter()
+        .flat_map(|sheet| &sheet.relationships)
+        .map(Arc::as_ref)
+        .collect();
     let mut named: Vec<(String, Relationship)> = Vec::new();
     for relationship in all {
-        let Relationship { table, child_layer, parent_layer } = relationship;
+        let Relationship {
+            table,
+            child_layer,
+            parent_layer,
+        } = relationship;
         let names = [
             table.clone(),
             format!("{table}_{child_layer}"),
             format!("{table}_{child_layer}_{parent_layer}"),
         ];
-        let name = names.into_iter().find(|name| named.iter().all(|(taken, _)| taken != name));
+        let name = names
+            .into_iter()
+            .find(|name| named.iter().all(|(taken, _)| taken != name));
         named.extend(name.map(|name| (name, relationship.clone())));
     }
     named

@@ -15,7 +15,8 @@ pub fn is_telling(name: &str) -> bool {
 }
 
 pub fn is_named_edigeo(name: &str) -> bool {
-    name.get(..7).is_some_and(|start| start.eq_ignore_ascii_case("edigeo-"))
+    name.get(..7)
+        .is_some_and(|start| start.eq_ignore_ascii_case("edigeo-"))
 }
 
 /// A file on the file system.
@@ -43,8 +44,15 @@ impl Survey {
         limits: &Limits,
         stamp: &mut Stamp,
     ) -> Result<Self> {
-        let mut survey = Self { root: target.path.clone(), ..Self::default() };
-        let input = |label| Input { path: target.path.clone(), label, size: target.stat.size };
+        let mut survey = Self {
+            root: target.path.clone(),
+            ..Self::default()
+        };
+        let input = |label| Input {
+            path: target.path.clone(),
+            label,
+            size: target.stat.size,
+        };
         match target.form {
             Form::Folder => {
                 let mut visited = target.stat.identity.into_iter().collect();
@@ -78,7 +86,11 @@ impl Survey {
     ) {
         let mut names = files.list(folder).unwrap_or_else(|error| {
             let message = format!("the folder cannot be listed: {error}");
-            self.unreadable.push(Finding::new(codes::A003, message).in_file(prefix).as_damage());
+            self.unreadable.push(
+                Finding::new(codes::A003, message)
+                    .in_file(prefix)
+                    .as_damage(),
+            );
             stamp.add(folder, None);
             Vec::new()
         });
@@ -91,7 +103,10 @@ impl Survey {
             let (stat, label) = (files.stat(&path), format!("{prefix}{name}"));
             if let Some(stat) = stat.filter(|stat| stat.is_folder) {
                 // A symbolic link may lead back up the tree.
-                if stat.identity.is_none_or(|identity| visited.insert(identity)) {
+                if stat
+                    .identity
+                    .is_none_or(|identity| visited.insert(identity))
+                {
                     self.walk(&path, &format!("{label}/"), files, stamp, visited);
                 }
                 continue;
@@ -110,7 +125,11 @@ impl Survey {
             };
             stamp.add(&path, stat);
             if let Some(list) = list {
-                list.push(Input { path, label, size: stat.map_or(0, |stat| stat.size) });
+                list.push(Input {
+                    path,
+                    label,
+                    size: stat.map_or(0, |stat| stat.size),
+                });
             }
         }
     }
@@ -125,10 +144,17 @@ fn refuse_other_file(path: &Path, bytes: &[u8], files: &dyn FileSystem) -> Resul
         return Ok(());
     }
     let names_it = |thf: &String| {
-        let bytes = files.read_start(&path.with_file_name(thf), 1 << 20).unwrap_or_default();
-        files_named_by(&bytes).iter().any(|named| named.eq_ignore_ascii_case(&name))
+        let bytes = files
+            .read_start(&path.with_file_name(thf), 1 << 20)
+            .unwrap_or_default();
+        files_named_by(&bytes)
+            .iter()
+            .any(|named| named.eq_ignore_ascii_case(&name))
     };
-    let siblings = path.parent().and_then(|folder| files.list(folder).ok()).unwrap_or_default();
+    let siblings = path
+        .parent()
+        .and_then(|folder| files.list(folder).ok())
+        .unwrap_or_default();
     let thf = siblings
         .iter()
         .map(|name| name.to_string_lossy().into_owned())

@@ -40,8 +40,16 @@ pub fn each_exchange<R: Send>(
     limits: &Limits,
     take: impl Fn(Found) -> R + Sync,
 ) -> (Vec<R>, Vec<PathBuf>) {
-    let unpacker = Unpacker { files: host.files(), limits, root: &survey.root };
-    let mut used: Vec<PathBuf> = survey.archives.iter().map(|archive| archive.path.clone()).collect();
+    let unpacker = Unpacker {
+        files: host.files(),
+        limits,
+        root: &survey.root,
+    };
+    let mut used: Vec<PathBuf> = survey
+        .archives
+        .iter()
+        .map(|archive| archive.path.clone())
+        .collect();
     let is_alone = survey.archives.len() == 1;
     let produce = |send: &mut dyn FnMut(Job)| {
         survey.thfs.into_iter().map(Job::Thf).for_each(&mut *send);
@@ -66,12 +74,25 @@ pub fn each_exchange<R: Send>(
     used.sort_by(|a, b| a.as_os_str().cmp(b.as_os_str()));
     used.dedup();
 
-    let is_used =
-        |path: &Path| used.binary_search_by(|known| known.as_os_str().cmp(path.as_os_str())).is_ok();
+    let is_used = |path: &Path| {
+        used.binary_search_by(|known| known.as_os_str().cmp(path.as_os_str()))
+            .is_ok()
+    };
     let strays = orphans(
-        survey.vectors.iter().filter(|vector| !is_used(&vector.path)).map(|vector| vector.label.as_str()),
+        survey
+            .vectors
+            .iter()
+            .filter(|vector| !is_used(&vector.path))
+            .map(|vector| vector.label.as_str()),
     );
-    results.extend(survey.unreadable.into_iter().chain(strays).map(Found::Fault).map(&take));
+    results.extend(
+        survey
+            .unreadable
+            .into_iter()
+            .chain(strays)
+            .map(Found::Fault)
+            .map(&take),
+    );
     (results, used)
 }
 
@@ -80,7 +101,14 @@ fn orphans<'l>(labels: impl Iterator<Item = &'l str>) -> Vec<Finding> {
     let mut labels: Vec<&str> = labels.collect();
     labels.dedup_by_key(|label| label.get(..label.len().saturating_sub("S1.VEC".len())));
     let message = "no THF file names this file, so its objects are not read; restore the THF";
-    labels.into_iter().map(|label| Finding::new(codes::A004, message).in_file(label).as_damage()).collect()
+    labels
+        .into_iter()
+        .map(|label| {
+            Finding::new(codes::A004, message)
+                .in_file(label)
+                .as_damage()
+        })
+        .collect()
 }
 
 fn fault(finding: Finding) -> Job {
@@ -101,7 +129,9 @@ impl Unpacker<'_> {
             Job::Thf(input) => take(self.on_disk(&input, used)),
             Job::Archive(input) => self.archive(&input, &mut |job| self.finish(job, used, take)),
             Job::Nested(File { label, bytes }, depth) => {
-                self.members(&mut Cursor::new(bytes), &label, depth, &mut |job| self.finish(job, used, take));
+                self.members(&mut Cursor::new(bytes), &label, depth, &mut |job| {
+                    self.finish(job, used, take)
+                });
             }
         }
     }
@@ -110,7 +140,10 @@ impl Unpacker<'_> {
         let mut room = self.limits.unpacked_bytes;
         let mut read = |path: PathBuf| {
             let label = format!("{}{}", split_folder(&thf.label).0, file_name(&path));
-            let bytes = self.files.read(&path, room).map_err(|error| Box::new(unreadable(&label, &error)));
+            let bytes = self
+                .files
+                .read(&path, room)
+                .map_err(|error| Box::new(unreadable(&label, &error)));
             used.push(path);
             room -= bytes.as_ref().map_or(0, |bytes| bytes.len() as u64);
             bytes.map(|bytes| File { label, bytes })
@@ -122,11 +155,23 @@ impl Unpacker<'_> {
         let mut names = files_named_by(&entry.bytes);
         names.sort();
         names.dedup();
-        let files = names.iter().filter_map(|name| self.files.find_beside(&thf.path, name)).map(read);
+        let files = names
+            .iter()
+            .filter_map(|name| self.files.find_beside(&thf.path, name))
+            .map(read);
         let files: Vec<_> = files.collect();
-        let damage = files.iter().find_map(|file| file.as_ref().err().map(|fault| Finding::clone(fault)));
+        let damage = files
+            .iter()
+            .find_map(|file| file.as_ref().err().map(|fault| Finding::clone(fault)));
         let files = files.into_iter().flatten().collect();
-        Found::Exchange(Exchange { path: thf.path.display().to_string(), thf: entry, files }, damage)
+        Found::Exchange(
+            Exchange {
+                path: thf.path.display().to_string(),
+                thf: entry,
+                files,
+            },
+            damage,
+        )
     }
 
     fn archive(&self, input: &Input, send: &mut dyn FnMut(Job)) {
@@ -137,19 +182,41 @@ impl Unpacker<'_> {
     }
 
     fn name_of(&self, label: &str) -> String {
-        if label.is_empty() { file_name(self.root) } else { label.to_owned() }
+        if label.is_empty() {
+            file_name(self.root)
+        } else {
+            label.to_owned()
+        }
     }
 
-    fn members(&self, source: &mut dyn ReadSeek, label: &str, depth: usize, send: &mut dyn FnMut(Job)) {
+    fn members(
+        &self,
+        source: &mut dyn ReadSeek,
+        label: &str,
+        depth: usize,
+        send: &mut dyn FnMut(Job),
+    ) {
         let name = self.name_of(label);
         if depth > self.limits.archive_depth {
             return send(fault(unreadable(&name, &archive::too_deep())));
         }
-        let prefix = if label.is_empty() { String::new() } else { format!("{label}/") };
-        let mut sorter =
-            Sorter { unpacker: self, prefix, depth, send, held: Held::default(), has_sent: false, others: 0 };
-        let walked =
-            archive::walk(source, self.limits, &mut |member| sorter.add(member).map(ControlFlow::Continue));
+        let prefix = if label.is_empty() {
+            String::new()
+        } else {
+            format!("{label}/")
+        };
+        let mut sorter = Sorter {
+            unpacker: self,
+            prefix,
+            depth,
+            send,
+            held: Held::default(),
+            has_sent: false,
+            others: 0,
+        };
+        let walked = archive::walk(source, self.limits, &mut |member| {
+            sorter.add(member).map(ControlFlow::Continue)
+        });
         sorter.finish(&name, walked.err().map(|error| unreadable(&name, &error)));
     }
 }
@@ -178,7 +245,12 @@ struct Held {
 }
 
 fn size(exchange: &Exchange) -> usize {
-    exchange.files.iter().chain([&exchange.thf]).map(|file| file.bytes.len()).sum()
+    exchange
+        .files
+        .iter()
+        .chain([&exchange.thf])
+        .map(|file| file.bytes.len())
+        .sum()
 }
 
 impl Sorter<'_> {
@@ -187,7 +259,11 @@ impl Sorter<'_> {
         let (folder, name) = split_folder(&label);
         let limit = self.unpacker.limits.unpacked_bytes;
         if is_thf(name) || is_lot_file(name) {
-            let bytes = member.read(limit.checked_sub(self.held.loose_bytes).ok_or_else(too_large)?)?;
+            let bytes = member.read(
+                limit
+                    .checked_sub(self.held.loose_bytes)
+                    .ok_or_else(too_large)?,
+            )?;
             self.held.loose_bytes += bytes.len() as u64;
             if is_thf(name) {
                 let keys = files_named_by(&bytes)
@@ -219,22 +295,37 @@ impl Sorter<'_> {
         if let Some(old) = self.held.files.insert(key, file) {
             self.held.loose_bytes -= old.bytes.len() as u64;
             let message = "the archive holds this file twice, and the later one is read";
-            (self.send)(fault(Finding::new(codes::G017, message).in_file(&old.label)));
+            (self.send)(fault(
+                Finding::new(codes::G017, message).in_file(&old.label),
+            ));
         }
-        waiting.into_iter().for_each(|(thf, keys)| self.complete_or_wait(thf, keys));
+        waiting
+            .into_iter()
+            .for_each(|(thf, keys)| self.complete_or_wait(thf, keys));
     }
 
     fn complete_or_wait(&mut self, thf: File, keys: Vec<String>) {
         match keys.iter().find(|key| !self.held.files.contains_key(*key)) {
-            Some(missing) => self.held.waiting.entry(missing.clone()).or_default().push((thf, keys)),
+            Some(missing) => self
+                .held
+                .waiting
+                .entry(missing.clone())
+                .or_default()
+                .push((thf, keys)),
             None => self.complete(thf, &keys),
         }
     }
 
     fn complete(&mut self, thf: File, keys: &[String]) {
-        let files = keys.iter().filter_map(|key| self.held.files.remove(key)).collect();
-        let exchange =
-            Exchange { path: format!("{}/{}", self.unpacker.root.display(), thf.label), thf, files };
+        let files = keys
+            .iter()
+            .filter_map(|key| self.held.files.remove(key))
+            .collect();
+        let exchange = Exchange {
+            path: format!("{}/{}", self.unpacker.root.display(), thf.label),
+            thf,
+            files,
+        };
         self.held.loose_bytes -= size(&exchange) as u64;
         self.held.complete_bytes += size(&exchange);
         self.held.complete.push_back(exchange);
@@ -249,7 +340,10 @@ impl Sorter<'_> {
     }
 
     fn finish(mut self, name: &str, damage: Option<Finding>) {
-        for (thf, keys) in std::mem::take(&mut self.held.waiting).into_values().flatten() {
+        for (thf, keys) in std::mem::take(&mut self.held.waiting)
+            .into_values()
+            .flatten()
+        {
             self.complete(thf, &keys);
         }
         if let Some(damage) = damage.clone().filter(|_| self.held.complete.is_empty()) {
@@ -266,12 +360,18 @@ impl Sorter<'_> {
                 .filter(|label| has_suffix(label, ".VEC")),
         );
         if !self.has_sent {
-            let what =
-                if self.others + self.held.files.len() == 0 { "is empty" } else { "holds no THF file" };
-            let finding =
-                Finding::new(codes::A004, format!("the archive {what}, so nothing is read from it"))
-                    .in_file(name);
-            let is_unrelated = self.others > 0 && strays.is_empty() && !is_named_edigeo(split_folder(name).1);
+            let what = if self.others + self.held.files.len() == 0 {
+                "is empty"
+            } else {
+                "holds no THF file"
+            };
+            let finding = Finding::new(
+                codes::A004,
+                format!("the archive {what}, so nothing is read from it"),
+            )
+            .in_file(name);
+            let is_unrelated =
+                self.others > 0 && strays.is_empty() && !is_named_edigeo(split_folder(name).1);
             (self.send)(fault(if is_unrelated {
                 finding.with_severity(Severity::Warning)
             } else {

@@ -19,24 +19,36 @@ pub(super) fn check<'a>(
     report: &mut Report<'_>,
 ) -> Primitives<'a> {
     let mut labels = HashSet::default();
-    report.scan(dictionary, |report, descriptor| definition(descriptor, &mut labels, report));
+    report.scan(dictionary, |report, descriptor| {
+        definition(descriptor, &mut labels, report)
+    });
     let (mut primitives, mut constructions, mut ids) =
         (Primitives::default(), Vec::new(), HashSet::default());
     report.scan(schema, |report, descriptor| {
         let (id, kind) = (descriptor.id_text(), descriptor.text(b"KND"));
-        let pointers = |name| descriptor.all(name).filter_map(|record| Pointer::parse(record.value));
+        let pointers = |name| {
+            descriptor
+                .all(name)
+                .filter_map(|record| Pointer::parse(record.value))
+        };
         if !ids.insert((descriptor.kind, descriptor.id)) {
-            report.add(descriptor.place, codes::G018, format!("{id} is defined twice; rename one"));
+            report.add(
+                descriptor.place,
+                codes::G018,
+                format!("{id} is defined twice; rename one"),
+            );
         }
         references(descriptor, report);
         match &descriptor.kind {
-            b"PGE" if !matches!(kind, "NOD" | "ARC" | "FAC") => {
-                report.add(descriptor.place, codes::G057, format!("{id} must be of kind NOD, ARC or FAC"))
-            }
-            b"PGE" => drop(
-                primitives
-                    .insert(descriptor.id, (kind, pointers(b"AAP").map(|pointer| pointer.id).collect())),
+            b"PGE" if !matches!(kind, "NOD" | "ARC" | "FAC") => report.add(
+                descriptor.place,
+                codes::G057,
+                format!("{id} must be of kind NOD, ARC or FAC"),
             ),
+            b"PGE" => drop(primitives.insert(
+                descriptor.id,
+                (kind, pointers(b"AAP").map(|pointer| pointer.id).collect()),
+            )),
             b"OBJ" if Nature::ALL.iter().all(|nature| nature.code() != kind) => {
                 report.add(
                     descriptor.place,
@@ -45,11 +57,19 @@ pub(super) fn check<'a>(
                 );
             }
             b"ATT" => attribute(descriptor, lot, report),
-            b"REL" => constructions.push((descriptor.place, id, kind, pointers(b"SCP").collect::<Vec<_>>())),
+            b"REL" => constructions.push((
+                descriptor.place,
+                id,
+                kind,
+                pointers(b"SCP").collect::<Vec<_>>(),
+            )),
             _ => {}
         }
         let bound = |name| descriptor.find(name).and_then(|record| record.count());
-        if bound(b"CA1").zip(bound(b"CA2")).is_some_and(|(least, most)| most != 0 && least > most) {
+        if bound(b"CA1")
+            .zip(bound(b"CA2"))
+            .is_some_and(|(least, most)| most != 0 && least > most)
+        {
             report.add(
                 descriptor.place,
                 codes::G064,
@@ -57,9 +77,14 @@ pub(super) fn check<'a>(
             );
         }
     });
-    for (place, id, kind, members) in constructions.into_iter().filter(|_| lot.catalog.is_complete) {
+    for (place, id, kind, members) in constructions
+        .into_iter()
+        .filter(|_| lot.catalog.is_complete)
+    {
         let nature = |pointer: &Pointer<'_>| match &pointer.kind {
-            b"PGE" => primitives.get(pointer.id).map_or("", |primitive| primitive.0),
+            b"PGE" => primitives
+                .get(pointer.id)
+                .map_or("", |primitive| primitive.0),
             _ => lot
                 .catalog
                 .classes
@@ -70,7 +95,11 @@ pub(super) fn check<'a>(
         if let Some((code, wanted)) =
             construction_fault(kind, &members.iter().map(nature).collect::<Vec<_>>())
         {
-            report.add(place, code, format!("{id} is of kind {kind}, so it must join {wanted}"));
+            report.add(
+                place,
+                code,
+                format!("{id} is of kind {kind}, so it must join {wanted}"),
+            );
         }
     }
     if let Some(schema) = schema.filter(|_| lot.catalog.is_complete) {
@@ -88,35 +117,78 @@ fn definition<'a>(
     let (label, place) = (descriptor.text(b"LAB"), descriptor.place);
     let attribute = standard::Attribute::coded(label).filter(|_| &descriptor.kind == b"DIA");
     let (twice, foreign, category, is_known) = match &descriptor.kind {
-        b"DID" => (codes::G034, codes::C011, None, CLASSES.iter().any(|class| class.code == label)),
-        b"DIA" => (codes::G037, codes::C012, Some(codes::G040), attribute.is_some()),
-        b"DIR" => (codes::G046, codes::C013, Some(codes::G048), matches!(label, "APP" | "IWW")),
+        b"DID" => (
+            codes::G034,
+            codes::C011,
+            None,
+            CLASSES.iter().any(|class| class.code == label),
+        ),
+        b"DIA" => (
+            codes::G037,
+            codes::C012,
+            Some(codes::G040),
+            attribute.is_some(),
+        ),
+        b"DIR" => (
+            codes::G046,
+            codes::C013,
+            Some(codes::G048),
+            matches!(label, "APP" | "IWW"),
+        ),
         _ => return,
     };
     if !labels.insert((descriptor.kind, label)) {
-        report.add(place, twice, format!("the code {label} is defined twice; remove one"));
+        report.add(
+            place,
+            twice,
+            format!("the code {label} is defined twice; remove one"),
+        );
     } else if !is_known {
-        report.add(place, foreign, format!("the standard has no code {label}; remove it"));
+        report.add(
+            place,
+            foreign,
+            format!("the standard has no code {label}; remove it"),
+        );
     }
     if let Some(code) = category.filter(|_| !matches!(descriptor.text(b"CAT"), "G" | "P")) {
-        report.add(place, code, format!("the category of {label} must be G or P"));
+        report.add(
+            place,
+            code,
+            format!("the category of {label} must be G or P"),
+        );
     }
     let (format, mut values) = (descriptor.text(b"TYP"), descriptor.all(b"AVL"));
     if &descriptor.kind == b"DIA" && (format.len() != 1 || !"NIREATPCD".contains(format)) {
-        report.add(place, codes::G041, format!("the type of {label} must be one of NIREATPCD"));
+        report.add(
+            place,
+            codes::G041,
+            format!("the type of {label} must be one of NIREATPCD"),
+        );
     } else if format != "A" && values.next().is_some() {
-        report.add(place, codes::G042, format!("{label} has a list of codes, so its type must be A"));
-    } else if let Some(attribute) = attribute.filter(|attribute| format.as_bytes() != [attribute.format]) {
+        report.add(
+            place,
+            codes::G042,
+            format!("{label} has a list of codes, so its type must be A"),
+        );
+    } else if let Some(attribute) =
+        attribute.filter(|attribute| format.as_bytes() != [attribute.format])
+    {
         report.add(
             place,
             codes::C021,
-            format!("the type of {label} must be {}", char::from(attribute.format)),
+            format!(
+                "the type of {label} must be {}",
+                char::from(attribute.format)
+            ),
         );
     }
     let known = attribute.filter(|attribute| !attribute.codes.is_empty());
     let is_new = |code: &&str| known.is_some_and(|attribute| attribute.meaning(code).is_none());
-    let new: Vec<&str> =
-        descriptor.all(b"AVL").map(|record| place.source.text(record)).filter(is_new).collect();
+    let new: Vec<&str> = descriptor
+        .all(b"AVL")
+        .map(|record| place.source.text(record))
+        .filter(is_new)
+        .collect();
     if !new.is_empty() {
         report.add(
             place,
@@ -139,16 +211,25 @@ fn references(descriptor: &Descriptor<'_, '_>, report: &mut Report<'_>) {
             (b"AAP", _) => (codes::G066, &[b"ATT"]),
             (b"SCP", b"ASS") => (codes::G066, &[b"OBJ"]),
             (b"SCP", _) => (codes::G066, &[b"OBJ", b"PGE"]),
-            (b"QAP", _) => {
-                (codes::G056, &[b"QLI", b"QUP", b"QPA", b"QAA", b"QMA", b"QCO", b"QSA", b"QLC", b"QSP"])
-            }
+            (b"QAP", _) => (
+                codes::G056,
+                &[
+                    b"QLI", b"QUP", b"QPA", b"QAA", b"QMA", b"QCO", b"QSA", b"QLC", b"QSP",
+                ],
+            ),
             _ => continue,
         };
         if Pointer::parse(record.value).is_some_and(|pointer| !kinds.contains(&&pointer.kind)) {
             let message = format!(
                 "{} must point to a descriptor of type {}",
                 shown(record.name()),
-                shown(&kinds.iter().map(|kind| &kind[..]).collect::<Vec<_>>().join(&b'/'))
+                shown(
+                    &kinds
+                        .iter()
+                        .map(|kind| &kind[..])
+                        .collect::<Vec<_>>()
+                        .join(&b'/')
+                )
             );
             report.add(descriptor.place.with(record), code, message);
         }
@@ -156,14 +237,21 @@ fn references(descriptor: &Descriptor<'_, '_>, report: &mut Report<'_>) {
 }
 
 fn attribute(descriptor: &Descriptor<'_, '_>, lot: &Lot<'_>, report: &mut Report<'_>) {
-    let Some(attribute) =
-        lot.catalog.attributes.number(descriptor.id).map(|number| &lot.catalog.attributes[number as usize])
+    let Some(attribute) = lot
+        .catalog
+        .attributes
+        .number(descriptor.id)
+        .map(|number| &lot.catalog.attributes[number as usize])
     else {
         return;
     };
     let (format, has) = (attribute.format, |name| !descriptor.text(name).is_empty());
-    let is_mistyped =
-        |name| has(name) && descriptor.find(name).is_some_and(|record| record.format() != format);
+    let is_mistyped = |name| {
+        has(name)
+            && descriptor
+                .find(name)
+                .is_some_and(|record| record.format() != format)
+    };
     let bound = |name| descriptor.find(name).and_then(|record| record.real());
     let longest = standard::Attribute::coded(attribute.code).map(|standard| standard.length);
     let rules = [
@@ -172,12 +260,30 @@ fn attribute(descriptor: &Descriptor<'_, '_>, lot: &Lot<'_>, report: &mut Report
             codes::G058,
             "is a real number; give the length of its decimals in CAD",
         ),
-        (format == b'E' && !has(b"CAE"), codes::G059, "has an exponent; give its length in CAE"),
-        (!b"NIRE".contains(&format) && has(b"UNI"), codes::G060, "is not a number; empty its unit"),
-        (is_mistyped(b"AV1"), codes::G061, "has a minimum in another format; correct it"),
-        (is_mistyped(b"AV2"), codes::G062, "has a maximum in another format; correct it"),
         (
-            bound(b"AV1").zip(bound(b"AV2")).is_some_and(|(least, most)| least >= most),
+            format == b'E' && !has(b"CAE"),
+            codes::G059,
+            "has an exponent; give its length in CAE",
+        ),
+        (
+            !b"NIRE".contains(&format) && has(b"UNI"),
+            codes::G060,
+            "is not a number; empty its unit",
+        ),
+        (
+            is_mistyped(b"AV1"),
+            codes::G061,
+            "has a minimum in another format; correct it",
+        ),
+        (
+            is_mistyped(b"AV2"),
+            codes::G062,
+            "has a maximum in another format; correct it",
+        ),
+        (
+            bound(b"AV1")
+                .zip(bound(b"AV2"))
+                .is_some_and(|(least, most)| least >= most),
             codes::G063,
             "has a minimum that is not below its maximum; correct one",
         ),
@@ -187,7 +293,10 @@ fn attribute(descriptor: &Descriptor<'_, '_>, lot: &Lot<'_>, report: &mut Report
             "may be longer than the standard allows; lower CAN",
         ),
     ];
-    for (_, code, text) in rules.into_iter().filter(|rule| rule.0 && lot.catalog.is_complete) {
+    for (_, code, text) in rules
+        .into_iter()
+        .filter(|rule| rule.0 && lot.catalog.is_complete)
+    {
         report.add(descriptor.place, code, format!("{} {text}", attribute.id));
     }
 }
@@ -201,15 +310,39 @@ fn construction_fault(kind: &str, natures: &[&str]) -> Option<(Code, &'static st
             .map(|(_, code)| (code, wanted))
     };
     match (kind, natures) {
-        ("IND" | "FND", [_, _, _, ..]) => Some((codes::G078, "an arc and a node, and nothing else")),
-        ("IND" | "FND", _) => pair(("ARC", codes::G076), ("NOD", codes::G077), "an arc and a node"),
-        ("LPO" | "RPO", _) => pair(("ARC", codes::G079), ("FAC", codes::G080), "an arc and a face"),
-        ("ILI", _) => pair(("NOD", codes::G074), ("FAC", codes::G075), "a node and a face"),
-        ("BET", _) => pair(("NOD", codes::G067), ("ARC", codes::G068), "a node and an arc"),
-        ("IDR", _) => pair(("LIN", codes::G072), ("ARC", codes::G073), "a linear object and arcs"),
+        ("IND" | "FND", [_, _, _, ..]) => {
+            Some((codes::G078, "an arc and a node, and nothing else"))
+        }
+        ("IND" | "FND", _) => pair(
+            ("ARC", codes::G076),
+            ("NOD", codes::G077),
+            "an arc and a node",
+        ),
+        ("LPO" | "RPO", _) => pair(
+            ("ARC", codes::G079),
+            ("FAC", codes::G080),
+            "an arc and a face",
+        ),
+        ("ILI", _) => pair(
+            ("NOD", codes::G074),
+            ("FAC", codes::G075),
+            "a node and a face",
+        ),
+        ("BET", _) => pair(
+            ("NOD", codes::G067),
+            ("ARC", codes::G068),
+            "a node and an arc",
+        ),
+        ("IDR", _) => pair(
+            ("LIN", codes::G072),
+            ("ARC", codes::G073),
+            "a linear object and arcs",
+        ),
         ("IDB", ["PCT", "NOD"] | ["NOD", "PCT"] | ["ARE", "FAC"] | ["FAC", "ARE"]) => None,
-        ("IDB", _) => (!natures.contains(&""))
-            .then_some((codes::G072, "a point object and nodes, or an area and faces")),
+        ("IDB", _) => (!natures.contains(&"")).then_some((
+            codes::G072,
+            "a point object and nodes, or an area and faces",
+        )),
         ("ICO", ["CPX", rest @ ..]) => rest
             .iter()
             .any(|nature| matches!(*nature, "" | "NOD" | "ARC" | "FAC"))
@@ -221,13 +354,25 @@ fn construction_fault(kind: &str, natures: &[&str]) -> Option<(Code, &'static st
 
 fn classes(lot: &Lot<'_>, schema: &Source, report: &mut Report<'_>) {
     let catalog = &lot.catalog;
-    for (class, place) in catalog.classes.iter().filter_map(|class| Some((class, class.place?))) {
+    for (class, place) in catalog
+        .classes
+        .iter()
+        .filter_map(|class| Some((class, class.place?)))
+    {
         let Some(standard) = class.standard else {
-            report.add(place, codes::C016, format!("the standard has no class {}; remove it", class.id));
+            report.add(
+                place,
+                codes::C016,
+                format!("the standard has no class {}; remove it", class.id),
+            );
             continue;
         };
         if class.code != standard.code && !class.code.is_empty() {
-            report.add(place, codes::C014, format!("{} must have the code {}", class.id, standard.code));
+            report.add(
+                place,
+                codes::C014,
+                format!("{} must have the code {}", class.id, standard.code),
+            );
         }
         if class.nature.is_some_and(|nature| nature != standard.nature) {
             report.add(
@@ -236,10 +381,16 @@ fn classes(lot: &Lot<'_>, schema: &Source, report: &mut Report<'_>) {
                 format!("{} must be of kind {}", class.id, standard.nature.code()),
             );
         }
-        let own: Vec<&str> =
-            class.attributes.iter().map(|&attribute| catalog.attributes[attribute as usize].code).collect();
-        let extra: Vec<&str> =
-            own.iter().copied().filter(|code| standard.attribute(code).is_none()).collect();
+        let own: Vec<&str> = class
+            .attributes
+            .iter()
+            .map(|&attribute| catalog.attributes[attribute as usize].code)
+            .collect();
+        let extra: Vec<&str> = own
+            .iter()
+            .copied()
+            .filter(|code| standard.attribute(code).is_none())
+            .collect();
         let lacking: Vec<&str> = standard
             .attributes
             .iter()
@@ -250,34 +401,68 @@ fn classes(lot: &Lot<'_>, schema: &Source, report: &mut Report<'_>) {
             report.add(
                 place,
                 codes::C018,
-                format!("the standard does not give {} to {}; remove that", extra.join(", "), class.id),
+                format!(
+                    "the standard does not give {} to {}; remove that",
+                    extra.join(", "),
+                    class.id
+                ),
             );
         }
         if !lacking.is_empty() {
             report.add(
                 place,
-                if class.is(LABELS) { codes::G053 } else { codes::C020 },
+                if class.is(LABELS) {
+                    codes::G053
+                } else {
+                    codes::C020
+                },
                 format!("{} lacks {}; add that", class.id, lacking.join(", ")),
             );
         }
     }
-    let is_absent =
-        |name: &&str| !catalog.classes.iter().any(|class| class.is(name) && class.place.is_some());
-    let absent: Vec<&str> =
-        CLASSES.iter().map(|class| class.name).filter(|&name| name != LABELS).filter(is_absent).collect();
+    let is_absent = |name: &&str| {
+        !catalog
+            .classes
+            .iter()
+            .any(|class| class.is(name) && class.place.is_some())
+    };
+    let absent: Vec<&str> = CLASSES
+        .iter()
+        .map(|class| class.name)
+        .filter(|&name| name != LABELS)
+        .filter(is_absent)
+        .collect();
     if !absent.is_empty() {
-        report.add(schema.at(0), codes::C017, format!("the SCD lacks {}; add that", absent.join(", ")));
+        report.add(
+            schema.at(0),
+            codes::C017,
+            format!("the SCD lacks {}; add that", absent.join(", ")),
+        );
     }
     if is_absent(&LABELS) {
-        report.add(schema.at(0), codes::C019, "the SCD lacks the class of labels, Z_1_2_2; add it");
+        report.add(
+            schema.at(0),
+            codes::C019,
+            "the SCD lacks the class of labels, Z_1_2_2; add it",
+        );
     }
 }
 
 fn relations(lot: &Lot<'_>, report: &mut Report<'_>) {
-    for relation in lot.catalog.relations.iter().filter(|relation| relation.code == "APP") {
-        let Some(place) = relation.place else { continue };
-        let own: Vec<&str> =
-            relation.classes.iter().map(|&class| lot.catalog.classes[class as usize].name).collect();
+    for relation in lot
+        .catalog
+        .relations
+        .iter()
+        .filter(|relation| relation.code == "APP")
+    {
+        let Some(place) = relation.place else {
+            continue;
+        };
+        let own: Vec<&str> = relation
+            .classes
+            .iter()
+            .map(|&class| lot.catalog.classes[class as usize].name)
+            .collect();
         let Some(standard) = standard::Relation::named(relation.id) else {
             report.warn(
                 place,
@@ -288,9 +473,17 @@ fn relations(lot: &Lot<'_>, report: &mut Report<'_>) {
         };
         let wanted = [standard.children, &[standard.parent]].concat();
         if let Some(stranger) = own.iter().find(|class| !wanted.contains(class)) {
-            report.add(place, codes::C023, format!("{} must not join {stranger}", relation.id));
+            report.add(
+                place,
+                codes::C023,
+                format!("{} must not join {stranger}", relation.id),
+            );
         } else if let Some(absent) = wanted.iter().find(|class| !own.contains(class)) {
-            report.add(place, codes::C024, format!("{} must also join {absent}", relation.id));
+            report.add(
+                place,
+                codes::C024,
+                format!("{} must also join {absent}", relation.id),
+            );
         }
     }
 }

@@ -20,8 +20,16 @@ pub(super) fn primitive(
         _ => return,
     };
     let id = || descriptor.id_text();
-    if kind == "NOD" && descriptor.find(b"TYP").is_some_and(|style| !matches!(style.value, b"1" | b"2")) {
-        report.add(descriptor.place, codes::G090, format!("the type of {} must be 1 or 2", id()));
+    if kind == "NOD"
+        && descriptor
+            .find(b"TYP")
+            .is_some_and(|style| !matches!(style.value, b"1" | b"2"))
+    {
+        report.add(
+            descriptor.place,
+            codes::G090,
+            format!("the type of {} must be 1 or 2", id()),
+        );
     }
     let Some(pointer) = descriptor
         .find(b"SCP")
@@ -46,7 +54,10 @@ pub(super) fn primitive(
             report.add(
                 descriptor.place.with(record),
                 wrong_attribute,
-                format!("the SCD does not give this attribute to {}; remove it", id()),
+                format!(
+                    "the SCD does not give this attribute to {}; remove it",
+                    id()
+                ),
             );
         }
     }
@@ -64,10 +75,17 @@ pub(super) fn links(lot: &Lot<'_>, report: &mut Report<'_>) {
             .iter()
             .filter(|value| !relation.attributes.contains(&value.attribute))
         {
-            let message = format!("the SCD does not give this attribute to {}; remove it", relation.id);
+            let message = format!(
+                "the SCD does not give this attribute to {}; remove it",
+                relation.id
+            );
             report.add(link.place.source.at(value.offset), codes::G091, message);
         }
-        let mut targets = lot.elements.members_of(link).iter().filter_map(|member| member.target);
+        let mut targets = lot
+            .elements
+            .members_of(link)
+            .iter()
+            .filter_map(|member| member.target);
         let kinds: &[Kind] = match relation.construction.as_ref() {
             Some(b"IND" | b"FND" | b"BET") => &[Kind::Arc, Kind::Node],
             Some(b"LPO" | b"RPO") => &[Kind::Arc, Kind::Face],
@@ -92,7 +110,10 @@ pub(super) fn links(lot: &Lot<'_>, report: &mut Report<'_>) {
                 && is_declared(to.number)
                 && !relation.classes.contains(&object(to.number).class)
         });
-        if let Some(object) = stranger.filter(|_| kinds.is_empty()).map(|target| object(target.number)) {
+        if let Some(object) = stranger
+            .filter(|_| kinds.is_empty())
+            .map(|target| object(target.number))
+        {
             let message = format!(
                 "{} joins a {}, which the SCD does not give to {}; correct one",
                 shown(link.id),

@@ -12,7 +12,9 @@ use crate::edigeo::standard::{SUBSETS, epsg_of, is_standard_system, zone_of};
 use crate::model::Bounds;
 
 fn place_of<'a>(descriptor: &Descriptor<'_, 'a>, name: &'static Tag) -> Place<'a> {
-    descriptor.find(name).map_or(descriptor.place, |record| descriptor.place.with(record))
+    descriptor
+        .find(name)
+        .map_or(descriptor.place, |record| descriptor.place.with(record))
 }
 
 pub(super) fn exchange(thf: &Source, header: &Header<'_>, report: &mut Report<'_>) {
@@ -28,7 +30,11 @@ pub(super) fn exchange(thf: &Source, header: &Header<'_>, report: &mut Report<'_
                     "an exchange has one GTS descriptor; remove this one",
                 );
             } else if !is_first {
-                report.add(descriptor.place, codes::E005, "the GTS descriptor must come first; move it up");
+                report.add(
+                    descriptor.place,
+                    codes::E005,
+                    "the GTS descriptor must come first; move it up",
+                );
             }
             if number(b"SEC").is_some_and(|level| !(1..=7).contains(&level)) {
                 report.add(
@@ -38,26 +44,40 @@ pub(super) fn exchange(thf: &Source, header: &Header<'_>, report: &mut Report<'_
                 );
             }
             if number(b"EDN") == Some(0) {
-                report.add(place_of(descriptor, b"EDN"), codes::G010, "the edition number must be 1 or more");
+                report.add(
+                    place_of(descriptor, b"EDN"),
+                    codes::G010,
+                    "the edition number must be 1 or more",
+                );
             }
         }
         is_first = false;
     });
     if supports == 0 && !report.findings.has_damage() {
-        report.add(thf.at(0), codes::G008, "the exchange has no GTS descriptor; add one");
+        report.add(
+            thf.at(0),
+            codes::G008,
+            "the exchange has no GTS descriptor; add one",
+        );
     }
     header.lots.iter().for_each(|lot| subsets(lot, report));
 }
 
 fn subsets(lot: &LotHeader<'_>, report: &mut Report<'_>) {
     let is_code = |name: &str, length| {
-        name.len() == length && name.bytes().all(|byte| byte.is_ascii_uppercase() || byte.is_ascii_digit())
+        name.len() == length
+            && name
+                .bytes()
+                .all(|byte| byte.is_ascii_uppercase() || byte.is_ascii_digit())
     };
     if !is_code(lot.name, 6) || !lot.name.starts_with(char::is_alphabetic) {
         report.add(
             lot.place,
             codes::G012,
-            format!("the lot's name \"{}\" must be a capital and five capitals or digits", lot.name),
+            format!(
+                "the lot's name \"{}\" must be a capital and five capitals or digits",
+                lot.name
+            ),
         );
     }
     let mut ids = HashSet::default();
@@ -66,7 +86,10 @@ fn subsets(lot: &LotHeader<'_>, report: &mut Report<'_>) {
             report.add(
                 subset.place,
                 codes::G013,
-                format!("the subset's name \"{}\" must be two capitals or digits", subset.name),
+                format!(
+                    "the subset's name \"{}\" must be two capitals or digits",
+                    subset.name
+                ),
             );
         }
         if !ids.insert(subset.id) {
@@ -77,12 +100,18 @@ fn subsets(lot: &LotHeader<'_>, report: &mut Report<'_>) {
             );
         }
     }
-    let stranger = lot.vectors.iter().find(|subset| SUBSETS.iter().all(|(name, _)| *name != subset.name));
+    let stranger = lot
+        .vectors
+        .iter()
+        .find(|subset| SUBSETS.iter().all(|(name, _)| *name != subset.name));
     if let Some(subset) = stranger {
         report.add(
             subset.place,
             codes::C002,
-            format!("a VEC subset is named \"{}\"; the cadastre's are T1, T2, T3 and S1", subset.name),
+            format!(
+                "a VEC subset is named \"{}\"; the cadastre's are T1, T2, T3 and S1",
+                subset.name
+            ),
         );
     } else if (1..SUBSETS.len()).contains(&lot.vectors.len()) {
         report.add(
@@ -118,24 +147,40 @@ pub(super) fn setting<'a>(
     });
     if let Some(general) = general.filter(|_| is_whole) {
         if extents == 0 {
-            report.add(general.at(0), codes::G020, "the lot has no extent; add a DEG descriptor");
+            report.add(
+                general.at(0),
+                codes::G020,
+                "the lot has no extent; add a DEG descriptor",
+            );
         }
-        for subset in lot.header.vectors.iter().filter(|subset| !described.contains(&subset.id)) {
+        for subset in lot
+            .header
+            .vectors
+            .iter()
+            .filter(|subset| !described.contains(&subset.id))
+        {
             report.add(
                 subset.place,
                 codes::G022,
-                format!("the GEN file does not describe {}; add a GSE descriptor", subset.id),
+                format!(
+                    "the GEN file does not describe {}; add a GSE descriptor",
+                    subset.id
+                ),
             );
         }
     }
     report.scan(reference, |report, descriptor| match &descriptor.kind {
         b"GEO" => system(descriptor, identity, report),
-        b"RPR" if fittings.extract_if(.., |(id, _)| *id == descriptor.id_text()).count() == 0 => {
-            report.findings.push(
-                descriptor
-                    .place
-                    .finding(codes::G033, "no subset refers to these control points; remove them"),
-            );
+        b"RPR"
+            if fittings
+                .extract_if(.., |(id, _)| *id == descriptor.id_text())
+                .count()
+                == 0 =>
+        {
+            report.findings.push(descriptor.place.finding(
+                codes::G033,
+                "no subset refers to these control points; remove them",
+            ));
         }
         _ => {}
     });
@@ -150,13 +195,25 @@ pub(super) fn setting<'a>(
 
 fn extent(descriptor: &Descriptor<'_, '_>, rank: usize, lot: &Lot<'_>, report: &mut Report<'_>) {
     let corner = |name| Some(descriptor.find(name)?.coordinates()?.0.xy());
-    let Some((min, max)) = corner(b"CM1").zip(corner(b"CM2")) else { return };
+    let Some((min, max)) = corner(b"CM1").zip(corner(b"CM2")) else {
+        return;
+    };
     if rank > 1 {
-        report.add(descriptor.place, codes::G021, "a lot has one extent; remove this one");
+        report.add(
+            descriptor.place,
+            codes::G021,
+            "a lot has one extent; remove this one",
+        );
     } else if min[0] > max[0] || min[1] > max[1] {
-        report.add(descriptor.place, codes::G020, "the extent's minimum is beyond its maximum; swap them");
+        report.add(
+            descriptor.place,
+            codes::G020,
+            "the extent's minimum is beyond its maximum; swap them",
+        );
     } else if !lot.elements.vertices.is_empty()
-        && !(Bounds { min, max }).widened(0.01).contains(Bounds::of(&lot.elements.vertices))
+        && !(Bounds { min, max })
+            .widened(0.01)
+            .contains(Bounds::of(&lot.elements.vertices))
     {
         report.warn(
             descriptor.place,
@@ -169,7 +226,11 @@ fn extent(descriptor: &Descriptor<'_, '_>, rank: usize, lot: &Lot<'_>, report: &
 fn structure(descriptor: &Descriptor<'_, '_>, lot: &Lot<'_>, report: &mut Report<'_>) {
     let (id, place) = (descriptor.id_text(), place_of(descriptor, b"STR"));
     match (
-        lot.header.vectors.iter().find(|subset| subset.id == id).map(|subset| subset.name),
+        lot.header
+            .vectors
+            .iter()
+            .find(|subset| subset.id == id)
+            .map(|subset| subset.name),
         descriptor.text(b"STR"),
     ) {
         (None, _) => report.add(
@@ -180,26 +241,42 @@ fn structure(descriptor: &Descriptor<'_, '_>, lot: &Lot<'_>, report: &mut Report
         (Some("S1"), "1" | "2" | "4" | "5") => {
             report.add(place, codes::C003, "S1 must be spaghetti; set STR to 3")
         }
-        (Some("T1" | "T2" | "T3"), "2" | "3" | "4" | "5") => {
-            report.add(place, codes::C004, "T1, T2 and T3 must be topological; set STR to 1")
-        }
+        (Some("T1" | "T2" | "T3"), "2" | "3" | "4" | "5") => report.add(
+            place,
+            codes::C004,
+            "T1, T2 and T3 must be topological; set STR to 1",
+        ),
         _ => {}
     }
 }
 
 fn system(descriptor: &Descriptor<'_, '_>, identity: &Identity, report: &mut Report<'_>) {
     let text = |name| descriptor.text(name);
-    let (kind, reference, dimension, has_heights) =
-        (text(b"RET"), text(b"REL"), text(b"DIM"), text(b"ALS") == "1");
+    let (kind, reference, dimension, has_heights) = (
+        text(b"RET"),
+        text(b"REL"),
+        text(b"DIM"),
+        text(b"ALS") == "1",
+    );
     let rules = [
-        (b"RET", kind != "MAP", codes::C008, "the cadastre takes projected coordinates only; set RET to MAP"),
+        (
+            b"RET",
+            kind != "MAP",
+            codes::C008,
+            "the cadastre takes projected coordinates only; set RET to MAP",
+        ),
         (
             b"DIM",
             kind == "CAR" && dimension == "2",
             codes::G025,
             "cartesian coordinates have three dimensions; correct RET or DIM",
         ),
-        (b"DIM", !matches!(dimension, "2" | "3"), codes::C007, "the dimension must be 2 or 3"),
+        (
+            b"DIM",
+            !matches!(dimension, "2" | "3"),
+            codes::C007,
+            "the dimension must be 2 or 3",
+        ),
         (
             b"ALS",
             has_heights == text(b"ALT").is_empty(),
@@ -212,8 +289,18 @@ fn system(descriptor: &Descriptor<'_, '_>, identity: &Identity, report: &mut Rep
             codes::G029,
             "the type of the height system must be 1 or 2",
         ),
-        (b"ALT", text(b"ALT") == "2", codes::C009, "the cadastre takes altitudes only; set ALT to 1"),
-        (b"UNV", !matches!(text(b"UNV"), "" | "m" | "M"), codes::C010, "heights must be in metres"),
+        (
+            b"ALT",
+            text(b"ALT") == "2",
+            codes::C009,
+            "the cadastre takes altitudes only; set ALT to 1",
+        ),
+        (
+            b"UNV",
+            !matches!(text(b"UNV"), "" | "m" | "M"),
+            codes::C010,
+            "heights must be in metres",
+        ),
         (
             b"DIM",
             kind == "MAP" && dimension == "3" && !has_heights,
@@ -224,14 +311,19 @@ fn system(descriptor: &Descriptor<'_, '_>, identity: &Identity, report: &mut Rep
     for (name, _, code, message) in rules.into_iter().filter(|rule| rule.1) {
         report.add(place_of(descriptor, name), code, message);
     }
-    let (place, zone) = (place_of(descriptor, b"REL"), identity.department.as_deref().and_then(zone_of));
+    let (place, zone) = (
+        place_of(descriptor, b"REL"),
+        identity.department.as_deref().and_then(zone_of),
+    );
     if epsg_of(reference).is_some() && !is_standard_system(reference) {
         report.add(
             place,
             codes::C006,
             format!("Annex 1 does not list the system {reference}; use LAMB93 or a conic zone"),
         );
-    } else if let Some(zone) = zone.filter(|&zone| reference.starts_with("RGF93CC") && reference != zone) {
+    } else if let Some(zone) =
+        zone.filter(|&zone| reference.starts_with("RGF93CC") && reference != zone)
+    {
         report.add(
             place,
             codes::A017,

@@ -26,8 +26,16 @@ struct Report<'r> {
 
 impl<'r> Report<'r> {
     fn new(findings: &'r mut Findings) -> Self {
-        let serious = findings.as_slice().iter().filter(|finding| finding.severity > Severity::Info);
-        Self { lines: serious.map(|finding| (finding.file.clone(), finding.line)).collect(), findings }
+        let serious = findings
+            .as_slice()
+            .iter()
+            .filter(|finding| finding.severity > Severity::Info);
+        Self {
+            lines: serious
+                .map(|finding| (finding.file.clone(), finding.line))
+                .collect(),
+            findings,
+        }
     }
 
     fn push(&mut self, finding: Finding) {
@@ -41,11 +49,19 @@ impl<'r> Report<'r> {
     }
 
     fn warn(&mut self, place: Place<'_>, code: Code, message: impl AsRef<str>) {
-        self.push(place.finding(code, message).with_severity(Severity::Warning));
+        self.push(
+            place
+                .finding(code, message)
+                .with_severity(Severity::Warning),
+        );
     }
 
     /// Checks the grammar of each whole descriptor of a file, and then shows it to `visit`.
-    fn scan<'a>(&mut self, file: Option<&'a Source>, mut visit: impl FnMut(&mut Self, &Descriptor<'_, 'a>)) {
+    fn scan<'a>(
+        &mut self,
+        file: Option<&'a Source>,
+        mut visit: impl FnMut(&mut Self, &Descriptor<'_, 'a>),
+    ) {
         let Some(file) = file else { return };
         // Reading has said what is wrong with the lines themselves.
         let (mut descriptors, mut known) = (Descriptors::new(file), Findings::new(0));
@@ -72,7 +88,8 @@ pub fn lot<'a>(
 ) {
     let is_whole = !findings.has_damage();
     let report = &mut Report::new(findings);
-    let file = |subset: &Option<super::lot::header::Subset<'_>>| find_file(files, &subset.as_ref()?.file);
+    let file =
+        |subset: &Option<super::lot::header::Subset<'_>>| find_file(files, &subset.as_ref()?.file);
     header::setting(
         lot,
         [file(&lot.header.general), file(&lot.header.reference)],
@@ -81,7 +98,12 @@ pub fn lot<'a>(
         report,
     );
     report.scan(file(&lot.header.quality), |_, _| {});
-    let primitives = catalog::check(lot, file(&lot.header.dictionary), file(&lot.header.schema), report);
+    let primitives = catalog::check(
+        lot,
+        file(&lot.header.dictionary),
+        file(&lot.header.schema),
+        report,
+    );
     for subset in &lot.header.vectors {
         report.scan(find_file(files, &subset.file), |report, descriptor| {
             elements::primitive(descriptor, &primitives, lot, report)

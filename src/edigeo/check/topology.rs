@@ -26,7 +26,10 @@ pub(super) fn check(lot: &Lot<'_>, report: &mut Report<'_>) {
         } else if let Some([at, _]) =
             segments(vertices).find(|[a, b]| arc.style == 1 && a.distance(*b) < SPACING)
         {
-            let message = format!("{} has points less than 10 cm apart; remove one", shown(arc.id));
+            let message = format!(
+                "{} has points less than 10 cm apart; remove one",
+                shown(arc.id)
+            );
             report.push(arc.place.finding(codes::A015, message).near(at.xy()));
         }
     }
@@ -40,7 +43,8 @@ pub(super) fn check(lot: &Lot<'_>, report: &mut Report<'_>) {
         }
         // The elements of a file follow each other, and a link between two files is out of place anyway.
         let range = |all: &[Primitive<'_>]| {
-            all.partition_point(|it| it.subset < subset)..all.partition_point(|it| it.subset <= subset)
+            all.partition_point(|it| it.subset < subset)
+                ..all.partition_point(|it| it.subset <= subset)
         };
         let (own_nodes, own_arcs) = (range(&elements.nodes), range(&elements.arcs));
         let local = |number: usize, range: &std::ops::Range<usize>| {
@@ -60,14 +64,18 @@ pub(super) fn check(lot: &Lot<'_>, report: &mut Report<'_>) {
         let nodes: Vec<Node> = nodes[own_nodes.clone()].iter().map(node).collect();
         let edges: Vec<Edge<'_>> = edges[own_arcs.clone()]
             .iter()
-            .map(|edge| Edge { nodes: edge.nodes.map(end), ..edge.clone() })
+            .map(|edge| Edge {
+                nodes: edge.nodes.map(end),
+                ..edge.clone()
+            })
             .collect();
         let primitive = |element| match element {
             Element::Node(node) => &elements.nodes[own_nodes.start + node],
             Element::Edge(arc) => &elements.arcs[own_arcs.start + arc],
             Element::Face(face) => &elements.faces[face],
         };
-        for (element, finding) in constraints::check(&nodes, &edges, &|element| shown(primitive(element).id))
+        for (element, finding) in
+            constraints::check(&nodes, &edges, &|element| shown(primitive(element).id))
         {
             report.push(primitive(element).place.locate(finding));
         }
@@ -89,14 +97,26 @@ fn network<'l>(lot: &'l Lot<'_>) -> (Vec<Node>, Vec<Edge<'l>>) {
     let mut edges: Vec<Edge<'_>> = elements
         .arcs
         .iter()
-        .map(|arc| Edge { vertices: elements.vertices_of(arc), ..Edge::default() })
+        .map(|arc| Edge {
+            vertices: elements.vertices_of(arc),
+            ..Edge::default()
+        })
         .collect();
     for link in &elements.links {
-        let targets = elements.members_of(link).iter().filter_map(|member| member.target);
+        let targets = elements
+            .members_of(link)
+            .iter()
+            .filter_map(|member| member.target);
         let all = |kind| {
-            targets.clone().filter(move |target| target.kind == kind).map(|target| target.number as usize)
+            targets
+                .clone()
+                .filter(move |target| target.kind == kind)
+                .map(|target| target.number as usize)
         };
-        let (rank, other) = match lot.catalog.relations[link.relation as usize].construction.as_ref() {
+        let (rank, other) = match lot.catalog.relations[link.relation as usize]
+            .construction
+            .as_ref()
+        {
             Some(b"IND") => (0, Kind::Node),
             Some(b"FND") => (1, Kind::Node),
             Some(b"LPO") => (0, Kind::Face),
@@ -113,11 +133,18 @@ fn network<'l>(lot: &'l Lot<'_>) -> (Vec<Node>, Vec<Edge<'l>>) {
         };
         let named: Vec<usize> = all(other).take(2).collect();
         for arc in all(Kind::Arc) {
-            let slot =
-                if other == Kind::Node { &mut edges[arc].nodes[rank] } else { &mut edges[arc].faces[rank] };
+            let slot = if other == Kind::Node {
+                &mut edges[arc].nodes[rank]
+            } else {
+                &mut edges[arc].faces[rank]
+            };
             named.iter().for_each(|&number| slot.add(number));
             // Reading has reported a link whose other end is missing.
-            *slot = if *slot == Slot::Empty { Slot::Unknown } else { *slot };
+            *slot = if *slot == Slot::Empty {
+                Slot::Unknown
+            } else {
+                *slot
+            };
         }
     }
     (nodes, edges)
@@ -130,18 +157,27 @@ fn parcel_spacing(edges: &[Edge<'_>], arcs: &[Primitive<'_>], report: &mut Repor
         .enumerate()
         .flat_map(|(arc, edge)| segments(edge.vertices).map(move |part| (arc, part)))
         .collect();
-    let boxes: Vec<Bounds> = all.iter().map(|(_, part)| Bounds::of(part).widened(SPACING / 2.0)).collect();
+    let boxes: Vec<Bounds> = all
+        .iter()
+        .map(|(_, part)| Bounds::of(part).widened(SPACING / 2.0))
+        .collect();
     let (mut reported, mut tests_left) = (HashSet::default(), 1_000_000 + 200 * all.len());
     let _ = pairs::meeting(&boxes, |one, other| {
         for ((arc, corners), (near, part)) in [(all[one], all[other]), (all[other], all[one])] {
-            let ends = [edges[near].vertices[0], edges[near].vertices[edges[near].vertices.len() - 1]];
+            let ends = [
+                edges[near].vertices[0],
+                edges[near].vertices[edges[near].vertices.len() - 1],
+            ];
             // Near a node, arcs are bound to be close.
             let is_close = |at: &Vertex| {
                 (f64::MIN_POSITIVE..SPACING).contains(&nearest_on(*at, part).distance(*at))
                     && ends.iter().all(|end| end.distance(*at) >= SPACING)
             };
-            if let Some(at) =
-                corners.into_iter().filter(|_| arc != near).find(is_close).filter(|_| reported.insert(arc))
+            if let Some(at) = corners
+                .into_iter()
+                .filter(|_| arc != near)
+                .find(is_close)
+                .filter(|_| reported.insert(arc))
             {
                 let message = format!(
                     "{} has a corner within 10 cm of {}; move it onto that arc, or away",
@@ -152,6 +188,10 @@ fn parcel_spacing(edges: &[Edge<'_>], arcs: &[Primitive<'_>], report: &mut Repor
             }
         }
         tests_left -= 1;
-        if tests_left == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if tests_left == 0 {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
     });
 }

@@ -19,7 +19,13 @@ impl<'l, 'a> Label<'l, 'a> {
     pub fn of(lot: &'l Lot<'a>, number: usize, findings: &mut Findings) -> Self {
         let object = &lot.elements.objects[number];
         let owner = lot.graph.owners[number].map(|owner| &lot.elements.objects[owner as usize]);
-        let mut label = Self { owner, text: Value::Null, angle: None, height: None, font: None };
+        let mut label = Self {
+            owner,
+            text: Value::Null,
+            angle: None,
+            height: None,
+            font: None,
+        };
         let (mut east, mut north, mut attribute) = (None, None, None);
         for entry in lot.elements.values_in(&object.values) {
             match lot.catalog.attributes[entry.attribute as usize].code {
@@ -27,7 +33,12 @@ impl<'l, 'a> Label<'l, 'a> {
                 "DI4" => north = entry.value.number(),
                 "HEI" => label.height = entry.value.number(),
                 "FON" => label.font = entry.value.text(),
-                "ATR" => attribute = entry.value.text().and_then(|text| Pointer::parse(text.as_bytes())),
+                "ATR" => {
+                    attribute = entry
+                        .value
+                        .text()
+                        .and_then(|text| Pointer::parse(text.as_bytes()))
+                }
                 _ => {}
             }
         }
@@ -35,17 +46,20 @@ impl<'l, 'a> Label<'l, 'a> {
 
         let attribute = attribute.and_then(|pointer| lot.catalog.attributes.number(pointer.id));
         let values = owner.map_or(&[][..], |owner| lot.elements.values_in(&owner.values));
-        match values.iter().find(|entry| Some(entry.attribute) == attribute) {
+        match values
+            .iter()
+            .find(|entry| Some(entry.attribute) == attribute)
+        {
             Some(entry) => label.text = entry.value,
             None if lot.elements.is_complete.contains(&false) => {}
             None => {
                 let cause = owner.map_or("is linked to no object".to_owned(), |owner| {
                     format!("names an attribute that {} lacks", owner.id)
                 });
-                findings.push(
-                    object
-                        .finding(codes::A011, format!("the label {} {cause}, so it has no text", object.id)),
-                );
+                findings.push(object.finding(
+                    codes::A011,
+                    format!("the label {} {cause}, so it has no text", object.id),
+                ));
             }
         }
         label

@@ -40,25 +40,42 @@ pub fn legacy_rank(schema: &Schema) -> (usize, &str) {
     ];
     match schema.geometry.map(|geometry| geometry.kind) {
         _ if schema.name.ends_with(LABEL_SUFFIX) => (10, ""),
-        Some(GeometryKind::Polygon) => {
-            (FIRST.iter().position(|&name| name == schema.name).unwrap_or(7), &schema.name)
-        }
+        Some(GeometryKind::Polygon) => (
+            FIRST
+                .iter()
+                .position(|&name| name == schema.name)
+                .unwrap_or(7),
+            &schema.name,
+        ),
         Some(GeometryKind::LineString) => (8, &schema.name),
         _ => (9, &schema.name),
     }
 }
 
 /// In the order of the SCD.
-pub fn legacy(lot: &Lot<'_>, shapes: &Shapes, options: LegacyOptions, findings: &mut Findings) -> Contents {
+pub fn legacy(
+    lot: &Lot<'_>,
+    shapes: &Shapes,
+    options: LegacyOptions,
+    findings: &mut Findings,
+) -> Contents {
     let by_class = &lot.by_class;
     let (mut tables, mut copies) = (Vec::new(), Vec::<(u32, Vec<usize>, usize)>::new());
-    for (number, class) in
-        lot.catalog.classes.iter().enumerate().filter(|(number, _)| !by_class.get(*number).is_empty())
+    for (number, class) in lot
+        .catalog
+        .classes
+        .iter()
+        .enumerate()
+        .filter(|(number, _)| !by_class.get(*number).is_empty())
     {
         // Features come in the order of the links that give them their geometry.
         let mut objects = by_class.get(number).to_vec();
         objects.sort_by_key(|&object| {
-            lot.graph.parts.get(object as usize).first().map_or(u32::MAX, |part| part.link)
+            lot.graph
+                .parts
+                .get(object as usize)
+                .first()
+                .map_or(u32::MAX, |part| part.link)
         });
         let (mut table, columns) = empty_table(lot, class, lot.nature(objects[0] as usize));
         let first_own = table.schema.fields.len() - if class.is(LABELS) { 5 } else { 2 };
@@ -80,15 +97,23 @@ pub fn legacy(lot: &Lot<'_>, shapes: &Shapes, options: LegacyOptions, findings: 
                     .for_each(|column| table.rows.set(row, column, value));
             }
             if let Some(shape) = &shapes[number] {
-                let single = if let [only] = shape.members() { only } else { shape };
+                let single = if let [only] = shape.members() {
+                    only
+                } else {
+                    shape
+                };
                 table.rows.set_geometry(row, single, lot.elements.has_z);
             }
             if !class.is(LABELS) {
                 table.rows.set(row, first_own, object.dates.created);
                 table.rows.set(row, first_own + 1, object.dates.updated);
-            } else if let Some(owner) =
-                fill_label(lot, &Label::of(lot, number, findings), &mut table, first_own, options)
-            {
+            } else if let Some(owner) = fill_label(
+                lot,
+                &Label::of(lot, number, findings),
+                &mut table,
+                first_own,
+                options,
+            ) {
                 match copies.iter_mut().find(|(class, ..)| *class == owner) {
                     Some((_, rows, _)) => rows.push(row),
                     None => copies.push((owner, vec![row], tables.len())),
@@ -100,22 +125,35 @@ pub fn legacy(lot: &Lot<'_>, shapes: &Shapes, options: LegacyOptions, findings: 
     for (class, rows, labels) in copies.into_iter().filter(|_| options.has_label_layers) {
         let name = format!("{}{LABEL_SUFFIX}", lot.catalog.classes[class as usize].id);
         tables.push(Table {
-            schema: Schema { name, ..tables[labels].schema.clone() },
+            schema: Schema {
+                name,
+                ..tables[labels].schema.clone()
+            },
             rows: tables[labels].rows.select(rows),
         });
     }
-    Contents { tables, ..Contents::default() }
+    Contents {
+        tables,
+        ..Contents::default()
+    }
 }
 
 /// With the column of each attribute of the lot.
-fn empty_table(lot: &Lot<'_>, class: &Class<'_>, nature: Option<Nature>) -> (Table, Vec<Option<usize>>) {
+fn empty_table(
+    lot: &Lot<'_>,
+    class: &Class<'_>,
+    nature: Option<Nature>,
+) -> (Table, Vec<Option<usize>>) {
     let kind = match nature {
         Some(Nature::Point) => GeometryKind::Point,
         Some(Nature::Line) => GeometryKind::LineString,
         Some(Nature::Area) => GeometryKind::Polygon,
         _ => GeometryKind::Any,
     };
-    let geometry = Some(GeometryType { kind, has_z: lot.elements.has_z });
+    let geometry = Some(GeometryType {
+        kind,
+        has_z: lot.elements.has_z,
+    });
     let mut schema = Schema {
         name: class.id.to_owned(),
         fields: vec![Field::text(OBJECT_RID)],
@@ -124,15 +162,26 @@ fn empty_table(lot: &Lot<'_>, class: &Class<'_>, nature: Option<Nature>) -> (Tab
     };
     let mut columns = vec![None; lot.catalog.attributes.len()];
     for &attribute in &class.attributes {
-        let column = add_attribute_field(&mut schema, &lot.catalog.attributes[attribute as usize], None, &[]);
+        let column = add_attribute_field(
+            &mut schema,
+            &lot.catalog.attributes[attribute as usize],
+            None,
+            &[],
+        );
         (schema.fields[column].alias, schema.fields[column].domain) = (None, None);
         columns[attribute as usize] = Some(column);
     }
     if class.is(LABELS) {
-        schema.fields.extend([OWNER_RID, OWNER_LAYER, TEXT].map(Field::text));
-        schema.fields.extend([ANGLE, FONT_SIZE].map(|name| Field::new(name, FieldType::Real)));
+        schema
+            .fields
+            .extend([OWNER_RID, OWNER_LAYER, TEXT].map(Field::text));
+        schema
+            .fields
+            .extend([ANGLE, FONT_SIZE].map(|name| Field::new(name, FieldType::Real)));
     } else {
-        schema.fields.extend([CREATED, UPDATED].map(|name| Field::new(name, FieldType::Integer)));
+        schema
+            .fields
+            .extend([CREATED, UPDATED].map(|name| Field::new(name, FieldType::Integer)));
     }
     (Table::new(schema), columns)
 }
@@ -145,11 +194,17 @@ fn fill_label(
     first: usize,
     options: LegacyOptions,
 ) -> Option<u32> {
-    let (row, owner) = (table.rows.len() - 1, label.owner.filter(|_| !label.text.is_null())?);
+    let (row, owner) = (
+        table.rows.len() - 1,
+        label.owner.filter(|_| !label.text.is_null())?,
+    );
     let [east, north] = ["DI3", "DI4"].map(|name| table.get(row, name).number().unwrap_or(0.0));
     let angle = north.atan2(east) / std::f64::consts::PI * 180.0;
     let angle = if angle < 0.0 { angle + 360.0 } else { angle };
-    let height = label.height.filter(|&height| height > 0.0 && height < 100.0).unwrap_or(1.0);
+    let height = label
+        .height
+        .filter(|&height| height > 0.0 && height < 100.0)
+        .unwrap_or(1.0);
     let (text, mut style) = (label.text.to_string(), "LABEL(t:".to_owned());
     push_quoted(&text, &mut style);
     if angle != 0.0 {
@@ -168,6 +223,8 @@ fn fill_label(
         angle.into(),
         (height * options.font_size_factor).into(),
     ];
-    (first..).zip(values).for_each(|(column, value)| table.rows.set(row, column, value));
+    (first..)
+        .zip(values)
+        .for_each(|(column, value)| table.rows.set(row, column, value));
     Some(owner.class)
 }

@@ -17,7 +17,8 @@ use super::lot::elements::AttributeValue;
 use super::standard::Nature;
 use crate::diag::Findings;
 use crate::model::{
-    Contents, Domain, DomainForm, Field, FieldType, Geometry, GeometryKind, GeometryType, Schema, unique_name,
+    Contents, Domain, DomainForm, Field, FieldType, Geometry, GeometryKind, GeometryType, Schema,
+    unique_name,
 };
 use crate::topology::Grouped;
 
@@ -40,7 +41,12 @@ struct Context<'c, 'a> {
 }
 
 /// The layers of the `PCI` schema.
-pub fn pci(lot: &Lot<'_>, identity: &Identity, shapes: &Shapes, findings: &mut Findings) -> Contents {
+pub fn pci(
+    lot: &Lot<'_>,
+    identity: &Identity,
+    shapes: &Shapes,
+    findings: &mut Findings,
+) -> Contents {
     let by_class = &lot.by_class;
     let mut layer_names: Vec<String> = Vec::new();
     let mut taken = Names::default();
@@ -53,11 +59,24 @@ pub fn pci(lot: &Lot<'_>, identity: &Identity, shapes: &Shapes, findings: &mut F
     }
     let (parcels, has_parcels) = relations::parcels(lot);
     let own_sheets = relations::own_sheets(lot, identity);
-    let context = Context { lot, identity, shapes, layer_names, parcels, has_parcels, own_sheets };
+    let context = Context {
+        lot,
+        identity,
+        shapes,
+        layer_names,
+        parcels,
+        has_parcels,
+        own_sheets,
+    };
 
     let mut contents = Contents::default();
     for class in (0..lot.catalog.classes.len()).filter(|&class| !by_class.get(class).is_empty()) {
-        contents.tables.push(objects::table(&context, class, by_class.get(class), findings));
+        contents.tables.push(objects::table(
+            &context,
+            class,
+            by_class.get(class),
+            findings,
+        ));
     }
     relations::add_tables(&context, &mut taken, &mut contents);
     contents.domains = domains(lot, &contents);
@@ -66,7 +85,10 @@ pub fn pci(lot: &Lot<'_>, identity: &Identity, shapes: &Shapes, findings: &mut F
 
 impl Context<'_, '_> {
     fn sheet_of(&self, object: u32) -> Option<&str> {
-        self.own_sheets.get(object as usize).and_then(Option::as_deref).or(self.identity.sheet.as_deref())
+        self.own_sheets
+            .get(object as usize)
+            .and_then(Option::as_deref)
+            .or(self.identity.sheet.as_deref())
     }
 }
 
@@ -75,7 +97,12 @@ struct Names(foldhash::HashSet<String>);
 
 impl Default for Names {
     fn default() -> Self {
-        Self(["FINDINGS", "EDGE_MATCHES"].map(str::to_owned).into_iter().collect())
+        Self(
+            ["FINDINGS", "EDGE_MATCHES"]
+                .map(str::to_owned)
+                .into_iter()
+                .collect(),
+        )
     }
 }
 
@@ -89,17 +116,26 @@ impl Names {
 
 /// The type that fits the shapes of all these objects, which are of one class.
 fn geometry_type(lot: &Lot<'_>, shapes: &Shapes, objects: &[u32]) -> GeometryType {
-    let declared = match objects.iter().find_map(|&object| lot.nature(object as usize)) {
+    let declared = match objects
+        .iter()
+        .find_map(|&object| lot.nature(object as usize))
+    {
         Some(Nature::Point) => GeometryKind::Point,
         Some(Nature::Line) => GeometryKind::MultiLineString,
         Some(Nature::Area) => GeometryKind::MultiPolygon,
         Some(Nature::Complex) => GeometryKind::Collection,
         None => GeometryKind::Any,
     };
-    let found = objects.iter().filter_map(|&object| shapes[object as usize].as_ref());
-    found
-        .map(|shape| GeometryType::flat(shape.kind()))
-        .fold(GeometryType { kind: declared, has_z: lot.elements.has_z }, GeometryType::union)
+    let found = objects
+        .iter()
+        .filter_map(|&object| shapes[object as usize].as_ref());
+    found.map(|shape| GeometryType::flat(shape.kind())).fold(
+        GeometryType {
+            kind: declared,
+            has_z: lot.elements.has_z,
+        },
+        GeometryType::union,
+    )
 }
 
 /// The attributes that a table needs: those declared, then any others that these values use.
@@ -109,8 +145,12 @@ fn attributes_used<'v>(
     values: impl Iterator<Item = &'v AttributeValue<'v>>,
 ) -> Vec<u32> {
     let mut is_listed = vec![false; lot.catalog.attributes.len()];
-    let all = declared.iter().copied().chain(values.map(|value| value.attribute));
-    all.filter(|&attribute| !std::mem::replace(&mut is_listed[attribute as usize], true)).collect()
+    let all = declared
+        .iter()
+        .copied()
+        .chain(values.map(|value| value.attribute));
+    all.filter(|&attribute| !std::mem::replace(&mut is_listed[attribute as usize], true))
+        .collect()
 }
 
 /// Adds the attribute's field, under another name if its own is taken or reserved. Returns its position.
@@ -126,20 +166,32 @@ fn add_attribute_field(
         b'D' => FieldType::Date,
         _ => FieldType::Text,
     };
-    let is_taken =
-        |name: &str| schema.fields.iter().chain(reserved).any(|field| field.name.eq_ignore_ascii_case(name));
+    let is_taken = |name: &str| {
+        schema
+            .fields
+            .iter()
+            .chain(reserved)
+            .any(|field| field.name.eq_ignore_ascii_case(name))
+    };
     // No width is set: real values overrun the declared one, and databases would refuse them.
     let field = Field {
-        alias: alias.or(Some(attribute.definition).filter(|text| !text.is_empty())).map(str::to_owned),
-        domain: (kind == FieldType::Text && !attribute.codes.is_empty()).then(|| attribute.code.to_owned()),
+        alias: alias
+            .or(Some(attribute.definition).filter(|text| !text.is_empty()))
+            .map(str::to_owned),
+        domain: (kind == FieldType::Text && !attribute.codes.is_empty())
+            .then(|| attribute.code.to_owned()),
         ..Field::new(unique_name(attribute.code, is_taken), kind)
     };
     schema.push(field)
 }
 
 fn domains(lot: &Lot<'_>, contents: &Contents) -> Vec<Domain> {
-    let fields = contents.tables.iter().flat_map(|table| &table.schema.fields);
-    let mut wanted: foldhash::HashSet<&str> = fields.filter_map(|field| field.domain.as_deref()).collect();
+    let fields = contents
+        .tables
+        .iter()
+        .flat_map(|table| &table.schema.fields);
+    let mut wanted: foldhash::HashSet<&str> =
+        fields.filter_map(|field| field.domain.as_deref()).collect();
     let used = lot
         .catalog
         .attributes
@@ -150,7 +202,11 @@ fn domains(lot: &Lot<'_>, contents: &Contents) -> Vec<Domain> {
         description: attribute.definition.to_owned(),
         kind: FieldType::Text,
         form: DomainForm::Coded,
-        codes: attribute.codes.iter().map(|&(code, meaning)| (code.to_owned(), meaning.to_owned())).collect(),
+        codes: attribute
+            .codes
+            .iter()
+            .map(|&(code, meaning)| (code.to_owned(), meaning.to_owned()))
+            .collect(),
     })
     .collect()
 }

@@ -36,9 +36,16 @@ pub(super) fn table(
 ) -> Table {
     let (schema, layout) = layout(context, class, objects);
     let geometry = schema.geometry.expect("a class has a geometry type");
-    let mut filler =
-        Filler { context, layout, rows: Batch::with_rows(objects.len()), text: String::new(), findings };
-    let shapes = objects.iter().filter_map(|&number| context.shapes[number as usize].as_ref());
+    let mut filler = Filler {
+        context,
+        layout,
+        rows: Batch::with_rows(objects.len()),
+        text: String::new(),
+        findings,
+    };
+    let shapes = objects
+        .iter()
+        .filter_map(|&number| context.shapes[number as usize].as_ref());
     filler.rows.reserve_geometries(shapes, geometry.has_z);
     for (row, &number) in objects.iter().enumerate() {
         filler.fill(row, number);
@@ -54,7 +61,10 @@ pub(super) fn table(
             None => {}
         }
     }
-    Table { schema, rows: filler.rows }
+    Table {
+        schema,
+        rows: filler.rows,
+    }
 }
 
 fn layout(context: &Context<'_, '_>, class_number: usize, objects: &[u32]) -> (Schema, Layout) {
@@ -64,11 +74,16 @@ fn layout(context: &Context<'_, '_>, class_number: usize, objects: &[u32]) -> (S
     let mut declared = attributes_used(lot, &class.attributes, [].iter());
     // SCDs list TEX10 before TEX2, and TEX last.
     declared.sort_by_key(|&attribute| WORDS.iter().position(|&word| word == code(attribute)));
-    let values = objects
-        .iter()
-        .flat_map(|&object| lot.elements.values_in(&lot.elements.objects[object as usize].values));
+    let values = objects.iter().flat_map(|&object| {
+        lot.elements
+            .values_in(&lot.elements.objects[object as usize].values)
+    });
     let attributes = attributes_used(lot, &declared, values);
-    let has = |wanted: &str| attributes.iter().any(|&attribute| code(attribute) == wanted);
+    let has = |wanted: &str| {
+        attributes
+            .iter()
+            .any(|&attribute| code(attribute) == wanted)
+    };
     let is_label = class.is(LABELS);
 
     let mut schema = Schema {
@@ -79,7 +94,12 @@ fn layout(context: &Context<'_, '_>, class_number: usize, objects: &[u32]) -> (S
     };
     let mut add = |is_wanted: bool, fields: &[(&str, FieldType)]| {
         let first = schema.fields.len();
-        schema.fields.extend(fields.iter().filter(|_| is_wanted).map(|&(name, kind)| Field::new(name, kind)));
+        schema.fields.extend(
+            fields
+                .iter()
+                .filter(|_| is_wanted)
+                .map(|&(name, kind)| Field::new(name, kind)),
+        );
         is_wanted.then_some(first)
     };
     let text = FieldType::Text;
@@ -88,17 +108,27 @@ fn layout(context: &Context<'_, '_>, class_number: usize, objects: &[u32]) -> (S
     let name = add(WORDS[1..].iter().any(|word| has(word)), &[(NAME, text)]);
     let label = add(
         is_label,
-        &[(LABEL_TEXT, text), (LABEL_ANGLE, FieldType::Real), (OWNER, text), (OWNER_UID, text)],
+        &[
+            (LABEL_TEXT, text),
+            (LABEL_ANGLE, FieldType::Real),
+            (OWNER, text),
+            (OWNER_UID, text),
+        ],
     );
 
-    let last =
-        [Field::text(PARCELS), Field::new(CREATED, FieldType::Date), Field::new(UPDATED, FieldType::Date)];
+    let last = [
+        Field::text(PARCELS),
+        Field::new(CREATED, FieldType::Date),
+        Field::new(UPDATED, FieldType::Date),
+    ];
     let mut columns = vec![None; lot.catalog.attributes.len()];
     let first_undeclared = schema.fields.len() + declared.len();
     for &number in &attributes {
         let attribute = &lot.catalog.attributes[number as usize];
-        let alias =
-            class.standard.and_then(|class| class.attribute(attribute.code)).map(|attribute| attribute.alias);
+        let alias = class
+            .standard
+            .and_then(|class| class.attribute(attribute.code))
+            .map(|attribute| attribute.alias);
         columns[number as usize] = Some(add_attribute_field(&mut schema, attribute, alias, &last));
     }
     let is_declared = class.place.is_some() && lot.catalog.is_complete;
@@ -106,8 +136,13 @@ fn layout(context: &Context<'_, '_>, class_number: usize, objects: &[u32]) -> (S
     let [parcels, created, updated] = last;
     let parcels = context.has_parcels[class_number].then(|| schema.push(parcels));
     let dates = (!is_label).then(|| [schema.push(created), schema.push(updated)][0]);
-    let (idu, words) =
-        (schema.position(IDU), WORDS.iter().filter_map(|word| schema.position(word)).collect());
+    let (idu, words) = (
+        schema.position(IDU),
+        WORDS
+            .iter()
+            .filter_map(|word| schema.position(word))
+            .collect(),
+    );
     (
         schema,
         Layout {
@@ -144,7 +179,11 @@ impl<'a> Filler<'_, 'a> {
         self.fill_attributes(row, object);
         self.fill_ids(row);
         if let Some(column) = self.layout.name {
-            let words = self.layout.words.iter().filter_map(|&word| self.rows.get(row, word).text());
+            let words = self
+                .layout
+                .words
+                .iter()
+                .filter_map(|&word| self.rows.get(row, word).text());
             join(words.flat_map(str::split_whitespace), " ", &mut self.text);
             self.rows.set(row, column, non_empty(&self.text));
         }
@@ -166,7 +205,9 @@ impl<'a> Filler<'_, 'a> {
         let lot = self.context.lot;
         for entry in lot.elements.values_in(&object.values) {
             let attribute = &lot.catalog.attributes[entry.attribute as usize];
-            let Some(column) = self.layout.attributes[entry.attribute as usize] else { continue };
+            let Some(column) = self.layout.attributes[entry.attribute as usize] else {
+                continue;
+            };
             let mut report = |code, text: &str| {
                 let message = format!(
                     "{} {} has {} \"{}\"{text}",
@@ -175,11 +216,20 @@ impl<'a> Filler<'_, 'a> {
                     attribute.code,
                     entry.value
                 );
-                self.findings
-                    .push(object.place.source.at(entry.offset).finding(code, message).about(object.key));
+                self.findings.push(
+                    object
+                        .place
+                        .source
+                        .at(entry.offset)
+                        .finding(code, message)
+                        .about(object.key),
+                );
             };
             if self.layout.undeclared.contains(&column) && attribute.place.is_some() {
-                report(codes::G086, ", which the SCD does not give to its class; it is kept");
+                report(
+                    codes::G086,
+                    ", which the SCD does not give to its class; it is kept",
+                );
             }
             if !self.rows.get(row, column).is_null() {
                 report(codes::A012, " as a second value; only the first is kept");
@@ -195,34 +245,56 @@ impl<'a> Filler<'_, 'a> {
             self.rows.set(
                 row,
                 column,
-                target.map_or(entry.value, |target| lot.catalog.attributes[target as usize].code.into()),
+                target.map_or(entry.value, |target| {
+                    lot.catalog.attributes[target as usize].code.into()
+                }),
             );
         }
     }
 
     fn fill_ids(&mut self, row: usize) {
-        let Some(idu) =
-            self.rows.get_optional(row, self.layout.idu).text().map(str::trim).and_then(non_empty)
+        let Some(idu) = self
+            .rows
+            .get_optional(row, self.layout.idu)
+            .text()
+            .map(str::trim)
+            .and_then(non_empty)
         else {
             return;
         };
         let department = self.context.identity.department.as_deref();
-        join([department.unwrap_or(""), idu].into_iter(), "", &mut self.text);
+        join(
+            [department.unwrap_or(""), idu].into_iter(),
+            "",
+            &mut self.text,
+        );
         let is_parcel_id = idu.len() == 12 && idu.is_ascii();
         if let Some(column) = self.layout.national_id {
-            self.rows.set(row, column, department.map(|_| self.text.as_str()));
+            self.rows
+                .set(row, column, department.map(|_| self.text.as_str()));
         }
         if let Some(first) = self.layout.id_parts.filter(|_| is_parcel_id) {
             let (commune, rest) = self.text.split_at(self.text.len() - 9);
-            for (rank, part) in [commune, &rest[..3], &rest[3..5], &rest[5..]].into_iter().enumerate() {
+            for (rank, part) in [commune, &rest[..3], &rest[3..5], &rest[5..]]
+                .into_iter()
+                .enumerate()
+            {
                 self.rows.set(row, first + rank, part);
             }
         }
     }
 
     fn list_parcels(&mut self, object: u32) {
-        let Context { lot, identity, parcels, .. } = self.context;
-        let idu = |&parcel: &u32| lot.value(&lot.elements.objects[parcel as usize], IDU).text();
+        let Context {
+            lot,
+            identity,
+            parcels,
+            ..
+        } = self.context;
+        let idu = |&parcel: &u32| {
+            lot.value(&lot.elements.objects[parcel as usize], IDU)
+                .text()
+        };
         let mut ids: Vec<&str> = parcels
             .get(object as usize)
             .iter()
@@ -235,12 +307,18 @@ impl<'a> Filler<'_, 'a> {
         self.text.clear();
         for id in ids {
             let separator = if self.text.is_empty() { "" } else { "," };
-            self.text.extend([separator, identity.department.as_deref().unwrap_or(""), id]);
+            self.text
+                .extend([separator, identity.department.as_deref().unwrap_or(""), id]);
         }
     }
 
     fn fill_label(&mut self, row: usize, first: usize, number: u32) {
-        let Context { lot, identity, layer_names, .. } = self.context;
+        let Context {
+            lot,
+            identity,
+            layer_names,
+            ..
+        } = self.context;
         let label = Label::of(lot, number as usize, self.findings);
         match label.text {
             Value::Null | Value::Text(_) => self.rows.set(row, first, label.text),
@@ -248,10 +326,13 @@ impl<'a> Filler<'_, 'a> {
         }
         self.rows.set(row, first + 1, label.angle);
         if let Some(owner) = label.owner {
-            self.rows.set(row, first + 2, layer_names[owner.class as usize].as_str());
-            self.rows.set_joined(row, first + 3, identity.uid(owner.key));
+            self.rows
+                .set(row, first + 2, layer_names[owner.class as usize].as_str());
+            self.rows
+                .set_joined(row, first + 3, identity.uid(owner.key));
         }
-        self.rows.set_style(row, style::of_label(&label, &mut self.text));
+        self.rows
+            .set_style(row, style::of_label(&label, &mut self.text));
     }
 }
 

@@ -11,46 +11,70 @@ use crate::topology::Grouped;
 
 pub(super) fn add_tables(context: &Context<'_, '_>, taken: &mut Names, contents: &mut Contents) {
     let lot = context.lot;
-    for associations in lot.graph.associations.chunk_by(|a, b| a.relation == b.relation) {
+    for associations in lot
+        .graph
+        .associations
+        .chunk_by(|a, b| a.relation == b.relation)
+    {
         let table = table(
             context,
             taken.claim(lot.catalog.relations[associations[0].relation as usize].id),
             associations,
         );
         let class = |object: u32| lot.elements.objects[object as usize].class as usize;
-        let mut pairs: Vec<_> =
-            associations.iter().map(|row| (class(row.child), class(row.parent))).collect();
+        let mut pairs: Vec<_> = associations
+            .iter()
+            .map(|row| (class(row.child), class(row.parent)))
+            .collect();
         pairs.dedup();
         pairs.sort_unstable();
         pairs.dedup();
-        contents.relationships.extend(pairs.into_iter().map(|(child, parent)| Relationship {
-            table: table.schema.name.clone(),
-            child_layer: context.layer_names[child].clone(),
-            parent_layer: context.layer_names[parent].clone(),
-        }));
+        contents
+            .relationships
+            .extend(pairs.into_iter().map(|(child, parent)| Relationship {
+                table: table.schema.name.clone(),
+                child_layer: context.layer_names[child].clone(),
+                parent_layer: context.layer_names[parent].clone(),
+            }));
         contents.tables.push(table);
     }
 }
 
 fn table(context: &Context<'_, '_>, name: String, associations: &[Association]) -> Table {
     let Context { lot, identity, .. } = *context;
-    let values = |row: &Association| lot.elements.values_in(&lot.elements.links[row.link as usize].values);
+    let values = |row: &Association| {
+        lot.elements
+            .values_in(&lot.elements.links[row.link as usize].values)
+    };
     let declared = &lot.catalog.relations[associations[0].relation as usize].attributes;
     let mut schema = Schema {
         name,
-        fields: [CHILD_UID, PARENT_UID, fields::SHEET].map(Field::text).into(),
+        fields: [CHILD_UID, PARENT_UID, fields::SHEET]
+            .map(Field::text)
+            .into(),
         ..Schema::default()
     };
     let mut columns = vec![0; lot.catalog.attributes.len()];
     for attribute in attributes_used(lot, declared, associations.iter().flat_map(values)) {
-        columns[attribute as usize] =
-            add_attribute_field(&mut schema, &lot.catalog.attributes[attribute as usize], None, &[]);
+        columns[attribute as usize] = add_attribute_field(
+            &mut schema,
+            &lot.catalog.attributes[attribute as usize],
+            None,
+            &[],
+        );
     }
 
     let mut rows = Batch::with_rows(associations.len());
     for (row, association) in associations.iter().enumerate() {
-        for (column, object) in [association.child, association.parent].into_iter().enumerate() {
-            rows.set_joined(row, column, identity.uid(lot.elements.objects[object as usize].key));
+        for (column, object) in [association.child, association.parent]
+            .into_iter()
+            .enumerate()
+        {
+            rows.set_joined(
+                row,
+                column,
+                identity.uid(lot.elements.objects[object as usize].key),
+            );
         }
         rows.set(row, 2, context.sheet_of(association.child));
         values(association)
@@ -65,8 +89,18 @@ pub(super) fn parcels(lot: &Lot<'_>) -> (Grouped<u32>, Vec<bool>) {
     let classes = &lot.catalog.classes;
     let is_parcel: Vec<bool> = classes.iter().map(|class| class.is(PARCEL)).collect();
     let mut has_parcels = vec![false; classes.len()];
-    for relation in lot.catalog.relations.iter().filter(|relation| relation.construction.is_none()) {
-        let has = |name| relation.classes.iter().any(|&class| classes[class as usize].is(name));
+    for relation in lot
+        .catalog
+        .relations
+        .iter()
+        .filter(|relation| relation.construction.is_none())
+    {
+        let has = |name| {
+            relation
+                .classes
+                .iter()
+                .any(|&class| classes[class as usize].is(name))
+        };
         if has(PARCEL) && !has(LABELS) {
             relation
                 .classes
@@ -75,11 +109,21 @@ pub(super) fn parcels(lot: &Lot<'_>) -> (Grouped<u32>, Vec<bool>) {
         }
     }
     let class = |object: u32| lot.elements.objects[object as usize].class as usize;
-    let both_ways =
-        lot.graph.associations.iter().flat_map(|row| [(row.child, row.parent), (row.parent, row.child)]);
-    let pairs: Vec<_> = both_ways.filter(|&(_, other)| is_parcel[class(other)]).collect();
-    pairs.iter().for_each(|&(object, _)| has_parcels[class(object)] = true);
-    (Grouped::new(lot.elements.objects.len(), &pairs), has_parcels)
+    let both_ways = lot
+        .graph
+        .associations
+        .iter()
+        .flat_map(|row| [(row.child, row.parent), (row.parent, row.child)]);
+    let pairs: Vec<_> = both_ways
+        .filter(|&(_, other)| is_parcel[class(other)])
+        .collect();
+    pairs
+        .iter()
+        .for_each(|&(object, _)| has_parcels[class(object)] = true);
+    (
+        Grouped::new(lot.elements.objects.len(), &pairs),
+        has_parcels,
+    )
 }
 
 /// In a lot of several sheets, the sheet of each object that links lead to one. Otherwise empty.
@@ -89,10 +133,19 @@ pub(super) fn own_sheets(lot: &Lot<'_>, identity: &Identity) -> Vec<Option<Strin
     }
     let mut sheets = vec![None; lot.elements.objects.len()];
     for (number, sheet) in lot.objects_of(SHEET) {
-        sheets[number] = lot.value(sheet, IDU).text().map(|idu| identity.national(idu));
+        sheets[number] = lot
+            .value(sheet, IDU)
+            .text()
+            .map(|idu| identity.national(idu));
     }
-    let links = lot.graph.associations.iter().map(|row| (row.child, row.parent));
-    let labels = (0..).zip(&lot.graph.owners).filter_map(|(label, owner)| Some((label, (*owner)?)));
+    let links = lot
+        .graph
+        .associations
+        .iter()
+        .map(|row| (row.child, row.parent));
+    let labels = (0..)
+        .zip(&lot.graph.owners)
+        .filter_map(|(label, owner)| Some((label, (*owner)?)));
     // Down from a sheet to its parcels, then to what stands on them, then to the labels of all.
     for (child, parent) in links.clone().chain(links).chain(labels) {
         if sheets[child as usize].is_none() {

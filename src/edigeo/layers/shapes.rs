@@ -24,12 +24,21 @@ pub fn shapes(lot: &Lot<'_>, limits: &Limits, findings: &mut Findings) -> Vec<Op
         borders: Vec::new(),
         areas: AreaBuilder::default(),
     };
-    let mut shapes: Vec<_> = (0..lot.elements.objects.len()).map(|object| builder.simple(object)).collect();
-    let may_be_complex =
-        |&class: &usize| matches!(lot.catalog.classes[class].nature, None | Some(Nature::Complex));
-    let others =
-        (0..lot.catalog.classes.len()).filter(may_be_complex).flat_map(|class| lot.by_class.get(class));
-    for object in others.map(|&object| object as usize).filter(|&it| lot.nature(it) == Some(Nature::Complex))
+    let mut shapes: Vec<_> = (0..lot.elements.objects.len())
+        .map(|object| builder.simple(object))
+        .collect();
+    let may_be_complex = |&class: &usize| {
+        matches!(
+            lot.catalog.classes[class].nature,
+            None | Some(Nature::Complex)
+        )
+    };
+    let others = (0..lot.catalog.classes.len())
+        .filter(may_be_complex)
+        .flat_map(|class| lot.by_class.get(class));
+    for object in others
+        .map(|&object| object as usize)
+        .filter(|&it| lot.nature(it) == Some(Nature::Complex))
     {
         shapes[object] = builder.complex(object, &shapes, limits);
     }
@@ -52,8 +61,10 @@ struct Builder<'b, 'a> {
 impl<'b> Builder<'b, '_> {
     fn report(&mut self, object: usize, code: Code, text: &str) -> Option<Geometry> {
         let object = &self.lot.elements.objects[object];
-        self.findings
-            .push(object.finding(code, format!("{} {} {text}", self.lot.class(object).name, object.id)));
+        self.findings.push(object.finding(
+            code,
+            format!("{} {} {text}", self.lot.class(object).name, object.id),
+        ));
         None
     }
 
@@ -61,9 +72,12 @@ impl<'b> Builder<'b, '_> {
     fn spend(&mut self, object: usize, vertices: usize) -> Option<()> {
         self.vertices_left = self.vertices_left?.checked_sub(vertices);
         if self.vertices_left.is_none() {
-            let message =
-                "the lot's shapes have more vertices than MAX_VERTICES allows; the rest have no geometry";
-            self.findings.push(self.lot.elements.objects[object].finding(codes::A001, message).as_damage());
+            let message = "the lot's shapes have more vertices than MAX_VERTICES allows; the rest have no geometry";
+            self.findings.push(
+                self.lot.elements.objects[object]
+                    .finding(codes::A001, message)
+                    .as_damage(),
+            );
         }
         self.vertices_left.map(drop)
     }
@@ -72,7 +86,10 @@ impl<'b> Builder<'b, '_> {
         self.vertices_left?;
         let (graph, nature) = (&self.lot.graph, self.lot.nature(object));
         let parts = graph.parts.get(object);
-        if graph.is_incomplete(ElementRef { kind: Kind::Object, number: object as u32 }) {
+        if graph.is_incomplete(ElementRef {
+            kind: Kind::Object,
+            number: object as u32,
+        }) {
             return self.report(
                 object,
                 codes::T002,
@@ -100,31 +117,44 @@ impl<'b> Builder<'b, '_> {
         match nature? {
             Nature::Point => {
                 let mut point = |part: &Part| {
-                    Some(Geometry::Point(self.vertices(object, &elements.nodes, part.element.number)?[0]))
+                    Some(Geometry::Point(
+                        self.vertices(object, &elements.nodes, part.element.number)?[0],
+                    ))
                 };
                 match parts.clone().count() {
                     1 => parts.map(&mut point).next()?,
-                    _ => {
-                        Geometry::of_parts(GeometryKind::MultiPoint, parts.map(point).collect::<Option<_>>()?)
-                    }
+                    _ => Geometry::of_parts(
+                        GeometryKind::MultiPoint,
+                        parts.map(point).collect::<Option<_>>()?,
+                    ),
                 }
             }
             Nature::Line => {
                 let line = |part: &Part| {
-                    let mut vertices = self.vertices(object, &elements.arcs, part.element.number)?.to_vec();
+                    let mut vertices = self
+                        .vertices(object, &elements.arcs, part.element.number)?
+                        .to_vec();
                     if part.is_reversed {
                         vertices.reverse();
                     }
                     Some(Geometry::LineString(vertices))
                 };
-                Geometry::of_parts(GeometryKind::MultiLineString, parts.map(line).collect::<Option<_>>()?)
+                Geometry::of_parts(
+                    GeometryKind::MultiLineString,
+                    parts.map(line).collect::<Option<_>>()?,
+                )
             }
             Nature::Area => self.area(object, parts.map(|part| part.element.number)),
             Nature::Complex => None,
         }
     }
 
-    fn vertices(&mut self, object: usize, primitives: &[Primitive<'_>], number: u32) -> Option<&'b [Vertex]> {
+    fn vertices(
+        &mut self,
+        object: usize,
+        primitives: &[Primitive<'_>],
+        number: u32,
+    ) -> Option<&'b [Vertex]> {
         let vertices = self.lot.elements.vertices_of(&primitives[number as usize]);
         if vertices.is_empty() {
             self.report(
@@ -143,14 +173,23 @@ impl<'b> Builder<'b, '_> {
         self.faces.extend(faces);
         self.faces.sort_unstable();
         self.faces.dedup();
-        if self.faces.iter().any(|&number| lot.graph.is_incomplete(ElementRef { kind: Kind::Face, number })) {
+        if self.faces.iter().any(|&number| {
+            lot.graph.is_incomplete(ElementRef {
+                kind: Kind::Face,
+                number,
+            })
+        }) {
             return self.report(
                 object,
                 codes::T014,
                 "has a face with an arc that is missing, so it has no geometry",
             );
         }
-        if self.faces.iter().any(|&face| lot.graph.borders.get(face as usize).is_empty()) {
+        if self
+            .faces
+            .iter()
+            .any(|&face| lot.graph.borders.get(face as usize).is_empty())
+        {
             self.report(
                 object,
                 codes::T019,
@@ -160,16 +199,21 @@ impl<'b> Builder<'b, '_> {
 
         let mut arcs = std::mem::take(&mut self.arcs);
         arcs.clear();
-        arcs.extend(
-            self.faces
+        arcs.extend(self.faces.iter().flat_map(|&face| {
+            lot.graph
+                .borders
+                .get(face as usize)
                 .iter()
-                .flat_map(|&face| lot.graph.borders.get(face as usize).iter().map(move |&arc| (arc, face))),
-        );
+                .map(move |&arc| (arc, face))
+        }));
         arcs.sort_unstable();
         self.spend(object, arcs.len())?;
         self.borders.clear();
         // An arc with the object on both sides is not part of its boundary.
-        for uses in arcs.chunk_by(|a, b| a.0 == b.0).filter(|uses| uses.len() % 2 == 1) {
+        for uses in arcs
+            .chunk_by(|a, b| a.0 == b.0)
+            .filter(|uses| uses.len() % 2 == 1)
+        {
             let (arc, face) = uses[0];
             let vertices = self.vertices(object, &lot.elements.arcs, arc)?;
             self.borders.push(Border { vertices, face });
@@ -181,25 +225,46 @@ impl<'b> Builder<'b, '_> {
         if has_arcs && (area.polygons.is_empty() || !area.defects.is_empty()) {
             let object = &lot.elements.objects[object];
             let findings = area.findings(&format!("{} {}", lot.class(object).name, object.id));
-            self.findings
-                .extend(findings.into_iter().map(|finding| object.place.locate(finding).about(object.key)));
+            self.findings.extend(
+                findings
+                    .into_iter()
+                    .map(|finding| object.place.locate(finding).about(object.key)),
+            );
         }
         Geometry::multi_polygon(area.polygons)
     }
 
     /// The shapes of all the simple objects under this one, each once.
-    fn complex(&mut self, object: usize, shapes: &[Option<Geometry>], limits: &Limits) -> Option<Geometry> {
+    fn complex(
+        &mut self,
+        object: usize,
+        shapes: &[Option<Geometry>],
+        limits: &Limits,
+    ) -> Option<Geometry> {
         self.vertices_left?;
         let lot = self.lot;
         let members = |whole: usize| {
-            let parts = lot.graph.parts.get(whole).iter().filter(|part| part.element.kind == Kind::Object);
+            let parts = lot
+                .graph
+                .parts
+                .get(whole)
+                .iter()
+                .filter(|part| part.element.kind == Kind::Object);
             (lot.nature(whole) == Some(Nature::Complex))
                 .then(|| parts.map(|part| (part.element.number as usize, false)))
         };
-        let Descent { leaves, steps, has_cycle, is_too_deep } =
-            composite::descend(object, limits.composite_depth, limits.vertices, members);
+        let Descent {
+            leaves,
+            steps,
+            has_cycle,
+            is_too_deep,
+        } = composite::descend(object, limits.composite_depth, limits.vertices, members);
         if has_cycle {
-            self.report(object, codes::A008, "is among its own members, directly or not; remove that link");
+            self.report(
+                object,
+                codes::A008,
+                "is among its own members, directly or not; remove that link",
+            );
         }
         if is_too_deep {
             return self.report(
@@ -209,7 +274,10 @@ impl<'b> Builder<'b, '_> {
             );
         }
         let parts = leaves.iter().filter_map(|&(leaf, _)| shapes[leaf].as_ref());
-        self.spend(object, steps + parts.clone().map(Geometry::vertex_count).sum::<usize>())?;
+        self.spend(
+            object,
+            steps + parts.clone().map(Geometry::vertex_count).sum::<usize>(),
+        )?;
         Geometry::of_parts(GeometryKind::Collection, parts.cloned().collect())
     }
 }

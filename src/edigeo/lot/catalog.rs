@@ -5,7 +5,9 @@ use foldhash::HashMap;
 use super::header::misplaced;
 use crate::diag::{Findings, codes};
 use crate::edigeo::fields;
-use crate::edigeo::record::{Descriptor, Descriptors, Id, Place, Pointer, Record, Source, Tag, shown};
+use crate::edigeo::record::{
+    Descriptor, Descriptors, Id, Place, Pointer, Record, Source, Tag, shown,
+};
 use crate::edigeo::standard::{self, Nature};
 
 /// Definitions of one kind, found by id.
@@ -16,7 +18,10 @@ pub struct Definitions<'a, T> {
 
 impl<T> Default for Definitions<'_, T> {
     fn default() -> Self {
-        Self { items: Vec::new(), numbers: HashMap::default() }
+        Self {
+            items: Vec::new(),
+            numbers: HashMap::default(),
+        }
     }
 }
 
@@ -92,25 +97,56 @@ pub struct Catalog<'a> {
 type Dictionary<'a> = HashMap<(Tag, &'a [u8]), Attribute<'a>>;
 
 impl<'a> Catalog<'a> {
-    pub fn read(dictionary: Option<&'a Source>, schema: Option<&'a Source>, findings: &mut Findings) -> Self {
-        let entries = dictionary.map(|file| read_dictionary(file, findings)).unwrap_or_default();
+    pub fn read(
+        dictionary: Option<&'a Source>,
+        schema: Option<&'a Source>,
+        findings: &mut Findings,
+    ) -> Self {
+        let entries = dictionary
+            .map(|file| read_dictionary(file, findings))
+            .unwrap_or_default();
         let mut catalog = Self::default();
         // A definition may refer to a later one, so the descriptors are all held, then taken kind by kind.
         let (mut records, mut heads) = (Vec::new(), Vec::new());
         if let Some(mut descriptors) = schema.map(Descriptors::new) {
             while let Some(descriptor) = descriptors.next(findings) {
-                let Descriptor { kind, id, place, is_whole, .. } = descriptor;
+                let Descriptor {
+                    kind,
+                    id,
+                    place,
+                    is_whole,
+                    ..
+                } = descriptor;
                 let range = records.len()..records.len() + descriptor.records.len();
                 records.extend_from_slice(descriptor.records);
-                heads.push((Descriptor { kind, id, place, is_whole, records: &[] }, range));
+                heads.push((
+                    Descriptor {
+                        kind,
+                        id,
+                        place,
+                        is_whole,
+                        records: &[],
+                    },
+                    range,
+                ));
             }
         }
         catalog.is_complete = !findings.has_damage();
         heads.sort_by_key(|(head, _)| {
-            [b"ATT", b"OBJ"].iter().position(|&kind| *kind == head.kind).unwrap_or(2)
+            [b"ATT", b"OBJ"]
+                .iter()
+                .position(|&kind| *kind == head.kind)
+                .unwrap_or(2)
         });
         for (head, range) in heads {
-            catalog.define(&Descriptor { records: &records[range], ..head }, &entries, findings);
+            catalog.define(
+                &Descriptor {
+                    records: &records[range],
+                    ..head
+                },
+                &entries,
+                findings,
+            );
         }
         catalog
     }
@@ -122,11 +158,18 @@ impl<'a> Catalog<'a> {
         findings: &mut Findings,
     ) {
         let (id, place) = (descriptor.id_text(), Some(descriptor.place));
-        let pointer = descriptor.find(b"DIP").and_then(|record| Pointer::parse(record.value));
+        let pointer = descriptor
+            .find(b"DIP")
+            .and_then(|record| Pointer::parse(record.value));
         let entry = pointer.and_then(|pointer| dictionary.get(&(pointer.kind, pointer.id)));
-        if entry.is_none() && self.is_complete && matches!(&descriptor.kind, b"ATT" | b"OBJ" | b"ASS") {
-            let message =
-                format!("{id} refers to \"{}\", which the DIC lacks; add it there", descriptor.text(b"DIP"));
+        if entry.is_none()
+            && self.is_complete
+            && matches!(&descriptor.kind, b"ATT" | b"OBJ" | b"ASS")
+        {
+            let message = format!(
+                "{id} refers to \"{}\", which the DIC lacks; add it there",
+                descriptor.text(b"DIP")
+            );
             findings.push(descriptor.place.finding(codes::G050, message));
         }
         let code = entry.map_or("", |entry| entry.code);
@@ -134,21 +177,52 @@ impl<'a> Catalog<'a> {
         match &descriptor.kind {
             b"ATT" => {
                 let max_length = descriptor.find(b"CAN").and_then(Record::count);
-                let format = descriptor.find(b"AV1").map_or(b'T', |record| record.format());
+                let format = descriptor
+                    .find(b"AV1")
+                    .map_or(b'T', |record| record.format());
                 let known = entry.filter(|entry| !entry.code.is_empty()).cloned();
                 let known = known.unwrap_or_else(|| Attribute::undeclared(id, format));
-                self.attributes.add(descriptor.id, Attribute { id, max_length, place, ..known });
+                self.attributes.add(
+                    descriptor.id,
+                    Attribute {
+                        id,
+                        max_length,
+                        place,
+                        ..known
+                    },
+                );
             }
             b"OBJ" => {
-                let nature = Nature::ALL.into_iter().find(|nature| nature.code() == descriptor.text(b"KND"));
-                self.classes.add(descriptor.id, Class { nature, attributes, place, ..Class::new(id, code) });
+                let nature = Nature::ALL
+                    .into_iter()
+                    .find(|nature| nature.code() == descriptor.text(b"KND"));
+                self.classes.add(
+                    descriptor.id,
+                    Class {
+                        nature,
+                        attributes,
+                        place,
+                        ..Class::new(id, code)
+                    },
+                );
             }
             b"ASS" | b"REL" => {
-                let construction =
-                    descriptor.find(b"KND").and_then(Record::tag).filter(|_| &descriptor.kind == b"REL");
+                let construction = descriptor
+                    .find(b"KND")
+                    .and_then(Record::tag)
+                    .filter(|_| &descriptor.kind == b"REL");
                 let classes = self.follow(descriptor, b"SCP", &self.classes, findings);
-                self.relations
-                    .add(descriptor.id, Relation { id, code, construction, classes, attributes, place });
+                self.relations.add(
+                    descriptor.id,
+                    Relation {
+                        id,
+                        code,
+                        construction,
+                        classes,
+                        attributes,
+                        place,
+                    },
+                );
             }
             b"PGE" => {}
             _ => findings.push(misplaced(descriptor)),
@@ -168,10 +242,17 @@ impl<'a> Catalog<'a> {
             let pointer = Pointer::parse(record.value);
             match pointer.and_then(|pointer| definitions.number(pointer.id)) {
                 Some(number) => numbers.push(number),
-                None if self.is_complete && pointer.is_none_or(|pointer| &pointer.kind != b"PGE") => {
+                None if self.is_complete
+                    && pointer.is_none_or(|pointer| &pointer.kind != b"PGE") =>
+                {
                     let (id, target) = (descriptor.id_text(), shown(record.value));
-                    let code = if name == b"AAP" { codes::G054 } else { codes::G065 };
-                    let message = format!("{id} refers to {target}, which the SCD lacks; add it there");
+                    let code = if name == b"AAP" {
+                        codes::G054
+                    } else {
+                        codes::G065
+                    };
+                    let message =
+                        format!("{id} refers to {target}, which the SCD lacks; add it there");
                     findings.push(descriptor.place.with(record).finding(code, message));
                 }
                 None => {}
@@ -189,7 +270,10 @@ fn read_dictionary<'a>(file: &'a Source, findings: &mut Findings) -> Dictionary<
             findings.push(misplaced(&descriptor));
             continue;
         }
-        let mut entry = Attribute { format: b'T', ..Attribute::default() };
+        let mut entry = Attribute {
+            format: b'T',
+            ..Attribute::default()
+        };
         for record in descriptor.records {
             match (record.name(), entry.codes.last_mut()) {
                 (b"LAB", _) => entry.code = file.text(record).trim(),
@@ -200,7 +284,9 @@ fn read_dictionary<'a>(file: &'a Source, findings: &mut Findings) -> Dictionary<
                 _ => {}
             }
         }
-        dictionary.entry((descriptor.kind, descriptor.id)).or_insert(entry);
+        dictionary
+            .entry((descriptor.kind, descriptor.id))
+            .or_insert(entry);
     }
     dictionary
 }
@@ -208,19 +294,45 @@ fn read_dictionary<'a>(file: &'a Source, findings: &mut Findings) -> Dictionary<
 impl<'a> Attribute<'a> {
     /// An attribute known only by its id, and the format of one of its values.
     pub fn undeclared(id: &'a str, format: u8) -> Self {
-        let code = id.strip_suffix("_id").or(id.strip_prefix("ID_S_ATT_")).filter(|code| !code.is_empty());
-        Self { id, code: code.unwrap_or(id), format, ..Self::default() }
+        let code = id
+            .strip_suffix("_id")
+            .or(id.strip_prefix("ID_S_ATT_"))
+            .filter(|code| !code.is_empty());
+        Self {
+            id,
+            code: code.unwrap_or(id),
+            format,
+            ..Self::default()
+        }
     }
 }
 
 impl<'a> Class<'a> {
     pub fn new(id: &'a str, code: &'a str) -> Self {
-        let name = id.strip_suffix("_id").filter(|name| !name.is_empty()).unwrap_or(id);
-        let code = if code.is_empty() { id.strip_prefix("ID_S_OBJ_").unwrap_or("") } else { code };
+        let name = id
+            .strip_suffix("_id")
+            .filter(|name| !name.is_empty())
+            .unwrap_or(id);
+        let code = if code.is_empty() {
+            id.strip_prefix("ID_S_OBJ_").unwrap_or("")
+        } else {
+            code
+        };
         let standard = standard::Class::named(name).or_else(|| standard::Class::coded(code));
-        let name =
-            if standard.is_some_and(|class| class.name == fields::LABELS) { fields::LABELS } else { name };
-        Self { id, name, code, nature: None, attributes: Vec::new(), standard, place: None }
+        let name = if standard.is_some_and(|class| class.name == fields::LABELS) {
+            fields::LABELS
+        } else {
+            name
+        };
+        Self {
+            id,
+            name,
+            code,
+            nature: None,
+            attributes: Vec::new(),
+            standard,
+            place: None,
+        }
     }
 
     /// Whether it is the standard's class of this name.

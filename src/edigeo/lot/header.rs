@@ -38,7 +38,11 @@ pub struct Subset<'a> {
 
 impl<'a> Header<'a> {
     pub fn read(thf: &'a Source, findings: &mut Findings) -> Self {
-        let mut header = Self { lots: Vec::new(), date: None, metadata: Vec::new() };
+        let mut header = Self {
+            lots: Vec::new(),
+            date: None,
+            metadata: Vec::new(),
+        };
         let mut announced = None;
         let mut descriptors = Descriptors::new(thf);
         while let Some(descriptor) = descriptors.next(findings) {
@@ -50,8 +54,13 @@ impl<'a> Header<'a> {
                 }
                 b"GTL" => {
                     let lot = LotHeader::read(&descriptor, findings);
-                    if header.lots.iter().any(|other| other.name.eq_ignore_ascii_case(lot.name)) {
-                        let message = format!("the lot {} is listed twice, and is read once", lot.name);
+                    if header
+                        .lots
+                        .iter()
+                        .any(|other| other.name.eq_ignore_ascii_case(lot.name))
+                    {
+                        let message =
+                            format!("the lot {} is listed twice, and is read once", lot.name);
                         findings.push(lot.place.finding(codes::G017, message));
                     } else {
                         header.lots.push(lot);
@@ -63,12 +72,24 @@ impl<'a> Header<'a> {
 
         let count = header.lots.len();
         if count == 0 && !findings.has_damage() {
-            findings.push(thf.at(0).finding(codes::G007, "the THF describes no lot").as_damage());
-        } else if let Some(record) = announced.filter(|record| count > 0 && record.count() != Some(count)) {
-            let message =
-                format!("LOC announces {} lots, but the THF describes {count}", shown(record.value));
+            findings.push(
+                thf.at(0)
+                    .finding(codes::G007, "the THF describes no lot")
+                    .as_damage(),
+            );
+        } else if let Some(record) =
+            announced.filter(|record| count > 0 && record.count() != Some(count))
+        {
+            let message = format!(
+                "LOC announces {} lots, but the THF describes {count}",
+                shown(record.value)
+            );
             let finding = thf.at(record.offset).finding(codes::G011, message);
-            findings.push(if record.count() > Some(count) { finding.as_damage() } else { finding });
+            findings.push(if record.count() > Some(count) {
+                finding.as_damage()
+            } else {
+                finding
+            });
         }
         header
     }
@@ -80,17 +101,26 @@ impl<'a> LotHeader<'a> {
         let subset = |record: &Record<'a>, id: &'a str, extension: &str| {
             let suffix = place.source.text(record).trim();
             let file = format!("{name}{suffix}.{extension}");
-            (!suffix.is_empty()).then(|| Subset { name: suffix, id, file, place: place.with(record) })
+            (!suffix.is_empty()).then(|| Subset {
+                name: suffix,
+                id,
+                file,
+                place: place.with(record),
+            })
         };
         let single = |suffix: &'static Tag, id: &'static Tag, extension: &str| {
-            descriptor.find(suffix).and_then(|record| subset(record, descriptor.text(id), extension))
+            descriptor
+                .find(suffix)
+                .and_then(|record| subset(record, descriptor.text(id), extension))
         };
         let mut vectors: Vec<Subset<'a>> = Vec::new();
         for (record, id) in descriptor.all(b"GDN").zip(descriptor.all(b"GDI")) {
             let vector = subset(record, place.source.text(id).trim(), "VEC");
-            vectors.extend(
-                vector.filter(|new| !vectors.iter().any(|old| old.name.eq_ignore_ascii_case(new.name))),
-            );
+            vectors.extend(vector.filter(|new| {
+                !vectors
+                    .iter()
+                    .any(|old| old.name.eq_ignore_ascii_case(new.name))
+            }));
         }
         let lot = Self {
             id: descriptor.id_text(),
@@ -114,14 +144,20 @@ impl<'a> LotHeader<'a> {
     fn check_subsets(&self, descriptor: &Descriptor<'_, 'a>, findings: &mut Findings) {
         let (name, count) = (self.name, self.vectors.len());
         let announced = descriptor.find(b"GDC").and_then(Record::count);
-        let listed = descriptor.all(b"GDN").count().max(descriptor.all(b"GDI").count());
+        let listed = descriptor
+            .all(b"GDN")
+            .count()
+            .max(descriptor.all(b"GDI").count());
         if count == 0 {
             findings.push(
-                self.place.finding(codes::G014, format!("the lot {name} names no VEC file")).as_damage(),
+                self.place
+                    .finding(codes::G014, format!("the lot {name} names no VEC file"))
+                    .as_damage(),
             );
         } else if announced != Some(count) || listed != count {
-            let message =
-                format!("the lot {name} names {count} distinct VEC files, which GDC, GDN or GDI contradicts");
+            let message = format!(
+                "the lot {name} names {count} distinct VEC files, which GDC, GDN or GDI contradicts"
+            );
             let finding = self.place.finding(codes::E001, message);
             findings.push(if announced.unwrap_or(0).max(listed) > count {
                 finding.as_damage()
@@ -131,28 +167,44 @@ impl<'a> LotHeader<'a> {
         }
         for (subset, extension) in [(&self.dictionary, "DIC"), (&self.schema, "SCD")] {
             if subset.is_none() && count > 0 {
-                let message =
-                    format!("the lot {name} names no {extension} file, so its objects cannot be understood");
+                let message = format!(
+                    "the lot {name} names no {extension} file, so its objects cannot be understood"
+                );
                 findings.push(self.place.finding(codes::E001, message).as_damage());
             }
         }
     }
 
     pub fn subsets(&self) -> impl Iterator<Item = &Subset<'a>> {
-        [&self.general, &self.reference, &self.quality, &self.dictionary, &self.schema]
-            .into_iter()
-            .flatten()
-            .chain(&self.vectors)
+        [
+            &self.general,
+            &self.reference,
+            &self.quality,
+            &self.dictionary,
+            &self.schema,
+        ]
+        .into_iter()
+        .flatten()
+        .chain(&self.vectors)
     }
 }
 
 /// The non-empty values of a descriptor, each under `prefix` and its record's name.
-pub fn metadata(prefix: &str, descriptor: &Descriptor<'_, '_>, is_wanted: impl Fn(&Tag) -> bool) -> Metadata {
-    let wanted =
-        descriptor.records.iter().filter(|record| !record.value.is_empty() && is_wanted(record.name()));
+pub fn metadata(
+    prefix: &str,
+    descriptor: &Descriptor<'_, '_>,
+    is_wanted: impl Fn(&Tag) -> bool,
+) -> Metadata {
+    let wanted = descriptor
+        .records
+        .iter()
+        .filter(|record| !record.value.is_empty() && is_wanted(record.name()));
     wanted
         .map(|record| {
-            (format!("{prefix}_{}", shown(record.name())), descriptor.place.source.text(record).to_owned())
+            (
+                format!("{prefix}_{}", shown(record.name())),
+                descriptor.place.source.text(record).to_owned(),
+            )
         })
         .collect()
 }
@@ -160,6 +212,7 @@ pub fn metadata(prefix: &str, descriptor: &Descriptor<'_, '_>, is_wanted: impl F
 /// A descriptor of a type that its file cannot hold. It may be an object whose type is garbled.
 pub fn misplaced(descriptor: &Descriptor<'_, '_>) -> Finding {
     let (kind, id) = (shown(&descriptor.kind), descriptor.id_text());
-    let message = format!("{id} is of type {kind}, which does not belong in this file, so it is ignored");
+    let message =
+        format!("{id} is of type {kind}, which does not belong in this file, so it is ignored");
     descriptor.place.finding(codes::G006, message).as_damage()
 }

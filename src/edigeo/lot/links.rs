@@ -55,7 +55,11 @@ impl Graph {
                 .iter()
                 .map(|relation| parent_class(relation, catalog))
                 .collect(),
-            is_label: catalog.classes.iter().map(|class| class.is(fields::LABELS)).collect(),
+            is_label: catalog
+                .classes
+                .iter()
+                .map(|class| class.is(fields::LABELS))
+                .collect(),
             parts: Vec::with_capacity(elements.objects.len()),
             borders: Vec::with_capacity(elements.arcs.len() * 2),
             associations: Vec::new(),
@@ -63,18 +67,37 @@ impl Graph {
             incomplete: Vec::new(),
         };
         for (number, link) in elements.links.iter().enumerate() {
-            if elements.members_of(link).iter().any(|member| member.target.is_none()) {
+            if elements
+                .members_of(link)
+                .iter()
+                .any(|member| member.target.is_none())
+            {
                 builder.report_dangling(link, lot, findings);
             }
             builder.add(number as u32, link, findings);
         }
-        let Builder { parts, borders, mut associations, owners, mut incomplete, .. } = builder;
+        let Builder {
+            parts,
+            borders,
+            mut associations,
+            owners,
+            mut incomplete,
+            ..
+        } = builder;
         associations.sort_unstable();
         associations.dedup_by_key(|row| (row.relation, row.child, row.parent));
         incomplete.sort_unstable();
-        let (parts, borders) =
-            (Grouped::new(elements.objects.len(), &parts), Grouped::new(elements.faces.len(), &borders));
-        Self { parts, borders, associations, owners, incomplete }
+        let (parts, borders) = (
+            Grouped::new(elements.objects.len(), &parts),
+            Grouped::new(elements.faces.len(), &borders),
+        );
+        Self {
+            parts,
+            borders,
+            associations,
+            owners,
+            incomplete,
+        }
     }
 
     pub fn is_incomplete(&self, element: ElementRef) -> bool {
@@ -119,7 +142,14 @@ impl Builder<'_, '_> {
     fn add(&mut self, number: u32, link: &Link<'_>, findings: &mut Findings) {
         let members = self.elements.members_of(link);
         // Most links put a face on one side of an arc.
-        if let [Member { target: Some(arc), .. }, Member { target: Some(face), .. }] = members
+        if let [
+            Member {
+                target: Some(arc), ..
+            },
+            Member {
+                target: Some(face), ..
+            },
+        ] = members
             && (arc.kind, face.kind) == (Kind::Arc, Kind::Face)
         {
             return self.borders.push((face.number, arc.number));
@@ -129,12 +159,15 @@ impl Builder<'_, '_> {
             .iter()
             .filter_map(|member| member.target)
             .for_each(|target| counts[target.kind as usize] += 1);
-        let is_construction = self.catalog.relations[link.relation as usize].construction.is_some();
+        let is_construction = self.catalog.relations[link.relation as usize]
+            .construction
+            .is_some();
         // Counts are of nodes, arcs, faces and objects.
         let is_understood = match counts.into() {
             (0, 1, 1.., 0) | (0, 1.., 1, 0) => {
                 for face in of_kind(members, Kind::Face) {
-                    self.borders.extend(of_kind(members, Kind::Arc).map(|arc| (face, arc)));
+                    self.borders
+                        .extend(of_kind(members, Kind::Arc).map(|arc| (face, arc)));
                 }
                 true
             }
@@ -144,24 +177,43 @@ impl Builder<'_, '_> {
             _ => false,
         };
         if !is_understood && counts.iter().sum::<usize>() == members.len() {
-            let message =
-                format!("{} does not join elements that go together, so it is ignored", shown(link.id));
+            let message = format!(
+                "{} does not join elements that go together, so it is ignored",
+                shown(link.id)
+            );
             findings.push(link.place.finding(codes::G093, message));
         }
     }
 
     /// The first object is made of the other members.
     fn compose(&mut self, number: u32, link: &Link<'_>, members: &[Member<'_>]) -> bool {
-        let is_object = |member: &Member<'_>| member.target.is_some_and(|target| target.kind == Kind::Object);
-        let Some(rank) = members.iter().position(is_object) else { return false };
-        let Some(whole) = members[rank].target.map(|target| target.number) else { return false };
+        let is_object = |member: &Member<'_>| {
+            member
+                .target
+                .is_some_and(|target| target.kind == Kind::Object)
+        };
+        let Some(rank) = members.iter().position(is_object) else {
+            return false;
+        };
+        let Some(whole) = members[rank].target.map(|target| target.number) else {
+            return false;
+        };
         // With the complex object missing, the first of its members must not take its place.
         if rank > 0 && members[0].target.is_none() && of_kind(members, Kind::Object).count() > 1 {
             return false;
         }
         for member in members[..rank].iter().chain(&members[rank + 1..]) {
-            let Some(element) = member.target else { continue };
-            self.parts.push((whole, Part { element, is_reversed: member.is_reversed, link: number }));
+            let Some(element) = member.target else {
+                continue;
+            };
+            self.parts.push((
+                whole,
+                Part {
+                    element,
+                    is_reversed: member.is_reversed,
+                    link: number,
+                },
+            ));
             if element.kind == Kind::Object {
                 self.associations.push(Association {
                     relation: link.relation,
@@ -191,17 +243,29 @@ impl Builder<'_, '_> {
         let is_parent = |object: &u32| Some(class(*object)) == parent_class;
         let parent_count = objects.clone().filter(is_parent).count();
         let child_count = objects.clone().count() - parent_count;
-        let row = |child, parent| Association { relation: link.relation, child, parent, link: number };
+        let row = |child, parent| Association {
+            relation: link.relation,
+            child,
+            parent,
+            link: number,
+        };
         if parent_count == 1 || (child_count == 1 && parent_count > 0) {
-            for parent in
-                objects.clone().filter(is_parent).take(if child_count == 1 { parent_count } else { 1 })
-            {
-                let children = objects.clone().filter(|object| !is_parent(object)).take(child_count);
-                self.associations.extend(children.map(|child| row(child, parent)));
+            for parent in objects.clone().filter(is_parent).take(if child_count == 1 {
+                parent_count
+            } else {
+                1
+            }) {
+                let children = objects
+                    .clone()
+                    .filter(|object| !is_parent(object))
+                    .take(child_count);
+                self.associations
+                    .extend(children.map(|child| row(child, parent)));
             }
         } else if let Some(first) = objects.clone().next() {
             // Annex 1: the first member is the parent of the others.
-            self.associations.extend(objects.skip(1).map(|child| row(child, first)));
+            self.associations
+                .extend(objects.skip(1).map(|child| row(child, first)));
         }
         true
     }
@@ -209,29 +273,40 @@ impl Builder<'_, '_> {
     #[cold]
     fn report_dangling(&mut self, link: &Link<'_>, lot: &LotHeader<'_>, findings: &mut Findings) {
         let members = self.elements.members_of(link);
-        let object =
-            of_kind(members, Kind::Object).next().map(|number| &self.elements.objects[number as usize]);
+        let object = of_kind(members, Kind::Object)
+            .next()
+            .map(|number| &self.elements.objects[number as usize]);
         let mut lacks_geometry = false;
         for member in members.iter().filter(|member| member.target.is_none()) {
             let pointer = PointerSplitter::default().split(member.pointer);
             lacks_geometry |= pointer.is_none_or(|pointer| &pointer.kind != b"FEA");
             let subset = pointer.and_then(|pointer| {
-                lot.vectors.iter().position(|vector| vector.id.as_bytes() == pointer.subset)
+                lot.vectors
+                    .iter()
+                    .position(|vector| vector.id.as_bytes() == pointer.subset)
             });
             // A cut or missing file has been reported; its thousands of loose links would bury that.
             if subset.is_none_or(|subset| self.elements.is_complete[subset]) {
                 let (id, target) = (shown(link.id), shown(member.pointer));
-                let message =
-                    format!("{id} refers to {target}, which does not exist; restore it or remove the link");
-                let finding = link.place.source.at(member.offset).finding(codes::G092, message);
+                let message = format!(
+                    "{id} refers to {target}, which does not exist; restore it or remove the link"
+                );
+                let finding = link
+                    .place
+                    .source
+                    .at(member.offset)
+                    .finding(codes::G092, message);
                 findings.push(object.map_or(finding.clone(), |object| finding.about(object.key)));
             }
         }
         let construction = self.catalog.relations[link.relation as usize].construction;
         if lacks_geometry && construction.is_some_and(|kind| !matches!(&kind, b"ILI" | b"BET")) {
             let targets = members.iter().filter_map(|member| member.target);
-            self.incomplete
-                .extend(targets.max_by_key(|target| target.kind).filter(|target| target.kind >= Kind::Face));
+            self.incomplete.extend(
+                targets
+                    .max_by_key(|target| target.kind)
+                    .filter(|target| target.kind >= Kind::Face),
+            );
         }
     }
 }

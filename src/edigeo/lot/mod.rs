@@ -33,7 +33,11 @@ pub struct Lot<'a> {
 /// The file of a subset, whatever the case of its name.
 pub fn find_file<'a>(files: &'a [Source], name: &str) -> Option<&'a Source> {
     let exact = files.iter().find(|file| file.name() == name);
-    exact.or_else(|| files.iter().find(|file| file.name().eq_ignore_ascii_case(name)))
+    exact.or_else(|| {
+        files
+            .iter()
+            .find(|file| file.name().eq_ignore_ascii_case(name))
+    })
 }
 
 impl<'a> Lot<'a> {
@@ -53,11 +57,15 @@ impl<'a> Lot<'a> {
             }
             file
         };
-        let (general, reference) =
-            (open(header.general.as_ref(), findings), open(header.reference.as_ref(), findings));
+        let (general, reference) = (
+            open(header.general.as_ref(), findings),
+            open(header.reference.as_ref(), findings),
+        );
         let setting = Setting::read(general, reference, header.place, findings);
-        let (dictionary, schema) =
-            (open(header.dictionary.as_ref(), findings), open(header.schema.as_ref(), findings));
+        let (dictionary, schema) = (
+            open(header.dictionary.as_ref(), findings),
+            open(header.schema.as_ref(), findings),
+        );
         let mut catalog = Catalog::read(dictionary, schema, findings);
         let quality = Quality::read(open(header.quality.as_ref(), findings), findings);
 
@@ -65,19 +73,40 @@ impl<'a> Lot<'a> {
         for subset in &header.vectors {
             let is_raster = setting.is_raster(subset.id);
             if is_raster {
-                let message =
-                    format!("the subset {} is a raster, which this driver does not read", subset.id);
+                let message = format!(
+                    "the subset {} is a raster, which this driver does not read",
+                    subset.id
+                );
                 findings.push(subset.place.finding(codes::A012, message));
             }
             vectors.push(open(Some(subset).filter(|_| !is_raster), findings));
         }
         let targets = vector::Targets::new(exchange, header);
-        let elements =
-            vector::read(&vectors, targets, &mut catalog, &quality, setting.has_z, is_for_check, findings);
+        let elements = vector::read(
+            &vectors,
+            targets,
+            &mut catalog,
+            &quality,
+            setting.has_z,
+            is_for_check,
+            findings,
+        );
         let graph = Graph::resolve(header, &elements, &catalog, findings);
-        let classes: Vec<_> = elements.objects.iter().map(|object| object.class).zip(0..).collect();
+        let classes: Vec<_> = elements
+            .objects
+            .iter()
+            .map(|object| object.class)
+            .zip(0..)
+            .collect();
         let by_class = Grouped::new(catalog.classes.len(), &classes);
-        Self { header, setting, catalog, elements, graph, by_class }
+        Self {
+            header,
+            setting,
+            catalog,
+            elements,
+            graph,
+            by_class,
+        }
     }
 
     pub fn class(&self, object: &Object<'_>) -> &Class<'a> {
@@ -86,24 +115,35 @@ impl<'a> Lot<'a> {
 
     /// The objects of a class of the standard, with their numbers.
     pub fn objects_of(&self, name: &'static str) -> impl Iterator<Item = (usize, &Object<'a>)> {
-        let classes =
-            (0..self.catalog.classes.len()).filter(move |&class| self.catalog.classes[class].is(name));
-        let numbers = classes.flat_map(|class| self.by_class.get(class)).map(|&number| number as usize);
+        let classes = (0..self.catalog.classes.len())
+            .filter(move |&class| self.catalog.classes[class].is(name));
+        let numbers = classes
+            .flat_map(|class| self.by_class.get(class))
+            .map(|&number| number as usize);
         numbers.map(|number| (number, &self.elements.objects[number]))
     }
 
     /// An object's value for the attribute with this DIC code.
     pub fn value(&self, object: &Object<'_>, code: &str) -> Value<'a> {
         let values = self.elements.values_in(&object.values);
-        let found =
-            values.iter().find(|value| self.catalog.attributes[value.attribute as usize].code == code);
+        let found = values
+            .iter()
+            .find(|value| self.catalog.attributes[value.attribute as usize].code == code);
         found.map_or(Value::Null, |found| found.value)
     }
 
     /// The class's nature, or else the one that the object's primitives suggest.
     pub fn nature(&self, object: usize) -> Option<Nature> {
-        let suggested = || self.graph.parts.get(object).first().map(|part| part.element.kind.builds());
-        self.class(&self.elements.objects[object]).nature.or_else(suggested)
+        let suggested = || {
+            self.graph
+                .parts
+                .get(object)
+                .first()
+                .map(|part| part.element.kind.builds())
+        };
+        self.class(&self.elements.objects[object])
+            .nature
+            .or_else(suggested)
     }
 }
 
@@ -111,10 +151,16 @@ fn missing(subset: &Subset<'_>) -> Finding {
     let file = &subset.file;
     if file.ends_with(".QAL") {
         let message = format!("{file} is named here but is missing, so the objects have no dates");
-        return subset.place.finding(codes::G015, message).with_severity(Severity::Warning);
+        return subset
+            .place
+            .finding(codes::G015, message)
+            .with_severity(Severity::Warning);
     }
     subset
         .place
-        .finding(codes::G015, format!("{file} is named here but is missing; put it beside the THF"))
+        .finding(
+            codes::G015,
+            format!("{file} is named here but is missing; put it beside the THF"),
+        )
         .as_damage()
 }

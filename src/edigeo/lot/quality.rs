@@ -22,7 +22,12 @@ impl<'a> Quality<'a> {
     pub fn read(file: Option<&'a Source>, findings: &mut Findings) -> Self {
         /// A little less than a real QUP descriptor takes.
         const BYTES_EACH: usize = 160;
-        let Some(file) = file else { return Self { dates: HashMap::new(), is_complete: false } };
+        let Some(file) = file else {
+            return Self {
+                dates: HashMap::new(),
+                is_complete: false,
+            };
+        };
         let mut dates = HashMap::with_capacity(file.bytes().len() / BYTES_EACH);
         let mut descriptors = Descriptors::new(file);
         loop {
@@ -31,7 +36,9 @@ impl<'a> Quality<'a> {
             {
                 dates.entry(Id::new(head.id)).or_insert(found);
             }
-            let Some(descriptor) = descriptors.next(findings) else { break };
+            let Some(descriptor) = descriptors.next(findings) else {
+                break;
+            };
             if &descriptor.kind != b"QUP" {
                 continue;
             }
@@ -41,8 +48,7 @@ impl<'a> Quality<'a> {
                     b"ODA" => found.created = date(record, file, findings),
                     b"UDA" => found.updated = date(record, file, findings),
                     b"UTY" if record.count() == Some(3) => {
-                        let message =
-                            "this asks the receiver to delete an object, which is read like any other";
+                        let message = "this asks the receiver to delete an object, which is read like any other";
                         findings.push(file.at(record.offset).finding(codes::A012, message));
                     }
                     _ => {}
@@ -50,7 +56,10 @@ impl<'a> Quality<'a> {
             }
             dates.entry(Id::new(descriptor.id)).or_insert(found);
         }
-        Self { dates, is_complete: !findings.has_damage() }
+        Self {
+            dates,
+            is_complete: !findings.has_damage(),
+        }
     }
 }
 
@@ -58,7 +67,9 @@ impl<'a> Quality<'a> {
 #[inline(always)]
 fn usual_dates(ahead: &mut Ahead<'_>) -> Option<Dates> {
     let created = Some(Date::from_digits(ahead.record(b"ODA")?.value)?);
-    ahead.line(b"UTYSN01:1").or_else(|| ahead.line(b"UTYSN01:2"))?;
+    ahead
+        .line(b"UTYSN01:1")
+        .or_else(|| ahead.line(b"UTYSN01:2"))?;
     ahead.skip(b"ULOSN01:2")?;
     let updated = Some(Date::from_digits(ahead.record(b"UDA")?.value)?);
     ahead.skip(b"RATSR00:")?;
@@ -72,8 +83,10 @@ fn date(record: &Record<'_>, file: &Source, findings: &mut Findings) -> Option<D
     let digits = record.value.trim_ascii();
     let date = Date::from_digits(digits);
     if date.is_none() && !digits.is_empty() {
-        let message =
-            format!("\"{}\" is not a date, and is read as null; write it as YYYYMMDD", shown(digits));
+        let message = format!(
+            "\"{}\" is not a date, and is read as null; write it as YYYYMMDD",
+            shown(digits)
+        );
         findings.push(file.at(record.offset).finding(codes::S004, message));
     }
     date

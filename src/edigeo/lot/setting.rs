@@ -48,8 +48,10 @@ impl<'a> Setting<'a> {
                 b"DEG" => self.metadata.extend(metadata("GEN", &descriptor, |_| true)),
                 b"GSE" => {
                     let id = descriptor.id_text();
-                    self.structures.push((id, descriptor.find(b"STR").and_then(Record::count)));
-                    self.metadata.extend(metadata(&format!("GEN_{id}"), &descriptor, |_| true));
+                    self.structures
+                        .push((id, descriptor.find(b"STR").and_then(Record::count)));
+                    self.metadata
+                        .extend(metadata(&format!("GEN_{id}"), &descriptor, |_| true));
                 }
                 _ => findings.push(misplaced(&descriptor)),
             }
@@ -67,10 +69,13 @@ impl<'a> Setting<'a> {
                     self.has_z = descriptor.text(b"DIM") == "3";
                     self.metadata.extend(metadata("GEO", &descriptor, |_| true));
                     place = Some(
-                        descriptor.find(b"REL").map_or(descriptor.place, |record| file.at(record.offset)),
+                        descriptor
+                            .find(b"REL")
+                            .map_or(descriptor.place, |record| file.at(record.offset)),
                     );
-                    if let Some(unit) =
-                        descriptor.find(b"UNH").filter(|unit| !matches!(unit.value.trim_ascii(), b"m" | b"M"))
+                    if let Some(unit) = descriptor
+                        .find(b"UNH")
+                        .filter(|unit| !matches!(unit.value.trim_ascii(), b"m" | b"M"))
                     {
                         let message = format!(
                             "the unit is \"{}\", yet coordinates are read as metres",
@@ -80,8 +85,7 @@ impl<'a> Setting<'a> {
                     }
                 }
                 b"RPR" => {
-                    let message =
-                        "the lot has control points for fitting its coordinates, which are not applied";
+                    let message = "the lot has control points for fitting its coordinates, which are not applied";
                     findings.push(descriptor.place.finding(codes::C005, message));
                 }
                 _ => findings.push(misplaced(&descriptor)),
@@ -91,7 +95,10 @@ impl<'a> Setting<'a> {
     }
 
     pub fn structure(&self, subset: &str) -> Option<usize> {
-        self.structures.iter().find(|(id, _)| *id == subset).and_then(|&(_, structure)| structure)
+        self.structures
+            .iter()
+            .find(|(id, _)| *id == subset)
+            .and_then(|&(_, structure)| structure)
     }
 
     pub fn is_raster(&self, subset: &str) -> bool {

@@ -16,14 +16,24 @@ impl<'a> Ahead<'a> {
     pub fn record(&mut self, name: &Tag) -> Option<Record<'a>> {
         self.lines.starts_with(name).then_some(())?;
         let (offset, header, value) = self.lines.next_if_sound()?;
-        Some(Record { value, header, charset: self.charset, offset: offset as u32 })
+        Some(Record {
+            value,
+            header,
+            charset: self.charset,
+            offset: offset as u32,
+        })
     }
 
     /// As [`Self::record`], for one that may follow a TEXT record which declares Latin-1.
     #[inline(always)]
     pub fn text_record(&mut self, name: &Tag) -> Option<Record<'a>> {
-        let charset = self.line(b"TEXT 06:8859-1").map_or(self.charset, |()| Charset::LATIN);
-        Some(Record { charset, ..self.record(name)? })
+        let charset = self
+            .line(b"TEXT 06:8859-1")
+            .map_or(self.charset, |()| Charset::LATIN);
+        Some(Record {
+            charset,
+            ..self.record(name)?
+        })
     }
 
     /// Takes the next record if it is the same as an earlier one.
@@ -35,7 +45,8 @@ impl<'a> Ahead<'a> {
     /// Passes a record of the same name as `likely`, whatever its value.
     #[inline(always)]
     pub fn skip<const N: usize>(&mut self, likely: &[u8; N]) -> Option<()> {
-        self.line(likely).or_else(|| self.record(likely.first_chunk()?).map(drop))
+        self.line(likely)
+            .or_else(|| self.record(likely.first_chunk()?).map(drop))
     }
 
     /// Takes the next record if it is a position without a height.
@@ -52,16 +63,27 @@ impl<'a> Ahead<'a> {
 
     #[cold]
     fn other_flat_position(&mut self) -> Option<Vertex> {
-        Some(self.record(b"COR")?.coordinates().filter(|(_, has_z)| !has_z)?.0)
+        Some(
+            self.record(b"COR")?
+                .coordinates()
+                .filter(|(_, has_z)| !has_z)?
+                .0,
+        )
     }
 
     /// Takes the next record if it has just this header, and three capitals.
     #[inline(always)]
     pub fn of_three_bytes(&mut self, header: &'static [u8; HEADER_BYTES]) -> Option<Record<'a>> {
         let (offset, line) = self.lines.take_fixed::<{ HEADER_BYTES + 3 }>(|line| {
-            line.first_chunk() == Some(header) && line[HEADER_BYTES..].iter().all(u8::is_ascii_uppercase)
+            line.first_chunk() == Some(header)
+                && line[HEADER_BYTES..].iter().all(u8::is_ascii_uppercase)
         })?;
-        Some(Record { value: &line[HEADER_BYTES..], header, charset: self.charset, offset: offset as u32 })
+        Some(Record {
+            value: &line[HEADER_BYTES..],
+            header,
+            charset: self.charset,
+            offset: offset as u32,
+        })
     }
 
     /// Takes the next line if it is just this.

@@ -44,6 +44,8 @@ impl Charset {
 }
 
 fn french_646(character: char) -> char {
-    let national = "#@[\\]`{|}~".find(character).and_then(|rank| "£à°ç§µéùè¨".chars().nth(rank));
+    let national = "#@[\\]`{|}~"
+        .find(character)
+        .and_then(|rank| "£à°ç§µéùè¨".chars().nth(rank));
     national.unwrap_or(character)
 }

@@ -18,7 +18,9 @@ pub struct Descriptor<'r, 'a> {
 
 impl<'r, 'a> Descriptor<'r, 'a> {
     pub fn all(&self, name: &'static Tag) -> impl Iterator<Item = &'r Record<'a>> + use<'r, 'a> {
-        self.records.iter().filter(move |record| record.name() == name)
+        self.records
+            .iter()
+            .filter(move |record| record.name() == name)
     }
 
     pub fn find(&self, name: &'static Tag) -> Option<&'r Record<'a>> {
@@ -27,7 +29,8 @@ impl<'r, 'a> Descriptor<'r, 'a> {
 
     /// The trimmed value of a record; empty if there is none.
     pub fn text(&self, name: &'static Tag) -> &'a str {
-        self.find(name).map_or("", |record| self.place.source.text(record).trim())
+        self.find(name)
+            .map_or("", |record| self.place.source.text(record).trim())
     }
 
     pub fn id_text(&self) -> &'a str {
@@ -69,14 +72,29 @@ impl<'a> Descriptors<'a> {
             self.gather(findings);
             match &self.records[..] {
                 [] => {}
-                [kind, id, ..] if kind.name() == b"RTY" && id.name() == b"RID" && kind.tag().is_some() => {
+                [kind, id, ..]
+                    if kind.name() == b"RTY" && id.name() == b"RID" && kind.tag().is_some() =>
+                {
                     let (kind, place) = (kind.tag()?, self.source.at(kind.offset));
-                    let (id, records) = (self.records[1].value.trim_ascii_end(), &self.records[2..]);
-                    return Some(Descriptor { kind, id, place, records, is_whole: self.is_whole });
+                    let (id, records) =
+                        (self.records[1].value.trim_ascii_end(), &self.records[2..]);
+                    return Some(Descriptor {
+                        kind,
+                        id,
+                        place,
+                        records,
+                        is_whole: self.is_whole,
+                    });
                 }
                 [first, ..] if self.is_whole => {
-                    let message = "these records do not start with a valid RTY and RID, so they are ignored";
-                    findings.push(self.source.at(first.offset).finding(codes::E007, message).as_damage());
+                    let message =
+                        "these records do not start with a valid RTY and RID, so they are ignored";
+                    findings.push(
+                        self.source
+                            .at(first.offset)
+                            .finding(codes::E007, message)
+                            .as_damage(),
+                    );
                 }
                 _ => {}
             }
@@ -91,14 +109,30 @@ impl<'a> Descriptors<'a> {
         &mut self,
         read: impl FnOnce(&Tag, &mut Ahead<'a>) -> Option<T>,
     ) -> Option<(Descriptor<'a, 'a>, T)> {
-        let first = self.upcoming.as_ref().filter(|first| first.name() == b"RTY")?;
+        let first = self
+            .upcoming
+            .as_ref()
+            .filter(|first| first.name() == b"RTY")?;
         let (kind, place) = (first.value.try_into().ok()?, self.source.at(first.offset));
-        let mut ahead = Ahead { source: self.source, lines: self.lines, charset: self.file_charset };
+        let mut ahead = Ahead {
+            source: self.source,
+            lines: self.lines,
+            charset: self.file_charset,
+        };
         let id = ahead.record(b"RID")?.value.trim_ascii_end();
         let body = read(&kind, &mut ahead)?;
         self.upcoming = Some(ahead.of_three_bytes(b"RTYSA03:")?);
         self.lines = ahead.lines;
-        Some((Descriptor { kind, id, place, records: &[], is_whole: true }, body))
+        Some((
+            Descriptor {
+                kind,
+                id,
+                place,
+                records: &[],
+                is_whole: true,
+            },
+            body,
+        ))
     }
 
     /// Fills `records` up to the start of the next descriptor.
@@ -107,14 +141,17 @@ impl<'a> Descriptors<'a> {
         self.records.extend(self.upcoming.take());
         self.is_whole = true;
         let mut charset = self.file_charset;
-        while let Some(record) =
-            self.take_ordinary_records(charset).or_else(|| self.mend_next(charset, findings))
+        while let Some(record) = self
+            .take_ordinary_records(charset)
+            .or_else(|| self.mend_next(charset, findings))
         {
             charset = self.file_charset;
             match &record.header[..4] {
                 [b'R', b'T', b'Y', _] => return self.upcoming = Some(record),
                 // A second RID means that an RTY was lost: it must not pass for part of this descriptor.
-                [b'R', b'I', b'D', _] if self.records.len() > 1 => return self.upcoming = Some(record),
+                [b'R', b'I', b'D', _] if self.records.len() > 1 => {
+                    return self.upcoming = Some(record);
+                }
                 b"TEXT" => charset = self.charset(&record, findings),
                 b"NEXT" if !self.records.is_empty() => self.continue_last(record.value, findings),
                 b"CSET" => {
@@ -138,9 +175,14 @@ impl<'a> Descriptors<'a> {
         let is_plain = charset == self.file_charset;
         let mut records = std::mem::take(&mut self.records);
         while let Some((offset, header, value)) = lines.next_if_sound() {
-            let record = Record { value, header, charset, offset: offset as u32 };
-            let is_start =
-                header[0] == b'R' && (header[1] == b'T' || (header[1] == b'I' && records.len() > 1));
+            let record = Record {
+                value,
+                header,
+                charset,
+                offset: offset as u32,
+            };
+            let is_start = header[0] == b'R'
+                && (header[1] == b'T' || (header[1] == b'I' && records.len() > 1));
             if is_start || header[3] == b'T' || !is_plain {
                 other = Some(record);
                 break;
@@ -155,7 +197,12 @@ impl<'a> Descriptors<'a> {
         loop {
             let (offset, line) = self.lines.next()?;
             if let Some((header, value)) = self.mend(offset as u32, line, findings) {
-                return Some(Record { value, header, charset, offset: offset as u32 });
+                return Some(Record {
+                    value,
+                    header,
+                    charset,
+                    offset: offset as u32,
+                });
             }
         }
     }
@@ -165,9 +212,15 @@ impl<'a> Descriptors<'a> {
     fn continue_last(&mut self, first_piece: &[u8], findings: &mut Findings) {
         let last = self.records.len() - 1;
         let mut joined = [self.records[last].value, first_piece].concat();
-        while let Some((offset, line)) = { self.lines }.next().filter(|(_, line)| line.starts_with(b"NEXT")) {
+        while let Some((offset, line)) = { self.lines }
+            .next()
+            .filter(|(_, line)| line.starts_with(b"NEXT"))
+        {
             self.lines.next();
-            joined.extend(self.mend(offset as u32, line, findings).map_or(&[][..], |(_, piece)| piece));
+            joined.extend(
+                self.mend(offset as u32, line, findings)
+                    .map_or(&[][..], |(_, piece)| piece),
+            );
         }
         self.records[last].value = self.source.keep(&joined);
     }
@@ -176,9 +229,16 @@ impl<'a> Descriptors<'a> {
     fn charset(&mut self, record: &Record<'a>, findings: &mut Findings) -> Charset {
         Charset::from_name(record.value).unwrap_or_else(|| {
             let name = shown(record.value);
-            let message =
-                format!("the character set {name} is read as Latin-1; set ENCODING if that is wrong");
-            self.note_once(record.offset, codes::A010, Severity::Warning, message, findings);
+            let message = format!(
+                "the character set {name} is read as Latin-1; set ENCODING if that is wrong"
+            );
+            self.note_once(
+                record.offset,
+                codes::A010,
+                Severity::Warning,
+                message,
+                findings,
+            );
             Charset::LATIN
         })
     }
@@ -206,31 +266,57 @@ impl<'a> Descriptors<'a> {
                 } else {
                     format!("\"{}\"", shown(line))
                 };
-                let message = format!("{what} stands where a record should be; get a sound copy of the file");
-                findings.push(self.source.at(offset).finding(codes::S001, message).as_damage());
+                let message =
+                    format!("{what} stands where a record should be; get a sound copy of the file");
+                findings.push(
+                    self.source
+                        .at(offset)
+                        .finding(codes::S001, message)
+                        .as_damage(),
+                );
             }
             return None;
         };
 
         let declared = declared_length(header);
-        let trimmed = value.len() - value.iter().rev().take_while(|byte| is_filler(byte)).count();
+        let trimmed = value.len()
+            - value
+                .iter()
+                .rev()
+                .take_while(|byte| is_filler(byte))
+                .count();
         // After a re-save as UTF-8, the declared length counts characters.
         let extra_bytes = match declared != Some(value.len()) && self.source.is_utf8() {
             true => value.iter().filter(|&&byte| byte & 0xc0 == 0x80).count(),
             false => 0,
         };
         match declared.map(|length| length + extra_bytes) {
-            Some(length) if (trimmed..=value.len()).contains(&length) => Some((header, &value[..length])),
+            Some(length) if (trimmed..=value.len()).contains(&length) => {
+                Some((header, &value[..length]))
+            }
             Some(length) if length > value.len() && is_last => None,
-            Some(length) if length > value.len() && (header[4] == b'T' || header.starts_with(b"NEXT")) => {
-                let message =
-                    "text is shorter than declared, so the spaces that an editor trimmed are put back";
-                self.note_once(offset, codes::S002, Severity::Info, message.to_owned(), findings);
-                Some((header, self.source.keep(&[value, &vec![b' '; length - value.len()]].concat())))
+            Some(length)
+                if length > value.len() && (header[4] == b'T' || header.starts_with(b"NEXT")) =>
+            {
+                let message = "text is shorter than declared, so the spaces that an editor trimmed are put back";
+                self.note_once(
+                    offset,
+                    codes::S002,
+                    Severity::Info,
+                    message.to_owned(),
+                    findings,
+                );
+                Some((
+                    header,
+                    self.source
+                        .keep(&[value, &vec![b' '; length - value.len()]].concat()),
+                ))
             }
             _ => {
-                let message =
-                    format!("\"{}\" does not have its declared length; it is read as it stands", shown(line));
+                let message = format!(
+                    "\"{}\" does not have its declared length; it is read as it stands",
+                    shown(line)
+                );
                 findings.push(self.source.at(offset).finding(codes::S002, message));
                 Some((header, &value[..trimmed]))
             }
@@ -247,19 +333,33 @@ impl<'a> Descriptors<'a> {
     ) {
         if !self.noted.contains(&code) {
             self.noted.push(code);
-            findings.push(self.source.at(offset).finding(code, message).with_severity(severity));
+            findings.push(
+                self.source
+                    .at(offset)
+                    .finding(code, message)
+                    .with_severity(severity),
+            );
         }
     }
 
     fn end(&mut self, findings: &mut Findings) {
         self.has_ended = true;
         if !self.has_begun {
-            let message = "the file does not start with BOM, so its beginning is lost; get a sound copy";
+            let message =
+                "the file does not start with BOM, so its beginning is lost; get a sound copy";
             findings.push(self.source.at(0).finding(codes::E004, message).as_damage());
         }
-        if let Some((offset, _)) = self.lines.find(|(_, line)| line.iter().any(u8::is_ascii_alphanumeric)) {
+        if let Some((offset, _)) = self
+            .lines
+            .find(|(_, line)| line.iter().any(u8::is_ascii_alphanumeric))
+        {
             let message = "records follow EOM, where the file should end, and are ignored";
-            findings.push(self.source.at(offset as u32).finding(codes::G006, message).as_damage());
+            findings.push(
+                self.source
+                    .at(offset as u32)
+                    .finding(codes::G006, message)
+                    .as_damage(),
+            );
         }
     }
 
@@ -267,15 +367,40 @@ impl<'a> Descriptors<'a> {
     fn report_cut(&mut self, findings: &mut Findings) {
         (self.has_ended, self.is_whole) = (true, false);
         let bytes = self.source.bytes();
-        let (code, message) = match bytes.iter().rev().take_while(|byte| !b"\r\n".contains(byte)).count() {
+        let (code, message) = match bytes
+            .iter()
+            .rev()
+            .take_while(|byte| !b"\r\n".contains(byte))
+            .count()
+        {
             _ if bytes.is_empty() => (codes::E004, "the file is empty; get a sound copy"),
-            1 | 2 => (codes::G001, "the file is cut short in the name of a record; get a sound copy"),
-            3 => (codes::G004, "the file is cut short before the nature of a record; get a sound copy"),
-            4 => (codes::G002, "the file is cut short before the format of a record; get a sound copy"),
-            5..=7 => (codes::G003, "the file is cut short at the length of a record; get a sound copy"),
-            _ => (codes::G005, "the file is cut short: it ends here without an EOM record; get a sound copy"),
+            1 | 2 => (
+                codes::G001,
+                "the file is cut short in the name of a record; get a sound copy",
+            ),
+            3 => (
+                codes::G004,
+                "the file is cut short before the nature of a record; get a sound copy",
+            ),
+            4 => (
+                codes::G002,
+                "the file is cut short before the format of a record; get a sound copy",
+            ),
+            5..=7 => (
+                codes::G003,
+                "the file is cut short at the length of a record; get a sound copy",
+            ),
+            _ => (
+                codes::G005,
+                "the file is cut short: it ends here without an EOM record; get a sound copy",
+            ),
         };
         let last = self.source.bytes().trim_ascii_end().len().saturating_sub(1);
-        findings.push(self.source.at(last as u32).finding(code, message).as_damage());
+        findings.push(
+            self.source
+                .at(last as u32)
+                .finding(code, message)
+                .as_damage(),
+        );
     }
 }

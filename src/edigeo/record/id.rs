@@ -21,7 +21,12 @@ impl<'a> Id<'a> {
         } else if let Some((first, last)) = bytes.first_chunk().zip(bytes.last_chunk()) {
             [*first, *last].map(|four| u32::from_le_bytes(four).into())
         } else {
-            [bytes.iter().fold(0, |sum, &byte| sum << 8 | u64::from(byte)), 0]
+            [
+                bytes
+                    .iter()
+                    .fold(0, |sum, &byte| sum << 8 | u64::from(byte)),
+                0,
+            ]
         };
         Self { ends, bytes }
     }

@@ -16,7 +16,10 @@ pub struct Lines<'a> {
 
 impl<'a> Lines<'a> {
     pub fn new(text: &'a [u8]) -> Self {
-        Self { rest: text, length: text.len() }
+        Self {
+            rest: text,
+            length: text.len(),
+        }
     }
 
     /// Takes the next line if it is a record of just the length that it declares, as its offset, header and value.
@@ -44,7 +47,10 @@ impl<'a> Lines<'a> {
     /// Takes the next line if it is just this header and this value.
     #[inline(always)]
     pub fn take_exactly(&mut self, header: &[u8; HEADER_BYTES], value: &[u8]) -> Option<()> {
-        let (_, rest) = self.rest.split_first_chunk().filter(|(start, _)| *start == header)?;
+        let (_, rest) = self
+            .rest
+            .split_first_chunk()
+            .filter(|(start, _)| *start == header)?;
         let after = rest.strip_prefix(value)?;
         self.rest = &after[line_end(after)?..];
         Some(())
@@ -70,7 +76,10 @@ impl<'a> Lines<'a> {
         &mut self,
         is_wanted: impl FnOnce(&[u8; N]) -> bool,
     ) -> Option<(usize, &'a [u8; N])> {
-        let (line, after) = self.rest.split_first_chunk().filter(|(line, _)| is_wanted(line))?;
+        let (line, after) = self
+            .rest
+            .split_first_chunk()
+            .filter(|(line, _)| is_wanted(line))?;
         let offset = self.length - self.rest.len();
         self.rest = &after[line_end(after)?..];
         Some((offset, line))
@@ -102,7 +111,8 @@ impl<'a> Iterator for Lines<'a> {
 #[inline(always)]
 pub fn declared_length(header: &[u8; HEADER_BYTES]) -> Option<usize> {
     let (tens, units) = (header[5].wrapping_sub(b'0'), header[6].wrapping_sub(b'0'));
-    (tens < 10 && units < 10 && header[7] == b':').then(|| usize::from(tens) * 10 + usize::from(units))
+    (tens < 10 && units < 10 && header[7] == b':')
+        .then(|| usize::from(tens) * 10 + usize::from(units))
 }
 
 /// Whether none of the first `count` bytes is CR or below.
@@ -115,6 +125,8 @@ fn is_free_of_controls(window: &[u8; 16 * VECTORS + 4], count: usize) -> bool {
     let first = (controls(0) | controls(1) << 16 | controls(2) << 32).trailing_zeros() as usize;
     match count {
         ..=48 => first >= count,
-        _ => first >= 48 && (controls(3) | controls(4) << 16).trailing_zeros() as usize >= count - 48,
+        _ => {
+            first >= 48 && (controls(3) | controls(4) << 16).trailing_zeros() as usize >= count - 48
+        }
     }
 }

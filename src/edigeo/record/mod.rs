@@ -41,7 +41,9 @@ pub struct Record<'a> {
 impl Record<'_> {
     #[inline]
     pub fn name(&self) -> &Tag {
-        self.header.first_chunk().expect("a header is longer than a name")
+        self.header
+            .first_chunk()
+            .expect("a header is longer than a name")
     }
 
     pub fn nature(&self) -> u8 {
@@ -66,7 +68,10 @@ impl Record<'_> {
     }
 
     pub fn integer(&self) -> Option<i64> {
-        std::str::from_utf8(self.value.trim_ascii()).ok()?.parse().ok()
+        std::str::from_utf8(self.value.trim_ascii())
+            .ok()?
+            .parse()
+            .ok()
     }
 
     pub fn real(&self) -> Option<f64> {
@@ -75,7 +80,10 @@ impl Record<'_> {
     }
 
     pub fn tag(&self) -> Option<Tag> {
-        self.value.try_into().or_else(|_| self.value.trim_ascii().try_into()).ok()
+        self.value
+            .try_into()
+            .or_else(|_| self.value.trim_ascii().try_into())
+            .ok()
     }
 
     /// Reads `x;y;` or `x;y;z;`, and says which it was.
@@ -83,7 +91,11 @@ impl Record<'_> {
         let mut rest = self.value;
         let (x, y) = (take_number(&mut rest)?, take_number(&mut rest)?);
         let has_z = !matches!(rest, [] | [b';']);
-        let z = if has_z { take_number(&mut rest).filter(|_| rest.is_empty())? } else { 0.0 };
+        let z = if has_z {
+            take_number(&mut rest).filter(|_| rest.is_empty())?
+        } else {
+            0.0
+        };
         Some((Vertex { x, y, z }, has_z)).filter(|(vertex, _)| vertex.is_usable())
     }
 }
@@ -93,7 +105,10 @@ fn take_number(rest: &mut &[u8]) -> Option<f64> {
     let (number, after) = leading_number(rest)?;
     *rest = match after {
         [b';', after @ ..] => after,
-        _ => after.trim_ascii_start().strip_prefix(b";").or(after.trim_ascii().is_empty().then_some(&[]))?,
+        _ => after
+            .trim_ascii_start()
+            .strip_prefix(b";")
+            .or(after.trim_ascii().is_empty().then_some(&[]))?,
     };
     Some(number)
 }
@@ -101,6 +116,11 @@ fn take_number(rest: &mut &[u8]) -> Option<f64> {
 /// Bytes of a file, as text for a message.
 pub fn shown(bytes: &[u8]) -> String {
     const LONGEST: usize = 120;
-    let (text, _) = encoding_rs::WINDOWS_1252.decode_without_bom_handling(&bytes[..bytes.len().min(LONGEST)]);
-    if bytes.len() > LONGEST { format!("{text}…") } else { text.into_owned() }
+    let (text, _) =
+        encoding_rs::WINDOWS_1252.decode_without_bom_handling(&bytes[..bytes.len().min(LONGEST)]);
+    if bytes.len() > LONGEST {
+        format!("{text}…")
+    } else {
+        text.into_owned()
+    }
 }

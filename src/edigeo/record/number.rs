@@ -7,7 +7,9 @@ pub const PLAIN_BYTES: usize = 19;
 #[inline]
 pub fn leading_number(text: &[u8]) -> Option<(f64, &[u8])> {
     let text = text.trim_ascii_start();
-    fast_float2::parse_partial(text).ok().map(|(number, length)| (number, &text[length..]))
+    fast_float2::parse_partial(text)
+        .ok()
+        .map(|(number, length)| (number, &text[length..]))
 }
 
 /// A coordinate in the form that all real lots use, `+653665.12;`, and its length.
@@ -15,7 +17,17 @@ pub fn leading_number(text: &[u8]) -> Option<(f64, &[u8])> {
 /// Up to 15 digits and a power of ten are both exact as doubles, so their quotient is correctly rounded.
 #[inline(always)]
 pub fn plain_decimal(text: &[u8; PLAIN_BYTES]) -> Option<(f64, usize)> {
-    const POWERS: [i64; 9] = [1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
+    const POWERS: [i64; 9] = [
+        1,
+        10,
+        100,
+        1000,
+        10_000,
+        100_000,
+        1_000_000,
+        10_000_000,
+        100_000_000,
+    ];
     let sign = match text[0] {
         b'+' => 1.0,
         b'-' => -1.0,
@@ -23,9 +35,13 @@ pub fn plain_decimal(text: &[u8; PLAIN_BYTES]) -> Option<(f64, usize)> {
     };
     let (whole, before) = leading_digits(*text[1..].first_chunk()?);
     let (fraction, after) = leading_digits(*text[2 + before..].first_chunk()?);
-    let is_plain = (1..8).contains(&before) && text[1 + before] == b'.' && text[2 + before + after] == b';';
+    let is_plain =
+        (1..8).contains(&before) && text[1 + before] == b'.' && text[2 + before + after] == b';';
     is_plain.then(|| {
-        (sign * (whole * POWERS[after] + fraction) as f64 / POWERS[after] as f64, 3 + before + after)
+        (
+            sign * (whole * POWERS[after] + fraction) as f64 / POWERS[after] as f64,
+            3 + before + after,
+        )
     })
 }
 
@@ -39,7 +55,10 @@ fn leading_digits(bytes: [u8; 8]) -> (i64, usize) {
     let ones = digits.unbounded_shl(64 - 8 * count);
     let pairs = ones.wrapping_mul(10 << 8 | 1) >> 8 & 0x00ff_00ff_00ff_00ff;
     let fours = pairs.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_ffff_0000_ffff;
-    ((fours.wrapping_mul(10_000 << 32 | 1) >> 32) as i64, count as usize)
+    (
+        (fours.wrapping_mul(10_000 << 32 | 1) >> 32) as i64,
+        count as usize,
+    )
 }
 
 #[cfg(test)]
@@ -55,13 +74,19 @@ mod tests {
     fn every_bit_agrees_with_the_standard_library() {
         let mut random = fastrand::Rng::with_seed(7);
         for _ in 0..100_000 {
-            let (sign, exponent) =
-                (["+", "-", ""][random.usize(..3)], ["", "", "", "E-3"][random.usize(..4)]);
-            let [whole, fraction] =
-                [0; 2].map(|_| (0..random.usize(..12)).map(|_| random.digit(10)).collect::<String>());
+            let (sign, exponent) = (
+                ["+", "-", ""][random.usize(..3)],
+                ["", "", "", "E-3"][random.usize(..4)],
+            );
+            let [whole, fraction] = [0; 2].map(|_| {
+                (0..random.usize(..12))
+                    .map(|_| random.digit(10))
+                    .collect::<String>()
+            });
             let text = format!("{sign}{whole}.{fraction}{exponent}");
             let expected = text.parse::<f64>().ok().map(f64::to_bits);
-            let any = leading_number(text.as_bytes()).map(|(number, rest)| (number.to_bits(), rest.len()));
+            let any = leading_number(text.as_bytes())
+                .map(|(number, rest)| (number.to_bits(), rest.len()));
             assert_eq!(any, expected.map(|bits| (bits, 0)), "{text}");
 
             let is_short = (1..8).contains(&whole.len()) && fraction.len() <= 8;

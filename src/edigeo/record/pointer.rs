@@ -34,8 +34,12 @@ impl PointerSplitter {
 
     #[inline]
     fn split_as_before<'a>(&self, value: &'a [u8]) -> Option<Pointer<'a>> {
-        let [b';', a, b, c, b';', id @ ..] = value.get(self.second..)? else { return None };
-        let [b';', subset @ ..] = &value[self.first..self.second] else { return None };
+        let [b';', a, b, c, b';', id @ ..] = value.get(self.second..)? else {
+            return None;
+        };
+        let [b';', subset @ ..] = &value[self.first..self.second] else {
+            return None;
+        };
         Some(Pointer {
             lot: &value[..self.first],
             subset,

@@ -55,7 +55,14 @@ impl Source {
     #[inline]
     pub fn text<'a>(&'a self, record: &Record<'a>) -> &'a str {
         // Only text may use a national set: ids, codes and numbers are always IRV.
-        self.decode(record.value, if record.format() == b'T' { record.charset } else { Charset::LATIN })
+        self.decode(
+            record.value,
+            if record.format() == b'T' {
+                record.charset
+            } else {
+                Charset::LATIN
+            },
+        )
     }
 
     #[inline]
@@ -84,18 +91,29 @@ impl Source {
     }
 
     pub fn is_utf8(&self) -> bool {
-        *self.is_utf8.get_or_init(|| std::str::from_utf8(&self.bytes).is_ok())
+        *self
+            .is_utf8
+            .get_or_init(|| std::str::from_utf8(&self.bytes).is_ok())
     }
 
     pub fn at(&self, offset: u32) -> Place<'_> {
-        Place { source: self, offset }
+        Place {
+            source: self,
+            offset,
+        }
     }
 
     /// Lines are only counted when there is something to report.
     fn line_of(&self, offset: u32) -> u64 {
         let line_ends = self.line_ends.get_or_init(|| {
-            let line_end = if self.bytes.contains(&b'\n') { b'\n' } else { b'\r' };
-            memchr::memchr_iter(line_end, &self.bytes).map(|at| at as u32).collect()
+            let line_end = if self.bytes.contains(&b'\n') {
+                b'\n'
+            } else {
+                b'\r'
+            };
+            memchr::memchr_iter(line_end, &self.bytes)
+                .map(|at| at as u32)
+                .collect()
         });
         line_ends.partition_point(|&end| end < offset) as u64 + 1
     }
@@ -108,16 +126,21 @@ fn unicode_to_utf8(bytes: &[u8]) -> Option<Cow<'_, [u8]>> {
         [0, b'B', 0, b'O', ..] => Some((encoding_rs::UTF_16BE, 0)),
         _ => None,
     })?;
-    Some(match encoding.decode_without_bom_handling(&bytes[mark..]).0 {
-        Cow::Borrowed(text) => Cow::Borrowed(text.as_bytes()),
-        Cow::Owned(text) => Cow::Owned(text.into_bytes()),
-    })
+    Some(
+        match encoding.decode_without_bom_handling(&bytes[mark..]).0 {
+            Cow::Borrowed(text) => Cow::Borrowed(text.as_bytes()),
+            Cow::Owned(text) => Cow::Owned(text.into_bytes()),
+        },
+    )
 }
 
 /// The file name in the BOM record, if `head` is the start of an EDIGÉO file.
 pub fn announced_name(head: &[u8]) -> Option<String> {
     let text = unicode_to_utf8(head).unwrap_or(Cow::Borrowed(head));
-    let line = text.trim_ascii_start().split(|byte| b"\r\n".contains(byte)).next()?;
+    let line = text
+        .trim_ascii_start()
+        .split(|byte| b"\r\n".contains(byte))
+        .next()?;
     let (header, name) = line.split_at_checked(HEADER_BYTES)?;
     (header.starts_with(b"BOMT") && header.ends_with(b":")).then(|| super::shown(name.trim_ascii()))
 }
@@ -144,6 +167,9 @@ impl Place<'_> {
 
     /// Another line of the same file.
     pub fn with(self, record: &Record<'_>) -> Self {
-        Self { offset: record.offset, ..self }
+        Self {
+            offset: record.offset,
+            ..self
+        }
     }
 }

@@ -15,16 +15,31 @@ fn read(body: &[u8]) -> (Vec<String>, Vec<&'static str>) {
     let (mut descriptors, mut findings, mut values) =
         (Descriptors::new(&source), Findings::new(9), Vec::new());
     while let Some(descriptor) = descriptors.next(&mut findings) {
-        values.extend(descriptor.records.iter().map(|record| source.text(record).to_owned()));
+        values.extend(
+            descriptor
+                .records
+                .iter()
+                .map(|record| source.text(record).to_owned()),
+        );
     }
-    (values, findings.finish().iter().map(|finding| finding.code.id).collect())
+    (
+        values,
+        findings
+            .finish()
+            .iter()
+            .map(|finding| finding.code.id)
+            .collect(),
+    )
 }
 
 #[track_caller]
 fn expect(body: &[u8], values: &[&str], codes: &[&str]) {
     let found = read(body);
     assert_eq!(
-        (found.0.iter().map(String::as_str).collect::<Vec<_>>(), found.1),
+        (
+            found.0.iter().map(String::as_str).collect::<Vec<_>>(),
+            found.1
+        ),
         (values.to_vec(), codes.to_vec())
     );
 }
@@ -33,22 +48,42 @@ fn expect(body: &[u8], values: &[&str], codes: &[&str]) {
 fn lines_agree_with_a_plain_split() {
     let mut random = fastrand::Rng::with_seed(1);
     for length in 0..400 {
-        let text: Vec<u8> = (0..length).map(|_| b"\r\n\ta"[random.usize(..4 + length % 90).min(3)]).collect();
-        let expected = text.split(|byte| b"\r\n".contains(byte)).filter(|line| !line.is_empty());
-        assert!(Lines::new(&text).map(|(at, line)| &text[at..at + line.len()]).eq(expected));
+        let text: Vec<u8> = (0..length)
+            .map(|_| b"\r\n\ta"[random.usize(..4 + length % 90).min(3)])
+            .collect();
+        let expected = text
+            .split(|byte| b"\r\n".contains(byte))
+            .filter(|line| !line.is_empty());
+        assert!(
+            Lines::new(&text)
+                .map(|(at, line)| &text[at..at + line.len()])
+                .eq(expected)
+        );
     }
 }
 
 #[test]
 fn continuations_are_joined() {
-    expect(b"ATVST03:Che\r\nNEXT 04:min \r\nNEXT 04:vert\r\nATVSA01:x", &["Chemin vert", "x"], &[]);
+    expect(
+        b"ATVST03:Che\r\nNEXT 04:min \r\nNEXT 04:vert\r\nATVSA01:x",
+        &["Chemin vert", "x"],
+        &[],
+    );
 }
 
 #[test]
 fn a_text_record_sets_the_charset_of_one_value() {
-    expect(b"TEXT 06:8859-2\r\nATVST01:\xb3\r\nATVST01:\xb3", &["ł", "³"], &[]);
+    expect(
+        b"TEXT 06:8859-2\r\nATVST01:\xb3\r\nATVST01:\xb3",
+        &["ł", "³"],
+        &[],
+    );
     expect(b"TEXT 10:646-FRANCE\r\nATVST07:@ l'{t{", &["à l'été"], &[]);
-    expect(b"TEXT 06:8859-5\r\nATVST01:\xb6\r\nTEXT 06:8859-7\r\nATVST01:\xd9", &["Ж", "Ω"], &[]);
+    expect(
+        b"TEXT 06:8859-5\r\nATVST01:\xb6\r\nTEXT 06:8859-7\r\nATVST01:\xd9",
+        &["Ж", "Ω"],
+        &[],
+    );
     expect(b"TEXT 03:JEC\r\nATVST02:\xe9\x9c", &["éœ"], &["A010"]);
 }
 
@@ -76,11 +111,32 @@ fn garbage_and_a_lost_header_are_damage() {
 fn coordinates_are_exact_and_finite() {
     let parse = |value: &str| {
         let charset = Charset::LATIN;
-        Record { value: value.as_bytes(), offset: 0, header: b"CORCC00:", charset }.coordinates()
+        Record {
+            value: value.as_bytes(),
+            offset: 0,
+            header: b"CORCC00:",
+            charset,
+        }
+        .coordinates()
     };
-    assert_eq!(parse("+653665.12;+6861929.;"), Some((Vertex::new(653_665.12, 6_861_929.0), false)));
-    assert_eq!(parse("-1;2.5E1;+0.1"), Some((Vertex { x: -1.0, y: 25.0, z: 0.1 }, true)));
-    for wrong in ["", "1;", "nan;1;", "1;inf;", "1;1e300;", "1,5;2,5;", "1;2;3;4;"] {
+    assert_eq!(
+        parse("+653665.12;+6861929.;"),
+        Some((Vertex::new(653_665.12, 6_861_929.0), false))
+    );
+    assert_eq!(
+        parse("-1;2.5E1;+0.1"),
+        Some((
+            Vertex {
+                x: -1.0,
+                y: 25.0,
+                z: 0.1
+            },
+            true
+        ))
+    );
+    for wrong in [
+        "", "1;", "nan;1;", "1;inf;", "1;1e300;", "1,5;2,5;", "1;2;3;4;",
+    ] {
         assert_eq!(parse(wrong), None, "{wrong}");
     }
 }
@@ -88,8 +144,18 @@ fn coordinates_are_exact_and_finite() {
 #[test]
 fn pointers_of_different_shapes_follow_each_other() {
     let mut splitter = PointerSplitter::default();
-    let mut id = |value: &'static str| splitter.split(value.as_bytes()).map(|p| (p.subset, p.kind, p.id));
-    assert_eq!(id("EDAB01;SeTOP_1;PAR;Arc_6"), Some((&b"SeTOP_1"[..], *b"PAR", &b"Arc_6"[..])));
-    assert_eq!(id("L;S;FEA;Objet_1;"), Some((&b"S"[..], *b"FEA", &b"Objet_1"[..])));
+    let mut id = |value: &'static str| {
+        splitter
+            .split(value.as_bytes())
+            .map(|p| (p.subset, p.kind, p.id))
+    };
+    assert_eq!(
+        id("EDAB01;SeTOP_1;PAR;Arc_6"),
+        Some((&b"SeTOP_1"[..], *b"PAR", &b"Arc_6"[..]))
+    );
+    assert_eq!(
+        id("L;S;FEA;Objet_1;"),
+        Some((&b"S"[..], *b"FEA", &b"Objet_1"[..]))
+    );
     assert_eq!(id("L;S;FACE;1"), None);
 }

@@ -15,9 +15,13 @@ pub fn encode(text: &str) -> Result<std::borrow::Cow<'_, [u8]>, char> {
     let is_unfit = |character: &char| {
         (character.is_ascii_control() && *character != '\t')
             || (!character.is_ascii()
-                && encoding_rs::WINDOWS_1252.encode(character.encode_utf8(&mut [0; 4])).2)
+                && encoding_rs::WINDOWS_1252
+                    .encode(character.encode_utf8(&mut [0; 4]))
+                    .2)
     };
-    text.chars().find(is_unfit).map_or_else(|| Ok(encoding_rs::WINDOWS_1252.encode(text).0), Err)
+    text.chars()
+        .find(is_unfit)
+        .map_or_else(|| Ok(encoding_rs::WINDOWS_1252.encode(text).0), Err)
 }
 
 /// With a sign and a point, and the fewest digits that give it back.
@@ -35,7 +39,12 @@ pub struct Writer<'w> {
 
 impl<'w> Writer<'w> {
     pub fn new(name: String, lot: &'w str) -> Self {
-        let mut writer = Self { name: name.clone(), lot, bytes: Vec::new(), value: Vec::new() };
+        let mut writer = Self {
+            name: name.clone(),
+            lot,
+            bytes: Vec::new(),
+            value: Vec::new(),
+        };
         writer.put("BOMT ", name).put("CSET ", "IRV");
         writer
     }
@@ -54,7 +63,11 @@ impl<'w> Writer<'w> {
             let piece;
             (piece, rest) = rest.split_at(rest.len().min(LONGEST_VALUE));
             self.bytes.extend_from_slice(head.as_bytes());
-            self.bytes.extend([b'0' + piece.len() as u8 / 10, b'0' + piece.len() as u8 % 10, b':']);
+            self.bytes.extend([
+                b'0' + piece.len() as u8 / 10,
+                b'0' + piece.len() as u8 % 10,
+                b':',
+            ]);
             self.bytes.extend_from_slice(piece);
             self.bytes.extend(b"\r\n");
             if rest.is_empty() {
@@ -92,13 +105,21 @@ impl<'w> Writer<'w> {
 
     pub fn position(&mut self, head: &str, vertex: Vertex, has_z: bool) -> &mut Self {
         self.compose(head, |value| {
-            for number in [vertex.x, vertex.y, vertex.z].into_iter().take(2 + usize::from(has_z)) {
+            for number in [vertex.x, vertex.y, vertex.z]
+                .into_iter()
+                .take(2 + usize::from(has_z))
+            {
                 let centimetres = (number * 100.0).round();
                 if centimetres / 100.0 == number {
                     let whole = centimetres.abs() as u64;
                     value.push(if number < 0.0 { b'-' } else { b'+' });
                     value.extend(itoa::Buffer::new().format(whole / 100).as_bytes());
-                    value.extend([b'.', b'0' + (whole / 10 % 10) as u8, b'0' + (whole % 10) as u8, b';']);
+                    value.extend([
+                        b'.',
+                        b'0' + (whole / 10 % 10) as u8,
+                        b'0' + (whole % 10) as u8,
+                        b';',
+                    ]);
                 } else {
                     let _ = write!(value, "{};", real(number));
                 }
@@ -118,6 +139,9 @@ impl<'w> Writer<'w> {
     pub fn finish(mut self) -> File {
         self.bytes.extend(b"\r\n");
         self.put("EOMT ", "");
-        File { label: self.name, bytes: self.bytes }
+        File {
+            label: self.name,
+            bytes: self.bytes,
+        }
     }
 }

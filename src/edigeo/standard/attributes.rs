@@ -12,29 +12,51 @@ pub struct Attribute {
 
 impl Attribute {
     pub fn coded(code: &str) -> Option<&'static Self> {
-        ATTRIBUTES.iter().chain(LABEL_ATTRIBUTES).find(|attribute| attribute.code == code)
+        ATTRIBUTES
+            .iter()
+            .chain(LABEL_ATTRIBUTES)
+            .find(|attribute| attribute.code == code)
     }
 
     pub fn meaning(&self, code: &str) -> Option<&'static str> {
-        self.codes.iter().find(|(known, _)| *known == code).map(|(_, meaning)| *meaning)
+        self.codes
+            .iter()
+            .find(|(known, _)| *known == code)
+            .map(|(_, meaning)| *meaning)
     }
 }
 
 /// What the SCD calls the attribute with this code.
 pub fn attribute_id(code: &str) -> String {
-    if is_label_attribute(code) { format!("ID_S_ATT_{code}") } else { format!("{code}_id") }
+    if is_label_attribute(code) {
+        format!("ID_S_ATT_{code}")
+    } else {
+        format!("{code}_id")
+    }
 }
 
 pub fn is_label_attribute(code: &str) -> bool {
-    LABEL_ATTRIBUTES.iter().any(|attribute| attribute.code == code)
+    LABEL_ATTRIBUTES
+        .iter()
+        .any(|attribute| attribute.code == code)
 }
 
 const fn plain(code: &'static str, format: u8, length: usize) -> Attribute {
-    Attribute { code, format, length, codes: &[] }
+    Attribute {
+        code,
+        format,
+        length,
+        codes: &[],
+    }
 }
 
 const fn listed(code: &'static str, codes: &'static [(&'static str, &'static str)]) -> Attribute {
-    Attribute { code, format: b'A', length: 2, codes }
+    Attribute {
+        code,
+        format: b'A',
+        length: 2,
+        codes,
+    }
 }
 
 const LABEL_ATTRIBUTES: &[Attribute] = &[

@@ -60,7 +60,9 @@ pub struct ClassAttribute {
 
 impl Class {
     pub fn named(name: &str) -> Option<&'static Self> {
-        CLASSES.iter().find(|class| class.name.eq_ignore_ascii_case(name))
+        CLASSES
+            .iter()
+            .find(|class| class.name.eq_ignore_ascii_case(name))
     }
 
     /// The class with this CNIG code, if only one has it.
@@ -74,8 +76,14 @@ impl Class {
         match self.name {
             COMMUNE => Some(("999", "the 3 digits of the commune")),
             SECTION => Some(("999999AA", "commune, prefix and section, as in 643000AB")),
-            SHEET => Some(("999999AA99", "commune, prefix, section and subdivision, as in 643000AB01")),
-            PARCEL => Some(("999999AA9999", "commune, prefix, section and number, as in 643000AB0143")),
+            SHEET => Some((
+                "999999AA99",
+                "commune, prefix, section and subdivision, as in 643000AB01",
+            )),
+            PARCEL => Some((
+                "999999AA9999",
+                "commune, prefix, section and number, as in 643000AB0143",
+            )),
             "PTCANV" => Some(("99999999", "commune and number, as in 64300012")),
             _ => None,
         }
@@ -84,9 +92,11 @@ impl Class {
     /// What the IDU should be, if it is not that.
     pub fn id_fault(&self, idu: &str) -> Option<&'static str> {
         let (pattern, expected) = self.id_pattern()?;
-        let fits =
-            |(byte, kind): (u8, u8)| byte.is_ascii_digit() || (kind == b'A' && byte.is_ascii_uppercase());
-        (idu.len() != pattern.len() || !idu.bytes().zip(pattern.bytes()).all(fits)).then_some(expected)
+        let fits = |(byte, kind): (u8, u8)| {
+            byte.is_ascii_digit() || (kind == b'A' && byte.is_ascii_uppercase())
+        };
+        (idu.len() != pattern.len() || !idu.bytes().zip(pattern.bytes()).all(fits))
+            .then_some(expected)
     }
 
     /// The most characters that an attribute may have in this class.
@@ -101,7 +111,9 @@ impl Class {
     }
 
     pub fn attribute(&self, code: &str) -> Option<&'static ClassAttribute> {
-        self.attributes.iter().find(|attribute| attribute.code == code)
+        self.attributes
+            .iter()
+            .find(|attribute| attribute.code == code)
     }
 }
 
@@ -111,11 +123,19 @@ pub const SHEET: &str = "SUBDSECT";
 pub const PARCEL: &str = "PARCELLE";
 
 const fn required(code: &'static str, alias: &'static str) -> ClassAttribute {
-    ClassAttribute { code, alias, is_required: true }
+    ClassAttribute {
+        code,
+        alias,
+        is_required: true,
+    }
 }
 
 const fn optional(code: &'static str, alias: &'static str) -> ClassAttribute {
-    ClassAttribute { code, alias, is_required: false }
+    ClassAttribute {
+        code,
+        alias,
+        is_required: false,
+    }
 }
 
 /// `first`, then TEX2 to TEX10: a name is cut into words so that each can be placed (§6.1.1).
@@ -152,13 +172,19 @@ const fn class(name: &'static str, code: &'static str, nature: Nature) -> Class 
 
 pub const CLASSES: &[Class] = &[
     Class {
-        attributes: &[required("IDU", "Code INSEE"), optional("TEX2", "Nom de la commune")],
+        attributes: &[
+            required("IDU", "Code INSEE"),
+            optional("TEX2", "Nom de la commune"),
+        ],
         has_many_faces: true,
         ..class(COMMUNE, "H_1_6_0", Nature::Area)
     },
     Class {
         subset: "T3",
-        attributes: &[required("IDU", "Identifiant"), required("TEX", "Lettres de section")],
+        attributes: &[
+            required("IDU", "Identifiant"),
+            required("TEX", "Lettres de section"),
+        ],
         has_many_faces: true,
         label_height: Some(6.0),
         ..class(SECTION, "H_11_1_0", Nature::Area)
@@ -218,13 +244,19 @@ pub const CLASSES: &[Class] = &[
         ..class("LIEUDIT", "H_1_7_0", Nature::Area)
     },
     Class {
-        attributes: &[required("DUR", "Type de bâtiment"), optional("TEX", "Texte du bâtiment")],
+        attributes: &[
+            required("DUR", "Type de bâtiment"),
+            optional("TEX", "Texte du bâtiment"),
+        ],
         has_many_faces: true,
         label_height: Some(1.25),
         ..class("BATIMENT", "E_2_1_0", Nature::Area)
     },
     Class {
-        attributes: with_words![required("RCAD", "Domaine cadastré"), required("TEX", "Nom de la voie")],
+        attributes: with_words![
+            required("RCAD", "Domaine cadastré"),
+            required("TEX", "Nom de la voie")
+        ],
         label_height: Some(2.0),
         ..class("TRONROUTE", "A_1_0_0", Nature::Area)
     },
@@ -252,7 +284,10 @@ pub const CLASSES: &[Class] = &[
         ..class("PTCANV", "I_1_0_0", Nature::Point)
     },
     class("BORNE", "I_2_4_0", Nature::Point),
-    Class { attributes: &[required("ORI", "Orientation")], ..class("BOULON", "I_2_4_1", Nature::Point) },
+    Class {
+        attributes: &[required("ORI", "Orientation")],
+        ..class("BOULON", "I_2_4_1", Nature::Point)
+    },
     class("CROIX", "I_2_4_2", Nature::Point),
     Class {
         attributes: &[required("ORI", "Orientation"), required("SYM", "Genre")],
@@ -272,7 +307,9 @@ pub const CLASSES: &[Class] = &[
     Class {
         attributes: &[optional("TEX", "Texte du détail"), required("SYM", "Genre")],
         label_height: Some(2.0),
-        symbols: &[13, 14, 15, 16, 17, 18, 19, 21, 22, 23, 24, 25, 26, 27, 29, 31, 62, 64, 98],
+        symbols: &[
+            13, 14, 15, 16, 17, 18, 19, 21, 22, 23, 24, 25, 26, 27, 29, 31, 62, 64, 98,
+        ],
         ..class("TLINE", "Z_1_0_2", Nature::Line)
     },
     Class {

@@ -7,8 +7,12 @@ pub const LABEL_RELATION: &str = "IS_S_REL_IWW";
 pub const LABEL_CLASS: &str = "ID_S_OBJ_Z_1_2_2";
 
 /// Each VEC file's name and its subset's id. All but the last are topological.
-pub const SUBSETS: [(&str, &str); 4] =
-    [("T1", "SeTOP_1"), ("T2", "SeTOP_2"), ("T3", "SeTOP_3"), ("S1", "SeSPA_1")];
+pub const SUBSETS: [(&str, &str); 4] = [
+    ("T1", "SeTOP_1"),
+    ("T2", "SeTOP_2"),
+    ("T3", "SeTOP_3"),
+    ("S1", "SeSPA_1"),
+];
 
 #[derive(Debug)]
 pub struct Relation {
@@ -26,11 +30,23 @@ const fn one(
     parent: &'static str,
     is_required: bool,
 ) -> Relation {
-    Relation { id, children, parent, is_required, has_one_parent: true }
+    Relation {
+        id,
+        children,
+        parent,
+        is_required,
+        has_one_parent: true,
+    }
 }
 
 const fn many(id: &'static str, children: &'static [&'static str], is_required: bool) -> Relation {
-    Relation { id, children, parent: PARCEL, is_required, has_one_parent: false }
+    Relation {
+        id,
+        children,
+        parent: PARCEL,
+        is_required,
+        has_one_parent: false,
+    }
 }
 
 pub const RELATIONS: &[Relation] = &[
@@ -47,15 +63,24 @@ pub const RELATIONS: &[Relation] = &[
     many("SYMBLIM_PARCELLE", &["SYMBLIM"], false),
     many("NUMVOIE_PARCELLE", &["NUMVOIE"], true),
     one("PTCANVS_COMMUNE", &["PTCANV"], COMMUNE, false),
-    one("DETOPO_COMMUNE", &["TPOINT", "TLINE", "TSURF"], COMMUNE, false),
+    one(
+        "DETOPO_COMMUNE",
+        &["TPOINT", "TLINE", "TSURF"],
+        COMMUNE,
+        false,
+    ),
 ];
 
 impl Relation {
     pub fn named(id: &str) -> Option<&'static Self> {
-        RELATIONS.iter().find(|relation| relation.id.eq_ignore_ascii_case(id))
+        RELATIONS
+            .iter()
+            .find(|relation| relation.id.eq_ignore_ascii_case(id))
     }
 
     pub fn of_child(class: &str) -> Option<&'static Self> {
-        RELATIONS.iter().find(|relation| relation.children.contains(&class))
+        RELATIONS
+            .iter()
+            .find(|relation| relation.children.contains(&class))
     }
 }

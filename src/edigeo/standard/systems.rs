@@ -33,16 +33,25 @@ const SYSTEMS: &[(&str, u32)] = &[
 ];
 
 pub fn epsg_of(reference: &str) -> Option<u32> {
-    SYSTEMS.iter().find(|(name, _)| name.eq_ignore_ascii_case(reference)).map(|&(_, epsg)| epsg)
+    SYSTEMS
+        .iter()
+        .find(|(name, _)| name.eq_ignore_ascii_case(reference))
+        .map(|&(_, epsg)| epsg)
 }
 
 pub fn reference_of(epsg: u32) -> Option<&'static str> {
-    SYSTEMS.iter().find(|&&(_, code)| code == epsg).map(|&(name, _)| name)
+    SYSTEMS
+        .iter()
+        .find(|&&(_, code)| code == epsg)
+        .map(|&(name, _)| name)
 }
 
 /// Whether Annex 1 lists the system.
 pub fn is_standard_system(reference: &str) -> bool {
-    SYSTEMS.iter().take_while(|(name, _)| *name != "LAMB1").any(|&(_, epsg)| Some(epsg) == epsg_of(reference))
+    SYSTEMS
+        .iter()
+        .take_while(|(name, _)| *name != "LAMB1")
+        .any(|&(_, epsg)| Some(epsg) == epsg_of(reference))
 }
 
 /// The departments of each conic zone, from CC42 up (Annex 3).

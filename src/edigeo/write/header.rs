@@ -14,17 +14,27 @@ use crate::storage::File;
 const SIGNATURE: &str = "Echange produit par Arpent";
 
 pub fn is_written_by_arpent(thf: &[u8]) -> bool {
-    memchr::memmem::find(thf, format!("INFST{}:{SIGNATURE}\r\n", SIGNATURE.len()).as_bytes()).is_some()
+    memchr::memmem::find(
+        thf,
+        format!("INFST{}:{SIGNATURE}\r\n", SIGNATURE.len()).as_bytes(),
+    )
+    .is_some()
 }
 
 /// The THF comes first.
-pub fn write(sheet: &Sheet, lot: &Lot, reference: &str, options: &WriteOptions) -> Result<Vec<File>> {
+pub fn write(
+    sheet: &Sheet,
+    lot: &Lot,
+    reference: &str,
+    options: &WriteOptions,
+) -> Result<Vec<File>> {
     let name = sheet.lot.as_str();
     let mut exchange = Writer::new(format!("E{}.THF", &sheet.idu[3..]), name);
     exchange.descriptor("GTS", "SUPPORT_01");
-    for (head, option, given, usual) in
-        [("AUTST", "AUTHOR", &options.author, "Arpent"), ("ADRST", "RECIPIENT", &options.recipient, "DGFiP")]
-    {
+    for (head, option, given, usual) in [
+        ("AUTST", "AUTHOR", &options.author, "Arpent"),
+        ("ADRST", "RECIPIENT", &options.recipient, "DGFiP"),
+    ] {
         let text = given.as_deref().unwrap_or(usual);
         encode(text).map_err(|character| {
             Error::bad_option(format!(
@@ -45,17 +55,34 @@ pub fn write(sheet: &Sheet, lot: &Lot, reference: &str, options: &WriteOptions) 
         .count("EDNSN", 1)
         .put("TDASD", options.date.to_string())
         .put("INFST", SIGNATURE);
-    exchange.descriptor("GTL", name).put("LONSA", name).empty(&["INFST"]);
-    for (start, id) in [("GN", "SeGN"), ("GO", "SeGO"), ("QA", QUALITY), ("DI", DICTIONARY), ("SC", SCHEMA)] {
-        exchange.put(&format!("{start}NSA"), "SE").put(&format!("{start}ISA"), id);
+    exchange
+        .descriptor("GTL", name)
+        .put("LONSA", name)
+        .empty(&["INFST"]);
+    for (start, id) in [
+        ("GN", "SeGN"),
+        ("GO", "SeGO"),
+        ("QA", QUALITY),
+        ("DI", DICTIONARY),
+        ("SC", SCHEMA),
+    ] {
+        exchange
+            .put(&format!("{start}NSA"), "SE")
+            .put(&format!("{start}ISA"), id);
     }
     exchange.count("GDCSN", SUBSETS.len());
 
     let mut general = Writer::new(format!("{name}SE.GEN"), name);
     general.descriptor("DEG", &format!("EMPRISE_{name}"));
-    let corners = if lot.extent.is_empty() { [[0.0; 2]; 2] } else { [lot.extent.min, lot.extent.max] };
-    for ((head, [x, y]), z) in
-        ["CM1CC", "CM2CC"].into_iter().zip(corners).zip(lot.heights.unwrap_or_default())
+    let corners = if lot.extent.is_empty() {
+        [[0.0; 2]; 2]
+    } else {
+        [lot.extent.min, lot.extent.max]
+    };
+    for ((head, [x, y]), z) in ["CM1CC", "CM2CC"]
+        .into_iter()
+        .zip(corners)
+        .zip(lot.heights.unwrap_or_default())
     {
         general.position(head, Vertex { x, y, z }, lot.heights.is_some());
     }
@@ -76,7 +103,11 @@ pub fn write(sheet: &Sheet, lot: &Lot, reference: &str, options: &WriteOptions) 
         .put("RELSA", reference);
     match lot.heights {
         None => system.count("DIMSN", 2).count("ALSSN", 2).put("UNHST", "m"),
-        Some(_) => system.count("DIMSN", 3).count("ALSSN", 2).put("UNHST", "m").put("UNVST", "m"),
+        Some(_) => system
+            .count("DIMSN", 3)
+            .count("ALSSN", 2)
+            .put("UNHST", "m")
+            .put("UNVST", "m"),
     };
     Ok([exchange, general, system].map(Writer::finish).into())
 }

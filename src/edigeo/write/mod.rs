@@ -49,29 +49,42 @@ pub fn write(contents: &Contents, options: &WriteOptions) -> Result<Output> {
         let name = format!("edigeo-{}", sheet.name());
         if options.is_archived {
             let time = u64::try_from(options.date.days_since_1970()).unwrap_or(0) * 86_400;
-            let bytes = archive::pack(&own, time).map_err(|error| Error::io(name.as_ref(), error))?;
-            files.push(File { label: format!("{name}.tar.bz2"), bytes });
+            let bytes =
+                archive::pack(&own, time).map_err(|error| Error::io(name.as_ref(), error))?;
+            files.push(File {
+                label: format!("{name}.tar.bz2"),
+                bytes,
+            });
         } else {
             own.rotate_left(1);
-            files.extend(
-                own.into_iter().map(|File { label, bytes }| File { label: format!("{name}/{label}"), bytes }),
-            );
+            files.extend(own.into_iter().map(|File { label, bytes }| File {
+                label: format!("{name}/{label}"),
+                bytes,
+            }));
         }
     }
-    Ok(Output { files, warnings: plan.warnings.finish() })
+    Ok(Output {
+        files,
+        warnings: plan.warnings.finish(),
+    })
 }
 
 /// The REL code of the one CRS that all layers are in.
 fn reference(contents: &Contents, plan: &mut Plan) -> Result<&'static str> {
     let mut found: Option<(&str, &'static str)> = None;
     for schema in contents.tables.iter().map(|table| &table.schema) {
-        if schema.geometry.is_none() || !plan.classes.iter().any(|class| class.layer == schema.name) {
+        if schema.geometry.is_none() || !plan.classes.iter().any(|class| class.layer == schema.name)
+        {
             continue;
         }
         let (layer, advice) = (schema.name.as_str(), "such as EPSG:2154 or a conic zone");
         let refuse = |cause: String| Error::unsuitable(format!("layer {layer} {cause}"));
         let reference = match &schema.crs {
-            None => return Err(refuse(format!("has no CRS; assign one with -a_srs, {advice}"))),
+            None => {
+                return Err(refuse(format!(
+                    "has no CRS; assign one with -a_srs, {advice}"
+                )));
+            }
             Some(Crs::Epsg(code)) => reference_of(*code),
             Some(Crs::Wkt(_)) => None,
         };
@@ -92,7 +105,9 @@ fn reference(contents: &Contents, plan: &mut Plan) -> Result<&'static str> {
         Error::unsuitable("there is no layer with geometry; the least is PARCELLE, with IDU")
     })?;
     if !is_standard_system(reference) {
-        plan.warnings.add(format!("published lots use the system {reference}, but Annex 1 does not list it"));
+        plan.warnings.add(format!(
+            "published lots use the system {reference}, but Annex 1 does not list it"
+        ));
     }
     Ok(reference)
 }

@@ -21,7 +21,11 @@ pub struct Class {
 impl Class {
     /// What the SCD calls it.
     pub fn id(&self) -> String {
-        if self.name == LABELS { LABEL_CLASS.to_owned() } else { format!("{}_id", self.name) }
+        if self.name == LABELS {
+            LABEL_CLASS.to_owned()
+        } else {
+            format!("{}_id", self.name)
+        }
     }
 }
 
@@ -54,7 +58,10 @@ pub struct Object {
 
 impl Object {
     pub fn value(&self, code: &str) -> Option<&str> {
-        self.values.iter().find(|(known, _)| known == code).map(|(_, value)| value.as_str())
+        self.values
+            .iter()
+            .find(|(known, _)| known == code)
+            .map(|(_, value)| value.as_str())
     }
 
     pub fn idu(&self) -> &str {
@@ -67,7 +74,9 @@ impl Object {
     }
 
     pub fn bounds(&self) -> Bounds {
-        self.geometry.as_ref().map_or(Bounds::EMPTY, Geometry::bounds)
+        self.geometry
+            .as_ref()
+            .map_or(Bounds::EMPTY, Geometry::bounds)
     }
 }
 
@@ -99,7 +108,11 @@ impl Plan {
             code: class.code.to_owned(),
             nature: class.nature,
             standard: Some(class),
-            attributes: class.attributes.iter().map(|attribute| attribute.code.to_owned()).collect(),
+            attributes: class
+                .attributes
+                .iter()
+                .map(|attribute| attribute.code.to_owned())
+                .collect(),
         };
         let attribute = |attribute: &standard::Attribute| {
             let codes = attribute
@@ -109,7 +122,11 @@ impl Plan {
                 .collect();
             (
                 attribute.code.to_owned(),
-                Attribute { format: attribute.format, length: attribute.length, codes },
+                Attribute {
+                    format: attribute.format,
+                    length: attribute.length,
+                    codes,
+                },
             )
         };
         let used = CLASSES
@@ -119,7 +136,10 @@ impl Plan {
         Self {
             classes: CLASSES.iter().map(class).collect(),
             attributes: used.map(attribute).collect(),
-            relations: standard::RELATIONS.iter().map(|relation| relation.id.to_owned()).collect(),
+            relations: standard::RELATIONS
+                .iter()
+                .map(|relation| relation.id.to_owned())
+                .collect(),
             objects: Vec::new(),
             links: BTreeSet::new(),
             date,
@@ -138,7 +158,9 @@ impl Plan {
 
     pub fn objects_of(&self, name: &str) -> Vec<usize> {
         let class = self.class_number(name);
-        (0..self.objects.len()).filter(|&object| Some(self.objects[object].class) == class).collect()
+        (0..self.objects.len())
+            .filter(|&object| Some(self.objects[object].class) == class)
+            .collect()
     }
 
     pub fn index_of(&self, objects: &[usize]) -> BoxIndex {
@@ -152,18 +174,32 @@ impl Plan {
 
     /// Adds an object that the source lacks, and returns its number.
     pub fn derive(&mut self, class: &str, id: Option<String>, geometry: Option<Geometry>) -> usize {
-        let (id, class) =
-            (id.unwrap_or_else(|| self.new_id()), self.class_number(class).expect("a class of the standard"));
+        let (id, class) = (
+            id.unwrap_or_else(|| self.new_id()),
+            self.class_number(class).expect("a class of the standard"),
+        );
         let today = Some(self.date).filter(|_| self.classes[class].name != LABELS);
-        let dates = Dates { created: today, updated: today };
-        self.objects.push(Object { class, id, geometry, dates, is_fresh: true, ..Object::default() });
+        let dates = Dates {
+            created: today,
+            updated: today,
+        };
+        self.objects.push(Object {
+            class,
+            id,
+            geometry,
+            dates,
+            is_fresh: true,
+            ..Object::default()
+        });
         self.objects.len() - 1
     }
 
     /// How a message names an object.
     pub fn describe(&self, object: &Object) -> String {
         let class = &self.classes[object.class];
-        let name = Some(object.idu()).filter(|idu| !idu.is_empty()).unwrap_or(&object.id);
+        let name = Some(object.idu())
+            .filter(|idu| !idu.is_empty())
+            .unwrap_or(&object.id);
         match (object.row, name) {
             (Some(row), "") => format!("layer {}, feature {row}", class.layer),
             (Some(row), _) => format!("layer {}, feature {row} ({name})", class.layer),
@@ -190,7 +226,11 @@ impl Warnings {
 
     pub fn finish(self) -> Vec<String> {
         let line = |(_, message, others)| {
-            if others == 0 { message } else { format!("{message} (and {others} more like it)") }
+            if others == 0 {
+                message
+            } else {
+                format!("{message} (and {others} more like it)")
+            }
         };
         self.0.into_iter().map(line).collect()
     }

@@ -34,15 +34,20 @@ impl Sheet {
     /// The name is checked character by character, as it becomes a path.
     fn named(department: &str, idu: &str) -> Option<Self> {
         let is_sound = standard::Class::named(SHEET)?.id_fault(idu).is_none();
-        is_sound.then(|| Self { department: department.to_owned(), idu: idu.to_owned(), lot: String::new() })
+        is_sound.then(|| Self {
+            department: department.to_owned(),
+            idu: idu.to_owned(),
+            lot: String::new(),
+        })
     }
 }
 
 /// The department and the sheet that an object's `FEUILLE` gives.
 fn stated<'o>(object: &'o Object, options: &'o WriteOptions) -> (&'o str, &'o str) {
     let name = &object.stated_sheet;
-    let split =
-        name.split_at_checked(2).filter(|(start, rest)| is_department(start) && matches!(rest.len(), 0 | 10));
+    let split = name
+        .split_at_checked(2)
+        .filter(|(start, rest)| is_department(start) && matches!(rest.len(), 0 | 10));
     let (department, idu) = split.unwrap_or(("", name));
     (options.department.as_deref().unwrap_or(department), idu)
 }
@@ -57,19 +62,28 @@ struct Outlines<'p> {
 impl<'p> Outlines<'p> {
     fn new(plan: &'p Plan) -> Self {
         let objects = plan.objects_of(SHEET);
-        Self { plan, index: plan.index_of(&objects), objects }
+        Self {
+            plan,
+            index: plan.index_of(&objects),
+            objects,
+        }
     }
 
     /// Those that hold the object, or else the nearest. `is_fit` says which may.
     fn around(&self, object: &Object, is_fit: impl Fn(&Object) -> bool) -> BTreeSet<usize> {
         let points = match &object.geometry {
-            Some(line) if self.plan.classes[object.class].nature == Nature::Line => line.paths().concat(),
+            Some(line) if self.plan.classes[object.class].nature == Nature::Line => {
+                line.paths().concat()
+            }
             Some(shape) => measure::inner_point(shape).into_iter().collect(),
             None => Vec::new(),
         };
         let outline = |&rank: &usize| &self.plan.objects[self.objects[rank]];
         let gap = |rank: &usize, point| {
-            outline(rank).geometry.as_ref().map_or(f64::MAX, |shape| measure::distance(shape, point))
+            outline(rank)
+                .geometry
+                .as_ref()
+                .map_or(f64::MAX, |shape| measure::distance(shape, point))
         };
         let mut found = BTreeSet::new();
         for &point in &points {
@@ -81,8 +95,12 @@ impl<'p> Outlines<'p> {
         }
         if found.is_empty() {
             let gaps = (0..self.objects.len()).filter(|rank| is_fit(outline(rank)));
-            let gaps = gaps.map(|rank| (rank, points.first().map_or(0.0, |&point| gap(&rank, point))));
-            found.extend(gaps.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(rank, _)| rank));
+            let gaps =
+                gaps.map(|rank| (rank, points.first().map_or(0.0, |&point| gap(&rank, point))));
+            found.extend(
+                gaps.min_by(|a, b| a.1.total_cmp(&b.1))
+                    .map(|(rank, _)| rank),
+            );
         }
         found.into_iter().map(|rank| self.objects[rank]).collect()
     }
@@ -90,13 +108,27 @@ impl<'p> Outlines<'p> {
 
 /// Afterwards every sheet has an outline and a section, and each object that says where it belongs is there.
 pub fn find(plan: &mut Plan, options: &WriteOptions) -> Result<Vec<Sheet>> {
-    let mut departments =
-        plan.objects.iter().map(|object| stated(object, options).0).filter(|code| !code.is_empty());
+    let mut departments = plan
+        .objects
+        .iter()
+        .map(|object| stated(object, options).0)
+        .filter(|code| !code.is_empty());
     let first = departments.next().unwrap_or("");
-    let common = if departments.all(|code| code == first) { first.to_owned() } else { String::new() };
+    let common = if departments.all(|code| code == first) {
+        first.to_owned()
+    } else {
+        String::new()
+    };
     let sheet_named = |object: &Object, idu: Option<&str>| {
         let (department, own) = stated(object, options);
-        Sheet::named(if department.is_empty() { &common } else { department }, idu.unwrap_or(own))
+        Sheet::named(
+            if department.is_empty() {
+                &common
+            } else {
+                department
+            },
+            idu.unwrap_or(own),
+        )
     };
     let mut homes: BTreeMap<usize, Sheet> = BTreeMap::new();
     for number in plan.objects_of(SHEET) {
@@ -115,18 +147,27 @@ pub fn find(plan: &mut Plan, options: &WriteOptions) -> Result<Vec<Sheet>> {
         let object = &plan.objects[number];
         let section = object.idu().get(..8);
         let by_place = || {
-            let found = outlines
-                .around(object, |outline| section.is_none_or(|section| outline.idu().starts_with(section)));
+            let found = outlines.around(object, |outline| {
+                section.is_none_or(|section| outline.idu().starts_with(section))
+            });
             found.first().map(|outline| homes[outline].clone())
         };
         let first_of_section = || sheet_named(object, Some(&format!("{}01", section?)));
         let lost = || {
-            Error::unsuitable(format!("{}: neither FEUILLE nor {IDU} tells its sheet", plan.describe(object)))
+            Error::unsuitable(format!(
+                "{}: neither FEUILLE nor {IDU} tells its sheet",
+                plan.describe(object)
+            ))
         };
-        let home = sheet_named(object, None).or_else(by_place).or_else(first_of_section).ok_or_else(lost)?;
+        let home = sheet_named(object, None)
+            .or_else(by_place)
+            .or_else(first_of_section)
+            .ok_or_else(lost)?;
         homes.insert(number, home);
     }
-    let mut sheets: Vec<Sheet> = BTreeSet::from_iter(homes.values().cloned()).into_iter().collect();
+    let mut sheets: Vec<Sheet> = BTreeSet::from_iter(homes.values().cloned())
+        .into_iter()
+        .collect();
     if sheets.is_empty() {
         return Err(Error::unsuitable(
             "there is no parcel and no sheet; the least is a layer PARCELLE, with IDU",
@@ -159,7 +200,9 @@ pub fn find(plan: &mut Plan, options: &WriteOptions) -> Result<Vec<Sheet>> {
 
 /// An absorbed commune's lots start with `A` and its rank among those of its commune.
 fn name_lots(sheets: &mut [Sheet]) {
-    for commune in sheets.chunk_by_mut(|a, b| (&a.department, &a.idu[..3]) == (&b.department, &b.idu[..3])) {
+    for commune in
+        sheets.chunk_by_mut(|a, b| (&a.department, &a.idu[..3]) == (&b.department, &b.idu[..3]))
+    {
         let mut ranks = ('1'..='9').chain('A'..='Z').cycle();
         for prefix in commune.chunk_by_mut(|a, b| a.idu[3..6] == b.idu[3..6]) {
             let start = if &prefix[0].idu[3..6] == "000" {
@@ -167,7 +210,9 @@ fn name_lots(sheets: &mut [Sheet]) {
             } else {
                 format!("A{}", ranks.next().unwrap_or('1'))
             };
-            prefix.iter_mut().for_each(|sheet| sheet.lot = format!("{start}{}", &sheet.idu[6..]));
+            prefix
+                .iter_mut()
+                .for_each(|sheet| sheet.lot = format!("{start}{}", &sheet.idu[6..]));
         }
     }
 }
@@ -176,13 +221,18 @@ fn name_lots(sheets: &mut [Sheet]) {
 fn by_sheet(plan: &Plan, class: &str, count: usize) -> Vec<Vec<usize>> {
     let mut found = vec![Vec::new(); count];
     for object in plan.objects_of(class) {
-        plan.objects[object].sheets.iter().for_each(|&sheet| found[sheet].push(object));
+        plan.objects[object]
+            .sheets
+            .iter()
+            .for_each(|&sheet| found[sheet].push(object));
     }
     found
 }
 
 fn derive_outline(plan: &mut Plan, class: &str, idu: &str, parts: &[usize]) -> usize {
-    let shapes = parts.iter().filter_map(|&part| plan.objects[part].geometry.as_ref());
+    let shapes = parts
+        .iter()
+        .filter_map(|&part| plan.objects[part].geometry.as_ref());
     let mut polygons: Vec<Polygon> = shapes.flat_map(Geometry::polygons).cloned().collect();
     mend::share_corners(&mut polygons, CORNER_TOLERANCE);
     let number = plan.derive(
@@ -196,14 +246,26 @@ fn derive_outline(plan: &mut Plan, class: &str, idu: &str, parts: &[usize]) -> u
 }
 
 fn derive_sheet_outlines(plan: &mut Plan, sheets: &[Sheet], options: &WriteOptions) {
-    let (outlines, parcels) = (by_sheet(plan, SHEET, sheets.len()), by_sheet(plan, PARCEL, sheets.len()));
-    for (rank, sheet) in sheets.iter().enumerate().filter(|(rank, _)| outlines[*rank].is_empty()) {
+    let (outlines, parcels) = (
+        by_sheet(plan, SHEET, sheets.len()),
+        by_sheet(plan, PARCEL, sheets.len()),
+    );
+    for (rank, sheet) in sheets
+        .iter()
+        .enumerate()
+        .filter(|(rank, _)| outlines[*rank].is_empty())
+    {
         let (number, scale) = (
             derive_outline(plan, SHEET, &sheet.idu, &parcels[rank]),
             options.scale.unwrap_or(1000).to_string(),
         );
         // Nothing is known of the survey, so these are the codes that claim least.
-        for (code, value) in [("QUPL", "02"), ("COPL", "01"), ("EOR", &scale), ("ICL", "+0.")] {
+        for (code, value) in [
+            ("QUPL", "02"),
+            ("COPL", "01"),
+            ("EOR", &scale),
+            ("ICL", "+0."),
+        ] {
             plan.objects[number].set(code, value);
         }
         plan.objects[number].sheets.insert(rank);
@@ -216,11 +278,20 @@ fn derive_sheet_outlines(plan: &mut Plan, sheets: &[Sheet], options: &WriteOptio
 }
 
 fn derive_section_outlines(plan: &mut Plan, sheets: &[Sheet]) {
-    let (sections, outlines) = (by_sheet(plan, SECTION, sheets.len()), by_sheet(plan, SHEET, sheets.len()));
-    let lacking: Vec<usize> = (0..sheets.len()).filter(|&rank| sections[rank].is_empty()).collect();
+    let (sections, outlines) = (
+        by_sheet(plan, SECTION, sheets.len()),
+        by_sheet(plan, SHEET, sheets.len()),
+    );
+    let lacking: Vec<usize> = (0..sheets.len())
+        .filter(|&rank| sections[rank].is_empty())
+        .collect();
     let section = |rank: usize| (&sheets[rank].department, &sheets[rank].idu[..8]);
     for ranks in lacking.chunk_by(|&a, &b| section(a) == section(b)) {
-        let parts: Vec<usize> = ranks.iter().flat_map(|&rank| &outlines[rank]).copied().collect();
+        let parts: Vec<usize> = ranks
+            .iter()
+            .flat_map(|&rank| &outlines[rank])
+            .copied()
+            .collect();
         let number = derive_outline(plan, SECTION, section(ranks[0]).1, &parts);
         plan.objects[number].sheets.extend(ranks);
     }
@@ -229,12 +300,22 @@ fn derive_section_outlines(plan: &mut Plan, sheets: &[Sheet]) {
 /// Puts a section or a commune in each of its sheets that has none.
 fn place_by_id(plan: &mut Plan, sheets: &[Sheet], class: &str, length: usize) {
     let (present, objects) = (by_sheet(plan, class, sheets.len()), plan.objects_of(class));
-    for (rank, sheet) in sheets.iter().enumerate().filter(|(rank, _)| present[*rank].is_empty()) {
+    for (rank, sheet) in sheets
+        .iter()
+        .enumerate()
+        .filter(|(rank, _)| present[*rank].is_empty())
+    {
         let is_own = |object: &Object| {
             object.idu() == &sheet.idu[..length]
-                && object.sheets.iter().all(|&other| sheets[other].department == sheet.department)
+                && object
+                    .sheets
+                    .iter()
+                    .all(|&other| sheets[other].department == sheet.department)
         };
-        if let Some(&object) = objects.iter().find(|&&object| is_own(&plan.objects[object])) {
+        if let Some(&object) = objects
+            .iter()
+            .find(|&&object| is_own(&plan.objects[object]))
+        {
             plan.objects[object].sheets.insert(rank);
         }
     }
@@ -253,7 +334,10 @@ pub fn distribute(plan: &mut Plan, sheets: &[Sheet]) {
         }
     }
     let outlines = Outlines::new(plan);
-    let place = |object: &Object| match (object.sheets.is_empty() && object.owner.is_none(), sheets.len()) {
+    let place = |object: &Object| match (
+        object.sheets.is_empty() && object.owner.is_none(),
+        sheets.len(),
+    ) {
         (false, _) => BTreeSet::new(),
         (true, 1) => BTreeSet::from([0]),
         (true, _) => outlines
@@ -264,10 +348,15 @@ pub fn distribute(plan: &mut Plan, sheets: &[Sheet]) {
             .collect(),
     };
     let placed: Vec<BTreeSet<usize>> = plan.objects.iter().map(place).collect();
-    plan.objects.iter_mut().zip(placed).for_each(|(object, sheets)| object.sheets.extend(sheets));
+    plan.objects
+        .iter_mut()
+        .zip(placed)
+        .for_each(|(object, sheets)| object.sheets.extend(sheets));
     // A parcel belongs to one sheet, whatever a stale link says.
     for link in links {
-        let is_apart = plan.objects[link.child].sheets.is_disjoint(&plan.objects[link.parent].sheets);
+        let is_apart = plan.objects[link.child]
+            .sheets
+            .is_disjoint(&plan.objects[link.parent].sheets);
         if is_apart && plan.class_name(link.parent) == SHEET {
             let message = format!(
                 "{}: its link to another sheet is not written",
@@ -288,7 +377,10 @@ pub fn distribute(plan: &mut Plan, sheets: &[Sheet]) {
 pub fn members(plan: &Plan, count: usize) -> Vec<Vec<usize>> {
     let mut members = vec![Vec::new(); count];
     for (number, object) in plan.objects.iter().enumerate() {
-        object.sheets.iter().for_each(|&sheet| members[sheet].push(number));
+        object
+            .sheets
+            .iter()
+            .for_each(|&sheet| members[sheet].push(number));
     }
     members
 }

@@ -4,7 +4,9 @@ mod profile;
 mod topology;
 
 use super::layers::Shapes;
-use super::profile::{ARC, COMPOSITE, LINE, POINT, POLYGON, PRIMARY, RING, SECONDARY, is_object, shown};
+use super::profile::{
+    ARC, COMPOSITE, LINE, POINT, POLYGON, PRIMARY, RING, SECONDARY, is_object, shown,
+};
 use super::transfer::setting::Setting;
 use super::transfer::{Address, Transfer};
 use crate::diag::{Finding, Findings, codes};
@@ -25,7 +27,9 @@ pub fn run(transfer: &Transfer<'_>, setting: &Setting, shapes: &Shapes, findings
         findings.push(Finding::new(codes::P001, message).in_file(transfer.catalog_label));
     }
     for module in (0..transfer.modules.len()).filter(|&module| transfer.modules[module].is_whole) {
-        let mut pairs = transfer.addresses_in(module).zip(transfer.addresses_in(module).skip(1));
+        let mut pairs = transfer
+            .addresses_in(module)
+            .zip(transfer.addresses_in(module).skip(1));
         if let Some((at, _)) = pairs.find(|&(one, next)| {
             transfer.entry(one).id != 0 && transfer.entry(one).rank > transfer.entry(next).rank
         }) {
@@ -36,7 +40,9 @@ pub fn run(transfer: &Transfer<'_>, setting: &Setting, shapes: &Shapes, findings
             ));
         }
         if is_object(&transfer.modules[module].tag) {
-            transfer.addresses_in(module).for_each(|at| pointer_kinds(transfer, at, findings));
+            transfer
+                .addresses_in(module)
+                .for_each(|at| pointer_kinds(transfer, at, findings));
         }
     }
     topology::check(transfer, shapes, findings);
@@ -55,9 +61,16 @@ fn pointer_kinds(transfer: &Transfer<'_>, at: Address, findings: &mut Findings) 
             b"RPID" => &[*b"TEXT", *b"LNRP", *b"SYRP", *b"AFIL"],
             _ => continue,
         };
-        if let Some(target) = pointer.targets().next().filter(|&target| !kinds.contains(transfer.tag(target)))
+        if let Some(target) = pointer
+            .targets()
+            .next()
+            .filter(|&target| !kinds.contains(transfer.tag(target)))
         {
-            let (tag, target, kind) = (shown(&pointer.tag), transfer.name_of(target), shown(&kinds[0]));
+            let (tag, target, kind) = (
+                shown(&pointer.tag),
+                transfer.name_of(target),
+                shown(&kinds[0]),
+            );
             findings.push(transfer.finding(
                 at,
                 codes::P019,

@@ -28,7 +28,12 @@ pub fn check(transfer: &Transfer<'_>, findings: &mut Findings) {
     checker.global_values();
     checker.statistics();
     checker.shared_attributes();
-    for (number, module) in transfer.modules.iter().enumerate().filter(|(_, module)| !module.is_external) {
+    for (number, module) in transfer
+        .modules
+        .iter()
+        .enumerate()
+        .filter(|(_, module)| !module.is_external)
+    {
         checker.name(module);
         checker.null_words(number);
         if is_object(&module.tag) {
@@ -39,23 +44,36 @@ pub fn check(transfer: &Transfer<'_>, findings: &mut Findings) {
 
 impl Checker<'_, '_> {
     fn in_file(&mut self, label: &str, code: Code, message: String) {
-        self.findings.push(Finding::new(code, message).in_file(label));
+        self.findings
+            .push(Finding::new(code, message).in_file(label));
     }
 
     fn at(&mut self, address: Address, code: Code, text: &str) {
-        self.findings.push(self.transfer.finding(address, code, text));
+        self.findings
+            .push(self.transfer.finding(address, code, text));
     }
 
     fn module_counts(&mut self) {
         let transfer = self.transfer;
         let count = |tag: &Tag| {
-            transfer.modules.iter().filter(|module| &module.tag == tag && !module.is_external).count()
+            transfer
+                .modules
+                .iter()
+                .filter(|module| &module.tag == tag && !module.is_external)
+                .count()
         };
-        let single =
-            [b"IDEN", b"CATD", b"CATX", b"XREF", b"STAT"].into_iter().chain(&QUALITY).map(|tag| (tag, 1, 1));
-        let others =
-            [(b"IREF", 1, usize::MAX), (b"DDOM", 1, usize::MAX), (b"DDSH", 1, usize::MAX), (b"CATS", 0, 0)];
-        let is_lost = |tag: &Tag| transfer.damaged.contains(tag) || transfer.damaged.contains(b"    ");
+        let single = [b"IDEN", b"CATD", b"CATX", b"XREF", b"STAT"]
+            .into_iter()
+            .chain(&QUALITY)
+            .map(|tag| (tag, 1, 1));
+        let others = [
+            (b"IREF", 1, usize::MAX),
+            (b"DDOM", 1, usize::MAX),
+            (b"DDSH", 1, usize::MAX),
+            (b"CATS", 0, 0),
+        ];
+        let is_lost =
+            |tag: &Tag| transfer.damaged.contains(tag) || transfer.damaged.contains(b"    ");
         for (tag, least, most) in single.chain(others) {
             let advice = match count(tag) {
                 found if found < least && !is_lost(tag) => "add one",
@@ -65,12 +83,19 @@ impl Checker<'_, '_> {
             self.in_file(
                 transfer.catalog_label,
                 codes::P002,
-                format!("there are {} {} modules; {advice} (Table 3)", count(tag), shown(tag)),
+                format!(
+                    "there are {} {} modules; {advice} (Table 3)",
+                    count(tag),
+                    shown(tag)
+                ),
             );
         }
         for (tag, prefix) in [(POINT, "NE"), (LINE, "LE")] {
             if !is_lost(&tag)
-                && !transfer.modules.iter().any(|module| module.tag == tag && module.name.starts_with(prefix))
+                && !transfer
+                    .modules
+                    .iter()
+                    .any(|module| module.tag == tag && module.name.starts_with(prefix))
             {
                 self.in_file(
                     transfer.catalog_label,
@@ -79,8 +104,10 @@ impl Checker<'_, '_> {
                 );
             }
         }
-        let mut universes =
-            transfer.addresses_of(&POLYGON).filter(|&at| &transfer.entry(at).code == b"PW").peekable();
+        let mut universes = transfer
+            .addresses_of(&POLYGON)
+            .filter(|&at| &transfer.entry(at).code == b"PW")
+            .peekable();
         if universes.peek().is_none() && !is_lost(&POLYGON) {
             self.in_file(
                 transfer.catalog_label,
@@ -89,13 +116,20 @@ impl Checker<'_, '_> {
             );
         }
         for at in universes.filter(|&at| transfer.entry(at).id != 1) {
-            self.at(at, codes::P008, "is the universe polygon, so its RCID must be 1 (§4.4.1)");
+            self.at(
+                at,
+                codes::P008,
+                "is the universe polygon, so its RCID must be 1 (§4.4.1)",
+            );
         }
     }
 
     fn name(&mut self, module: &Module<'_>) {
         let (name, tag) = (module.name.as_str(), shown(&module.tag));
-        let kinds = OBJECTS.iter().find(|(kind, _)| *kind == module.tag).map(|(_, codes)| *codes);
+        let kinds = OBJECTS
+            .iter()
+            .find(|(kind, _)| *kind == module.tag)
+            .map(|(_, codes)| *codes);
         let is_fitting = match (kinds, tag) {
             _ if type_name(&module.tag).is_empty() => {
                 return self.in_file(
@@ -122,7 +156,8 @@ impl Checker<'_, '_> {
             .iter()
             .any(|&usual| {
                 name == usual
-                    || (name.get(..3) == usual.get(..3) && name.ends_with(|last: char| last.is_ascii_digit()))
+                    || (name.get(..3) == usual.get(..3)
+                        && name.ends_with(|last: char| last.is_ascii_digit()))
             }),
         };
         let is_code = name.len() == 4 && name.bytes().all(|byte| byte.is_ascii_alphanumeric());
@@ -138,19 +173,30 @@ impl Checker<'_, '_> {
     fn global_values(&mut self) {
         let transfer = self.transfer;
         for (at, record) in transfer.records_of(b"IDEN") {
-            for (label, wanted) in
-                IDENTIFICATION.into_iter().filter(|(label, wanted)| transfer.text(record, label) != *wanted)
+            for (label, wanted) in IDENTIFICATION
+                .into_iter()
+                .filter(|(label, wanted)| transfer.text(record, label) != *wanted)
             {
-                self.at(at, codes::P012, &format!("must have {label} \"{wanted}\" (§4.6.1)"));
+                self.at(
+                    at,
+                    codes::P012,
+                    &format!("must have {label} \"{wanted}\" (§4.6.1)"),
+                );
             }
         }
-        let system =
-            transfer.records_of(b"XREF").next().map(|(at, record)| (at, transfer.word(record, "RSNM")));
+        let system = transfer
+            .records_of(b"XREF")
+            .next()
+            .map(|(at, record)| (at, transfer.word(record, "RSNM")));
         let labels: &[&str] = match system.as_ref().map(|(at, name)| (*at, name.as_str())) {
             Some((_, "GEO")) => &["LONGITUDE"],
             Some((_, "UTM" | "UPS" | "SPCS")) => &["EASTING"],
             Some((at, name)) if name != "OTHER" => {
-                self.at(at, codes::P014, "must have RSNM GEO, SPCS, UTM, UPS or OTHER (§4.8)");
+                self.at(
+                    at,
+                    codes::P014,
+                    "must have RSNM GEO, SPCS, UTM, UPS or OTHER (§4.8)",
+                );
                 &["LONGITUDE", "EASTING", "OTHER"]
             }
             _ => &["LONGITUDE", "EASTING", "OTHER"],
@@ -162,7 +208,11 @@ impl Checker<'_, '_> {
                 self.at(at, codes::P007, "must store coordinates as BI32 (§3.3.1)");
             }
             if !labels.contains(&transfer.word(record, "XLBL").as_str()) {
-                self.at(at, codes::P013, &format!("must have XLBL {} (§4.7)", labels.join(" or ")));
+                self.at(
+                    at,
+                    codes::P013,
+                    &format!("must have XLBL {} (§4.7)", labels.join(" or ")),
+                );
             }
         }
         for (at, record) in transfer.records_of(b"CATD") {
@@ -177,8 +227,14 @@ impl Checker<'_, '_> {
                 );
             }
         }
-        for (at, record) in [b"DDSH", b"DDOM", b"DDDF"].into_iter().flat_map(|tag| transfer.records_of(tag)) {
-            if ["AUTH", "EUTH"].iter().any(|label| transfer.text(record, label).chars().count() > 8) {
+        for (at, record) in [b"DDSH", b"DDOM", b"DDDF"]
+            .into_iter()
+            .flat_map(|tag| transfer.records_of(tag))
+        {
+            if ["AUTH", "EUTH"]
+                .iter()
+                .any(|label| transfer.text(record, label).chars().count() > 8)
+            {
                 self.at(
                     at,
                     codes::P016,
@@ -194,8 +250,9 @@ impl Checker<'_, '_> {
         let mut counted = HashSet::default();
         for (at, record) in transfer.records_of(b"STAT") {
             let number = transfer.number_of(&transfer.word(record, "MNRF"));
-            let Some(module) =
-                number.map(|number| &transfer.modules[number]).filter(|module| module.is_whole)
+            let Some(module) = number
+                .map(|number| &transfer.modules[number])
+                .filter(|module| module.is_whole)
             else {
                 continue;
             };
@@ -205,9 +262,18 @@ impl Checker<'_, '_> {
             let found: usize = fields
                 .filter(|field| {
                     !field.data.is_empty()
-                        && field.definition.labels.first().is_some_and(|label| is_address(label))
+                        && field
+                            .definition
+                            .labels
+                            .first()
+                            .is_some_and(|label| is_address(label))
                 })
-                .map(|field| field.subfields().filter(|subfield| subfield.column == 0).count())
+                .map(|field| {
+                    field
+                        .subfields()
+                        .filter(|subfield| subfield.column == 0)
+                        .count()
+                })
                 .sum();
             let stated = |label| record.get(label).and_then(|count| count.integer());
             if stated("NREC") != Some(module.file.len() as i64)
@@ -221,14 +287,14 @@ impl Checker<'_, '_> {
                 self.at(at, codes::P018, &text);
             }
         }
-        if let Some(statistics) =
-            transfer.modules.iter().find(|module| &module.tag == b"STAT" && module.is_whole)
+        if let Some(statistics) = transfer
+            .modules
+            .iter()
+            .find(|module| &module.tag == b"STAT" && module.is_whole)
         {
-            for module in transfer
-                .modules
-                .iter()
-                .filter(|module| module.is_whole && !module.is_external && !counted.contains(&module.name))
-            {
+            for module in transfer.modules.iter().filter(|module| {
+                module.is_whole && !module.is_external && !counted.contains(&module.name)
+            }) {
                 self.in_file(
                     statistics.label,
                     codes::P018,
@@ -240,12 +306,18 @@ impl Checker<'_, '_> {
 
     fn shared_attributes(&mut self) {
         let transfer = self.transfer;
-        for (number, module) in
-            transfer.modules.iter().enumerate().filter(|(_, module)| is_object(&module.tag))
+        for (number, module) in transfer
+            .modules
+            .iter()
+            .enumerate()
+            .filter(|(_, module)| is_object(&module.tag))
         {
             let (mut users, mut judged) = (HashMap::default(), HashSet::default());
             for at in transfer.addresses_in(number) {
-                for target in transfer.pointers(at, b"ATID").filter_map(|pointer| pointer.targets().next()) {
+                for target in transfer
+                    .pointers(at, b"ATID")
+                    .filter_map(|pointer| pointer.targets().next())
+                {
                     let other = &transfer.modules[target.module].name;
                     let is_flagged = || {
                         transfer
@@ -272,17 +344,33 @@ impl Checker<'_, '_> {
         let is_fixed = attributes::definition(transfer, number)
             .is_some_and(|found| found.formats.iter().any(|format| format.width.is_some()));
         let uses_one = |&at: &Address| {
-            let mut subfields = transfer.record(at).fields().flat_map(|field| field.subfields());
+            let mut subfields = transfer
+                .record(at)
+                .fields()
+                .flat_map(|field| field.subfields());
             subfields.any(|it| {
                 it.format.width.is_some()
-                    && NULL_WORDS.iter().any(|word| word.as_bytes() == it.bytes.trim_ascii())
+                    && NULL_WORDS
+                        .iter()
+                        .any(|word| word.as_bytes() == it.bytes.trim_ascii())
             })
         };
-        let Some(at) = transfer.addresses_in(number).take_while(|_| is_fixed).find(uses_one) else { return };
+        let Some(at) = transfer
+            .addresses_in(number)
+            .take_while(|_| is_fixed)
+            .find(uses_one)
+        else {
+            return;
+        };
         let is_stated = transfer.records_of(b"DQLC").any(|(statement, record)| {
-            NULL_WORDS.iter().all(|word| transfer.text(record, "COMT").contains(word))
+            NULL_WORDS
+                .iter()
+                .all(|word| transfer.text(record, "COMT").contains(word))
                 && transfer
-                    .relation(&transfer.modules[statement.module].name, &transfer.modules[number].name)
+                    .relation(
+                        &transfer.modules[statement.module].name,
+                        &transfer.modules[number].name,
+                    )
                     .is_some()
         });
         if !is_stated {
@@ -296,21 +384,35 @@ impl Checker<'_, '_> {
 
     fn objects(&mut self, number: usize) {
         let (transfer, module) = (self.transfer, &self.transfer.modules[number]);
-        let order = FIELD_ORDER.iter().find(|(tag, _)| *tag == module.tag).map_or("", |(_, order)| order);
-        let allowed = OBJECTS.iter().find(|(tag, _)| *tag == module.tag).map_or(&[][..], |(_, codes)| codes);
+        let order = FIELD_ORDER
+            .iter()
+            .find(|(tag, _)| *tag == module.tag)
+            .map_or("", |(_, order)| order);
+        let allowed = OBJECTS
+            .iter()
+            .find(|(tag, _)| *tag == module.tag)
+            .map_or(&[][..], |(_, codes)| codes);
         if module.file.definition(b"SADR").is_some_and(|found| {
-            found.formats.iter().any(|format| !format.is_binary() || format.width != Some(4))
+            found
+                .formats
+                .iter()
+                .any(|format| !format.is_binary() || format.width != Some(4))
         }) {
             self.in_file(
                 module.label,
                 codes::P007,
-                format!("the addresses of {} must have the format B(32) (§3.3.1)", module.name),
+                format!(
+                    "the addresses of {} must have the format B(32) (§3.3.1)",
+                    module.name
+                ),
             );
         }
         // One fault of these kinds is the encoder's, and would be in every record.
         let mut told = HashSet::default();
         for at in transfer.addresses_in(number) {
-            let (code, has) = (&transfer.entry(at).code, |tag| transfer.pointers(at, tag).next().is_some());
+            let (code, has) = (&transfer.entry(at).code, |tag| {
+                transfer.pointers(at, tag).next().is_some()
+            });
             let family = |code: &[u8]| {
                 if matches!(code, b"PW" | b"PX") {
                     *b"PC"
@@ -318,8 +420,11 @@ impl Checker<'_, '_> {
                     code.first_chunk().copied().unwrap_or_default()
                 }
             };
-            let is_ordered =
-                transfer.record(at).fields().filter_map(|field| order.find(shown(field.tag()))).is_sorted();
+            let is_ordered = transfer
+                .record(at)
+                .fields()
+                .filter_map(|field| order.find(shown(field.tag())))
+                .is_sorted();
             let has_label = || {
                 let label = transfer.word(transfer.record(at), "ATLB");
                 let columns = transfer
@@ -327,7 +432,8 @@ impl Checker<'_, '_> {
                     .next()
                     .and_then(|target| attributes::definition(transfer, target.module));
                 has(b"PAID")
-                    && (label.is_empty() || columns.is_none_or(|columns| columns.column(&label).is_some()))
+                    && (label.is_empty()
+                        || columns.is_none_or(|columns| columns.column(&label).is_some()))
             };
             let (fault, text) = match code {
                 _ if !allowed.contains(&code) => (
@@ -337,21 +443,27 @@ impl Checker<'_, '_> {
                 _ if family(code) != family(module.entries[0].code.as_slice())
                     || family(code) != family(module.name.as_bytes().get(..2).unwrap_or(&[])) =>
                 {
-                    (codes::P006, "is not of its module's one type of object; move it (§4.4.4)")
+                    (
+                        codes::P006,
+                        "is not of its module's one type of object; move it (§4.4.4)",
+                    )
                 }
-                _ if !is_ordered => {
-                    (codes::P005, "does not have its fields in the order of Part 1; reorder them (§3.2b)")
-                }
+                _ if !is_ordered => (
+                    codes::P005,
+                    "does not have its fields in the order of Part 1; reorder them (§3.2b)",
+                ),
                 b"PW" | b"PX" if has(b"RFID") => (
                     codes::P009,
                     "is a universe or void polygon, which has no rings; remove RFID (§4.4.1, §4.4.2)",
                 ),
-                b"NA" if has(b"ATID") => {
-                    (codes::P010, "is an area point; move its attributes to its polygon (§4.4.3)")
-                }
-                b"NL" if !has_label() => {
-                    (codes::P011, "is a label point; make PAID name a record and one of its labels (§4.4.5)")
-                }
+                b"NA" if has(b"ATID") => (
+                    codes::P010,
+                    "is an area point; move its attributes to its polygon (§4.4.3)",
+                ),
+                b"NL" if !has_label() => (
+                    codes::P011,
+                    "is a label point; make PAID name a record and one of its labels (§4.4.5)",
+                ),
                 _ => continue,
             };
             if told.insert(fault.id) || ![codes::P005, codes::P006].contains(&fault) {

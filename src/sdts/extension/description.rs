@@ -11,7 +11,15 @@ use crate::sdts::transfer::Transfer;
 /// Raised when a reader of today would misread what is written.
 const VERSION: &str = "1";
 
-const LAYERS: (&str, [&str; 4]) = ("A0LY", ["LAYER_MODULE", "LAYER_NAME", "LAYER_GEOMETRY", "LAYER_HAS_CRS"]);
+const LAYERS: (&str, [&str; 4]) = (
+    "A0LY",
+    [
+        "LAYER_MODULE",
+        "LAYER_NAME",
+        "LAYER_GEOMETRY",
+        "LAYER_HAS_CRS",
+    ],
+);
 const FIELDS: (&str, [&str; 9]) = (
     "A0FI",
     [
@@ -28,8 +36,11 @@ const FIELDS: (&str, [&str; 9]) = (
 );
 const ITEMS: (&str, [&str; 4]) = ("A0IT", ["ITEM_KIND", "ITEM_NAME", "ITEM_KEY", "ITEM_VALUE"]);
 
-const FORMS: [(DomainForm, &str); 3] =
-    [(DomainForm::Coded, "CODED"), (DomainForm::Range, "RANGE"), (DomainForm::Glob, "GLOB")];
+const FORMS: [(DomainForm, &str); 3] = [
+    (DomainForm::Coded, "CODED"),
+    (DomainForm::Range, "RANGE"),
+    (DomainForm::Glob, "GLOB"),
+];
 
 pub struct DescribedLayer {
     /// Its attribute module. All its other modules end in the same two characters.
@@ -50,11 +61,17 @@ pub struct Description {
 }
 
 fn table<const N: usize>((name, labels): (&str, [&str; N])) -> Table {
-    Table::new(Schema { name: name.to_owned(), fields: labels.map(Field::text).into(), ..Schema::default() })
+    Table::new(Schema {
+        name: name.to_owned(),
+        fields: labels.map(Field::text).into(),
+        ..Schema::default()
+    })
 }
 
 fn push<const N: usize>(table: &mut Table, cells: [&str; N]) {
-    table.rows.push(cells.map(|cell| Value::from(Some(cell).filter(|cell| !cell.is_empty()))));
+    table
+        .rows
+        .push(cells.map(|cell| Value::from(Some(cell).filter(|cell| !cell.is_empty()))));
 }
 
 /// `None` if the module is missing or damaged. Null is read as empty text.
@@ -62,12 +79,21 @@ fn rows<const N: usize>(
     transfer: &Transfer<'_>,
     (name, labels): (&str, [&str; N]),
 ) -> Option<Vec<[String; N]>> {
-    let module = transfer.number_of(name).filter(|&module| transfer.modules[module].is_whole)?;
+    let module = transfer
+        .number_of(name)
+        .filter(|&module| transfer.modules[module].is_whole)?;
     let row = |at| {
         let record = transfer.record(at);
         let cells = labels.map(|label| record.get(label).filter(|cell| !cell.bytes.contains(&0)));
-        let text = |bytes| decode_text(&transfer.decode(bytes)).unwrap_or_default().into_owned();
-        cells.iter().all(Option::is_some).then(|| cells.map(|cell| text(cell.map_or(&[], |cell| cell.bytes))))
+        let text = |bytes| {
+            decode_text(&transfer.decode(bytes))
+                .unwrap_or_default()
+                .into_owned()
+        };
+        cells
+            .iter()
+            .all(Option::is_some)
+            .then(|| cells.map(|cell| text(cell.map_or(&[], |cell| cell.bytes))))
     };
     transfer.addresses_in(module).map(row).collect()
 }
@@ -84,35 +110,81 @@ impl Description {
     /// Each named as its module.
     pub fn tables(&self) -> [Table; 3] {
         let (mut layers, mut fields, mut items) = (table(LAYERS), table(FIELDS), table(ITEMS));
-        for DescribedLayer { module, schema, labels } in &self.layers {
-            let geometry = schema.geometry.map_or(String::new(), |geometry| geometry.code().to_string());
+        for DescribedLayer {
+            module,
+            schema,
+            labels,
+        } in &self.layers
+        {
+            let geometry = schema
+                .geometry
+                .map_or(String::new(), |geometry| geometry.code().to_string());
             push(
                 &mut layers,
-                [module, &schema.name, &geometry, if schema.crs.is_some() { "Y" } else { "N" }],
+                [
+                    module,
+                    &schema.name,
+                    &geometry,
+                    if schema.crs.is_some() { "Y" } else { "N" },
+                ],
             );
             for (field, label) in schema.fields.iter().zip(labels) {
-                let [width, precision] = [field.width, field.precision].map(|number| number.to_string());
-                let [alias, domain] = [&field.alias, &field.domain].map(|text| text.as_deref().unwrap_or(""));
+                let [width, precision] =
+                    [field.width, field.precision].map(|number| number.to_string());
+                let [alias, domain] =
+                    [&field.alias, &field.domain].map(|text| text.as_deref().unwrap_or(""));
                 let (kind, subtype) = (field.kind.name(), field.subtype.name());
                 push(
                     &mut fields,
-                    [module, label, &field.name, kind, subtype, &width, &precision, alias, domain],
+                    [
+                        module,
+                        label,
+                        &field.name,
+                        kind,
+                        subtype,
+                        &width,
+                        &precision,
+                        alias,
+                        domain,
+                    ],
                 );
             }
         }
-        for Domain { name, description, kind, form, codes } in &self.domains {
-            let form = FORMS.iter().find(|(known, _)| known == form).map_or("", |(_, name)| name);
+        for Domain {
+            name,
+            description,
+            kind,
+            form,
+            codes,
+        } in &self.domains
+        {
+            let form = FORMS
+                .iter()
+                .find(|(known, _)| known == form)
+                .map_or("", |(_, name)| name);
             push(&mut items, [form, name, kind.name(), description]);
-            codes.iter().for_each(|(code, meaning)| push(&mut items, ["CODE", name, code, meaning]));
+            codes
+                .iter()
+                .for_each(|(code, meaning)| push(&mut items, ["CODE", name, code, meaning]));
         }
-        self.metadata.iter().for_each(|(key, value)| push(&mut items, ["METADATA", "", key, value]));
+        self.metadata
+            .iter()
+            .for_each(|(key, value)| push(&mut items, ["METADATA", "", key, value]));
         match &self.crs {
             Some(Crs::Epsg(code)) => push(&mut items, ["CRS", "", "EPSG", &code.to_string()]),
             Some(Crs::Wkt(wkt)) => push(&mut items, ["CRS", "", "WKT", wkt]),
             None => {}
         }
         if let Some((unit, axis)) = self.heights {
-            push(&mut items, ["HEIGHTS", unit.name(), &axis.scale.to_string(), &axis.origin.to_string()]);
+            push(
+                &mut items,
+                [
+                    "HEIGHTS",
+                    unit.name(),
+                    &axis.scale.to_string(),
+                    &axis.origin.to_string(),
+                ],
+            );
         }
         // Last, so that a module which has lost its end is not believed.
         push(&mut items, ["VERSION", "", "", VERSION]);
@@ -121,15 +193,23 @@ impl Description {
 
     /// `None` for a transfer that has none, or one that cannot be trusted.
     pub fn read(transfer: &Transfer<'_>, findings: &mut Findings) -> Option<Self> {
-        let mut parts = [(LAYERS.0, LAYERS.1[0]), (FIELDS.0, FIELDS.1[0]), (ITEMS.0, ITEMS.1[0])].into_iter();
+        let mut parts = [
+            (LAYERS.0, LAYERS.1[0]),
+            (FIELDS.0, FIELDS.1[0]),
+            (ITEMS.0, ITEMS.1[0]),
+        ]
+        .into_iter();
         let module = parts.find_map(|(name, label)| {
             let module = &transfer.modules[transfer.number_of(name)?];
-            module.file.definition(b"ATTP")?.column(label).map(|_| module)
+            module
+                .file
+                .definition(b"ATTP")?
+                .column(label)
+                .map(|_| module)
         })?;
         let description = Self::parse(transfer);
         if description.is_none() {
-            let message =
-                "the description of the layers is damaged, or from a later Arpent, so each module is a layer";
+            let message = "the description of the layers is damaged, or from a later Arpent, so each module is a layer";
             findings.push(Finding::new(codes::D015, message).in_file(module.label));
         }
         description
@@ -143,14 +223,18 @@ impl Description {
                 ("CRS", "EPSG") => description.crs = Some(Crs::Epsg(value.parse().ok()?)),
                 ("CRS", _) => description.crs = Some(Crs::Wkt(value)),
                 ("HEIGHTS", _) => {
-                    description.heights =
-                        Some((HeightUnit::named(&name)?, Axis::new(key.parse().ok()?, value.parse().ok()?)));
+                    description.heights = Some((
+                        HeightUnit::named(&name)?,
+                        Axis::new(key.parse().ok()?, value.parse().ok()?),
+                    ));
                 }
                 ("METADATA", _) => description.metadata.push((key, value)),
                 ("CODE", _) => description.domains.last_mut()?.codes.push((key, value)),
                 _ => {
-                    let (form, kind) =
-                        (FORMS.iter().find(|(_, known)| *known == kind)?.0, FieldType::named(&key)?);
+                    let (form, kind) = (
+                        FORMS.iter().find(|(_, known)| *known == kind)?.0,
+                        FieldType::named(&key)?,
+                    );
                     description.domains.push(Domain {
                         name,
                         description: value,
@@ -168,15 +252,47 @@ impl Description {
                 Some(GeometryType::from_code(geometry.parse().ok()?)?)
             };
             let crs = description.crs.clone().filter(|_| has_crs == "Y");
-            let schema = Schema { name, fields: Vec::new(), geometry, crs };
-            description.layers.push(DescribedLayer { module, schema, labels: Vec::new() });
+            let schema = Schema {
+                name,
+                fields: Vec::new(),
+                geometry,
+                crs,
+            };
+            description.layers.push(DescribedLayer {
+                module,
+                schema,
+                labels: Vec::new(),
+            });
         }
-        for [module, label, name, kind, subtype, width, precision, alias, domain] in rows(transfer, FIELDS)? {
-            let layer = description.layers.iter_mut().find(|layer| layer.module == module)?;
-            let [alias, domain] = [alias, domain].map(|text| Some(text).filter(|text| !text.is_empty()));
+        for [
+            module,
+            label,
+            name,
+            kind,
+            subtype,
+            width,
+            precision,
+            alias,
+            domain,
+        ] in rows(transfer, FIELDS)?
+        {
+            let layer = description
+                .layers
+                .iter_mut()
+                .find(|layer| layer.module == module)?;
+            let [alias, domain] =
+                [alias, domain].map(|text| Some(text).filter(|text| !text.is_empty()));
             let (kind, subtype) = (FieldType::named(&kind)?, FieldSubtype::named(&subtype)?);
             let (width, precision) = (width.parse().ok()?, precision.parse().ok()?);
-            layer.schema.fields.push(Field { name, kind, subtype, width, precision, alias, domain });
+            layer.schema.fields.push(Field {
+                name,
+                kind,
+                subtype,
+                width,
+                precision,
+                alias,
+                domain,
+            });
             layer.labels.push(label);
         }
         is_known.then_some(description)

@@ -26,7 +26,12 @@ pub fn take_apart(
     let is_plain = has_z == declared.has_z
         && matches!(geometry.members(), [only] if is_piece(only) && wrapper(only, declared).unwrap_or(only.kind()) == geometry.kind());
     let (mut outline, mut pieces) = (String::new(), Vec::with_capacity(1));
-    split(geometry, has_z, (!is_plain).then_some(&mut outline), &mut pieces)?;
+    split(
+        geometry,
+        has_z,
+        (!is_plain).then_some(&mut outline),
+        &mut pieces,
+    )?;
     outline.pop();
     Some((outline, pieces))
 }
@@ -42,7 +47,8 @@ fn is_piece(geometry: &Geometry) -> bool {
 
 /// The layer's type, if that is the plural of the piece's.
 fn wrapper(piece: &Geometry, declared: GeometryType) -> Option<GeometryKind> {
-    Some(declared.kind).filter(|&kind| kind as u32 == piece.kind() as u32 + 3 && (piece.kind() as u32) <= 3)
+    Some(declared.kind)
+        .filter(|&kind| kind as u32 == piece.kind() as u32 + 3 && (piece.kind() as u32) <= 3)
 }
 
 fn split(
@@ -64,12 +70,25 @@ fn split(
         _ => usize::from(is_piece(&geometry)),
     };
     if let Some(outline) = &mut outline {
-        let _ = write!(outline, "{}:{count} ", GeometryType { kind: geometry.kind(), has_z }.code());
+        let _ = write!(
+            outline,
+            "{}:{count} ",
+            GeometryType {
+                kind: geometry.kind(),
+                has_z
+            }
+            .code()
+        );
     }
     match geometry {
         _ if count == 0 => {}
         Geometry::CircularString(points) => {
-            pieces.extend(points.windows(3).step_by(2).map(|arc| Geometry::CircularString(arc.to_vec())));
+            pieces.extend(
+                points
+                    .windows(3)
+                    .step_by(2)
+                    .map(|arc| Geometry::CircularString(arc.to_vec())),
+            );
         }
         Geometry::Parts(GeometryKind::CurvePolygon, rings) => {
             let ring = |ring| {
@@ -83,7 +102,9 @@ fn split(
             ));
         }
         Geometry::Parts(_, parts) => {
-            parts.into_iter().try_for_each(|part| split(part, has_z, outline.as_deref_mut(), pieces))?;
+            parts
+                .into_iter()
+                .try_for_each(|part| split(part, has_z, outline.as_deref_mut(), pieces))?;
         }
         _ => pieces.push(geometry),
     }
@@ -98,7 +119,11 @@ pub fn put_together(
 ) -> Option<(Geometry, bool)> {
     if outline.is_empty() {
         let [piece] = <[Geometry; 1]>::try_from(pieces).ok()?;
-        let piece = if piece.kind() == GeometryKind::CurvePolygon { plain_polygon(piece)? } else { piece };
+        let piece = if piece.kind() == GeometryKind::CurvePolygon {
+            plain_polygon(piece)?
+        } else {
+            piece
+        };
         let geometry = match wrapper(&piece, declared) {
             Some(kind) => Geometry::Parts(kind, vec![piece]),
             None => piece,
@@ -107,9 +132,13 @@ pub fn put_together(
     }
     let token = |token: &str| {
         let (code, count) = token.split_once(':')?;
-        Some((GeometryType::from_code(code.parse().ok()?)?, count.parse().ok()?))
+        Some((
+            GeometryType::from_code(code.parse().ok()?)?,
+            count.parse().ok()?,
+        ))
     };
-    let tokens: Vec<(GeometryType, usize)> = outline.split(' ').map(token).collect::<Option<_>>()?;
+    let tokens: Vec<(GeometryType, usize)> =
+        outline.split(' ').map(token).collect::<Option<_>>()?;
     let has_z = tokens[0].0.has_z;
     let (mut tokens, mut pieces) = (tokens.into_iter(), pieces.into_iter());
     let geometry = assemble(&mut tokens, &mut pieces, 0)?;
@@ -122,9 +151,11 @@ fn plain_polygon(piece: Geometry) -> Option<Geometry> {
         _ => None,
     };
     match &piece {
-        Geometry::Parts(GeometryKind::CurvePolygon, rings) => {
-            rings.iter().map(ring).collect::<Option<_>>().map(Geometry::Polygon)
-        }
+        Geometry::Parts(GeometryKind::CurvePolygon, rings) => rings
+            .iter()
+            .map(ring)
+            .collect::<Option<_>>()
+            .map(Geometry::Polygon),
         _ => Some(piece).filter(|piece| piece.kind() == GeometryKind::Polygon),
     }
 }
@@ -137,7 +168,13 @@ fn assemble(
     use GeometryKind::*;
     let (GeometryType { kind, .. }, count) = tokens.next().filter(|_| depth < MOST_DEPTH)?;
     let parts: Vec<Geometry> = match (kind, count) {
-        (Point, 0) => return Some(Geometry::Point(Vertex { x: f64::NAN, y: f64::NAN, z: f64::NAN })),
+        (Point, 0) => {
+            return Some(Geometry::Point(Vertex {
+                x: f64::NAN,
+                y: f64::NAN,
+                z: f64::NAN,
+            }));
+        }
         (LineString, 0) => return Some(Geometry::LineString(Vec::new())),
         (Polygon, 0) => return Some(Geometry::Polygon(Vec::new())),
         (Point | LineString, _) => return pieces.next().filter(|piece| piece.kind() == kind),
@@ -151,12 +188,21 @@ fn assemble(
             return Some(Geometry::CircularString(points));
         }
         (CurvePolygon, 1..) => {
-            let Geometry::Parts(CurvePolygon, rings) = pieces.next()? else { return None };
-            let mut ring =
-                |ring: &Geometry| assemble(tokens, &mut Vec::from(ring.members()).into_iter(), depth + 1);
+            let Geometry::Parts(CurvePolygon, rings) = pieces.next()? else {
+                return None;
+            };
+            let mut ring = |ring: &Geometry| {
+                assemble(
+                    tokens,
+                    &mut Vec::from(ring.members()).into_iter(),
+                    depth + 1,
+                )
+            };
             rings.iter().map(&mut ring).collect::<Option<_>>()?
         }
-        _ => (0..count).map(|_| assemble(tokens, pieces, depth + 1)).collect::<Option<_>>()?,
+        _ => (0..count)
+            .map(|_| assemble(tokens, pieces, depth + 1))
+            .collect::<Option<_>>()?,
     };
     let allowed: &[GeometryKind] = match kind {
         MultiPoint => &[Point],
@@ -168,5 +214,8 @@ fn assemble(
         Collection => return Some(Geometry::Parts(kind, parts)),
         _ => return None,
     };
-    parts.iter().all(|part| allowed.contains(&part.kind())).then_some(Geometry::Parts(kind, parts))
+    parts
+        .iter()
+        .all(|part| allowed.contains(&part.kind()))
+        .then_some(Geometry::Parts(kind, parts))
 }

@@ -27,10 +27,17 @@ pub fn encode(value: Value<'_>, kind: FieldType, out: &mut Vec<u8>) {
             let _ = write!(out, "{real}{}", if real.fract() == 0.0 { ".0" } else { "" });
         }
         Value::Text(list) if kind == FieldType::TextList => {
-            encode_text(&serde_json::Value::from_iter(list_items(list)).to_string(), out);
+            encode_text(
+                &serde_json::Value::from_iter(list_items(list)).to_string(),
+                out,
+            );
         }
         Value::Text(list) if is_list(kind) => {
-            let _ = write!(out, "[{}]", list.strip_suffix('\0').unwrap_or(list).replace('\0', ","));
+            let _ = write!(
+                out,
+                "[{}]",
+                list.strip_suffix('\0').unwrap_or(list).replace('\0', ",")
+            );
         }
         Value::Text(text) => encode_text(text, out),
     }
@@ -57,10 +64,15 @@ pub fn decode_text(text: &str) -> Option<Cow<'_, str>> {
     if text.bytes().all(|byte| byte == b' ') {
         return text.get(1..).map(Cow::Borrowed);
     }
-    let Some((start, rest)) = text.split_once("\\x") else { return Some(Cow::Borrowed(text)) };
+    let Some((start, rest)) = text.split_once("\\x") else {
+        return Some(Cow::Borrowed(text));
+    };
     let mut decoded = start.to_owned();
     for piece in rest.split("\\x") {
-        match piece.get(..2).and_then(|digits| u8::from_str_radix(digits, 16).ok()).filter(|&byte| byte != 0)
+        match piece
+            .get(..2)
+            .and_then(|digits| u8::from_str_radix(digits, 16).ok())
+            .filter(|&byte| byte != 0)
         {
             Some(byte) => decoded.extend([char::from(byte)].into_iter().chain(piece[2..].chars())),
             None => decoded.extend(["\\x", piece]),
@@ -71,13 +83,22 @@ pub fn decode_text(text: &str) -> Option<Cow<'_, str>> {
 
 /// Hands the value to `take`. False if the text is not one of this type.
 pub fn decode(text: &str, kind: FieldType, take: impl FnOnce(Value<'_>)) -> bool {
-    let Some(text) = decode_text(text) else { return true };
+    let Some(text) = decode_text(text) else {
+        return true;
+    };
     let list = || match kind {
         FieldType::TextList => {
             let items: Vec<String> = serde_json::from_str(&text).ok()?;
-            items.iter().all(|item| !item.contains('\0')).then(|| list_text(items))
+            items
+                .iter()
+                .all(|item| !item.contains('\0'))
+                .then(|| list_text(items))
         }
-        _ => Some(list_text(text.strip_prefix('[')?.strip_suffix(']')?.split_terminator(','))),
+        _ => Some(list_text(
+            text.strip_prefix('[')?
+                .strip_suffix(']')?
+                .split_terminator(','),
+        )),
     };
     let taken = match kind {
         FieldType::Integer | FieldType::Integer64 | FieldType::Date => {
@@ -102,11 +123,16 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..20_000 {
             let letters = ['\\', 'x', '1', 'F', ' ', '\x1e', '\x1f', '\n', 'é'];
-            let text: String = (0..random.usize(..6)).map(|_| letters[random.usize(..9)]).collect();
+            let text: String = (0..random.usize(..6))
+                .map(|_| letters[random.usize(..9)])
+                .collect();
             let mut bytes = Vec::new();
             encode_text(&text, &mut bytes);
             assert!(bytes.iter().all(|&byte| byte >= b' '));
-            assert_eq!(decode_text(std::str::from_utf8(&bytes).unwrap()).as_deref(), Some(text.as_str()));
+            assert_eq!(
+                decode_text(std::str::from_utf8(&bytes).unwrap()).as_deref(),
+                Some(text.as_str())
+            );
         }
         assert_eq!(decode_text(""), None);
     }

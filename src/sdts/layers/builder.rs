@@ -16,8 +16,10 @@ use crate::topology::composite::descend;
 use crate::topology::curves::straightened;
 use crate::topology::predicates::signed_area;
 
-const INCOMPLETE: Flaw =
-    (codes::D014, "is made of something that is missing or unusable, so it has no geometry");
+const INCOMPLETE: Flaw = (
+    codes::D014,
+    "is made of something that is missing or unusable, so it has no geometry",
+);
 
 /// Without `wants_all`, rings, their polygons and composites are left out.
 pub fn shapes(
@@ -29,7 +31,16 @@ pub fn shapes(
 ) -> Shapes {
     let shapes = Shapes::new(transfer, setting.has_z(), limits.vertices);
     let (chains, rings, areas) = Default::default();
-    let mut builder = Builder { transfer, setting, limits, findings, shapes, chains, rings, areas };
+    let mut builder = Builder {
+        transfer,
+        setting,
+        limits,
+        findings,
+        shapes,
+        chains,
+        rings,
+        areas,
+    };
     builder.reserve(&[POINT, LINE], Builder::stored_vertices);
     builder.each(&[POINT, ARC, LINE], Builder::simple);
     builder.each(&[LINE], Builder::made_of_lines);
@@ -38,9 +49,11 @@ pub fn shapes(
         builder.each(&[RING], Builder::ring);
     }
     builder.reserve(&[POLYGON], Builder::chain_vertices);
-    builder.each(&[POLYGON], |builder, at| match wants_all || !builder.rings.contains_key(&at) {
-        true => builder.polygon(at),
-        false => Ok(None),
+    builder.each(&[POLYGON], |builder, at| {
+        match wants_all || !builder.rings.contains_key(&at) {
+            true => builder.polygon(at),
+            false => Ok(None),
+        }
     });
     if wants_all {
         builder.each(&[COMPOSITE], Builder::composite);
@@ -72,7 +85,11 @@ impl Builder<'_, '_> {
     fn each(&mut self, tags: &[Tag], build: impl Fn(&mut Self, Address) -> Built) {
         let transfer = self.transfer;
         for at in tags.iter().flat_map(|tag| transfer.addresses_of(tag)) {
-            match self.shapes.vertices_left().map_or(Ok(None), |_| build(self, at)) {
+            match self
+                .shapes
+                .vertices_left()
+                .map_or(Ok(None), |_| build(self, at))
+            {
                 Ok(Some(geometry)) if self.spend(at, geometry.vertex_count()) => {
                     self.shapes.set(at, &geometry)
                 }
@@ -87,16 +104,30 @@ impl Builder<'_, '_> {
     /// Makes room for these modules' geometry in one go, from a guess at each object's vertices.
     fn reserve(&mut self, tags: &[Tag], guess: impl Fn(&Self, Address) -> usize) {
         let (transfer, mut room) = (self.transfer, self.shapes.vertices_left().unwrap_or(0));
-        for module in (0..transfer.modules.len()).filter(|&at| tags.contains(&transfer.modules[at].tag)) {
-            let vertices = room.min(transfer.addresses_in(module).map(|at| guess(self, at)).sum());
+        for module in
+            (0..transfer.modules.len()).filter(|&at| tags.contains(&transfer.modules[at].tag))
+        {
+            let vertices = room.min(
+                transfer
+                    .addresses_in(module)
+                    .map(|at| guess(self, at))
+                    .sum(),
+            );
             self.shapes.reserve(module, vertices);
             room -= vertices;
         }
     }
 
     fn stored_vertices(&self, at: Address) -> usize {
-        let bytes_each = if self.setting.grids[at.module].is_some_and(|grid| grid.has_z) { 12 } else { 8 };
-        self.transfer.record(at).field(b"SADR").map_or(0, |field| field.data.len() / bytes_each)
+        let bytes_each = if self.setting.grids[at.module].is_some_and(|grid| grid.has_z) {
+            12
+        } else {
+            8
+        };
+        self.transfer
+            .record(at)
+            .field(b"SADR")
+            .map_or(0, |field| field.data.len() / bytes_each)
     }
 
     fn chain_vertices(&self, polygon: Address) -> usize {
@@ -113,12 +144,18 @@ impl Builder<'_, '_> {
     }
 
     fn is_compound(&self, at: Address) -> bool {
-        let has_own = self.transfer.record(at).field(b"SADR").is_some_and(|field| !field.data.is_empty());
+        let has_own = self
+            .transfer
+            .record(at)
+            .field(b"SADR")
+            .is_some_and(|field| !field.data.is_empty());
         !has_own && self.transfer.pointers(at, b"CCID").next().is_some()
     }
 
     fn simple(&mut self, at: Address) -> Built {
-        let Some(grid) = &self.setting.grids[at.module] else { return Ok(None) };
+        let Some(grid) = &self.setting.grids[at.module] else {
+            return Ok(None);
+        };
         let (record, code) = (self.transfer.record(at), self.transfer.entry(at).code);
         if self.transfer.tag(at) == &ARC {
             if &code == b"AC" {
@@ -168,8 +205,9 @@ impl Builder<'_, '_> {
         let most_steps = self.shapes.vertices_left().unwrap_or(0);
         let descent = descend(at, self.limits.composite_depth, most_steps, |whole| {
             (whole == at || is_nested(self, whole)).then(|| {
-                is_complete
-                    .set(is_complete.get() && !transfer.pointers(whole, tag).any(Pointer::is_dangling));
+                is_complete.set(
+                    is_complete.get() && !transfer.pointers(whole, tag).any(Pointer::is_dangling),
+                );
                 transfer.pointers(whole, tag).flat_map(members)
             })
         });
@@ -178,36 +216,65 @@ impl Builder<'_, '_> {
             self.findings.push(transfer.finding(at, codes::A008, text));
         }
         if descent.is_too_deep {
-            return Err((codes::A001, "nests deeper than MAX_COMPOSITE_DEPTH allows, so it has no geometry"));
+            return Err((
+                codes::A001,
+                "nests deeper than MAX_COMPOSITE_DEPTH allows, so it has no geometry",
+            ));
         }
-        let vertices = descent.leaves.iter().filter_map(|&(leaf, _)| self.shapes.size(leaf));
+        let vertices = descent
+            .leaves
+            .iter()
+            .filter_map(|&(leaf, _)| self.shapes.size(leaf));
         // The vertices are only counted here so that they are never copied past the limit.
-        let work = descent.steps + Some(vertices.sum()).filter(|&sum| sum > most_steps).unwrap_or(0);
-        (self.spend(at, work) && is_complete.get()).then_some(descent.leaves).ok_or(INCOMPLETE)
+        let work = descent.steps
+            + Some(vertices.sum())
+                .filter(|&sum| sum > most_steps)
+                .unwrap_or(0);
+        (self.spend(at, work) && is_complete.get())
+            .then_some(descent.leaves)
+            .ok_or(INCOMPLETE)
     }
 
     fn directed(&self, (member, is_backwards): (Address, bool)) -> Option<Geometry> {
         let geometry = self.shapes.get(member)?;
-        Some(if is_backwards { geometry.reversed() } else { geometry })
+        Some(if is_backwards {
+            geometry.reversed()
+        } else {
+            geometry
+        })
     }
 
     fn join(&mut self, at: Address, leaves: &[(Address, bool)], tag: &Tag) -> Built {
         // The direction of a nested chain says nothing of its own members.
-        let is_directed = self.transfer.pointers(at, tag).any(|pointer| matches!(pointer.usage, b'F' | b'B'))
-            && !(tag == b"CCID" && self.transfer.targets(at, tag).any(|member| self.is_compound(member)));
+        let is_directed = self
+            .transfer
+            .pointers(at, tag)
+            .any(|pointer| matches!(pointer.usage, b'F' | b'B'))
+            && !(tag == b"CCID"
+                && self
+                    .transfer
+                    .targets(at, tag)
+                    .any(|member| self.is_compound(member)));
         let curve = |&leaf: &(Address, bool)| {
             Some((
-                self.directed(leaf).filter(|_| [LINE, ARC].contains(self.transfer.tag(leaf.0)))?,
+                self.directed(leaf)
+                    .filter(|_| [LINE, ARC].contains(self.transfer.tag(leaf.0)))?,
                 is_directed,
             ))
         };
-        let curves = leaves.iter().map(curve).collect::<Option<Vec<_>>>().filter(|all| !all.is_empty());
-        Ok(Some(paths::join(curves.ok_or(INCOMPLETE)?).unwrap_or_else(|apart| {
-            let text = "has members that do not follow each other, so they are given apart";
-            let finding = self.transfer.warning(at, codes::D014, text);
-            self.findings.push(finding.near(apart.bounds().centre()));
-            apart
-        })))
+        let curves = leaves
+            .iter()
+            .map(curve)
+            .collect::<Option<Vec<_>>>()
+            .filter(|all| !all.is_empty());
+        Ok(Some(paths::join(curves.ok_or(INCOMPLETE)?).unwrap_or_else(
+            |apart| {
+                let text = "has members that do not follow each other, so they are given apart";
+                let finding = self.transfer.warning(at, codes::D014, text);
+                self.findings.push(finding.near(apart.bounds().centre()));
+                apart
+            },
+        )))
     }
 
     fn ring(&mut self, at: Address) -> Built {
@@ -219,7 +286,10 @@ impl Builder<'_, '_> {
     fn gather_borders(&mut self) {
         let transfer = self.transfer;
         let single = |from, tag| {
-            transfer.pointers(from, tag).filter(|pointer| pointer.id > 0).flat_map(Pointer::targets)
+            transfer
+                .pointers(from, tag)
+                .filter(|pointer| pointer.id > 0)
+                .flat_map(Pointer::targets)
         };
         for chain in transfer.addresses_of(&LINE) {
             for (tag, is_left) in [(b"PIDL", true), (b"PIDR", false)] {
@@ -229,12 +299,17 @@ impl Builder<'_, '_> {
             }
         }
         for polygon in transfer.addresses_of(&POLYGON) {
-            let has_no_side =
-                |&chain: &Address| single(chain, b"PIDL").chain(single(chain, b"PIDR")).next().is_none();
+            let has_no_side = |&chain: &Address| {
+                single(chain, b"PIDL")
+                    .chain(single(chain, b"PIDR"))
+                    .next()
+                    .is_none()
+            };
             for chain in single(polygon, b"CHID").filter(has_no_side) {
                 self.chains.entry(polygon).or_default().push((chain, true));
             }
-            single(polygon, b"RFID").for_each(|ring| self.rings.entry(polygon).or_default().push(ring));
+            single(polygon, b"RFID")
+                .for_each(|ring| self.rings.entry(polygon).or_default().push(ring));
         }
         for ring in transfer.addresses_of(&RING) {
             single(ring, b"PLID")
@@ -252,19 +327,34 @@ impl Builder<'_, '_> {
         if is_universe(&transfer.entry(at).code) {
             return Ok(None);
         }
-        let is_listed_whole =
-            ![b"RFID", b"CHID"].iter().any(|tag| transfer.pointers(at, tag).any(Pointer::is_dangling));
-        let parts = self.rings.get(&at).cloned().unwrap_or_else(|| self.boundary(&[at]));
-        let work = parts.iter().map(|&part| self.shapes.size(part)).sum::<Option<_>>().ok_or(INCOMPLETE)?;
+        let is_listed_whole = ![b"RFID", b"CHID"]
+            .iter()
+            .any(|tag| transfer.pointers(at, tag).any(Pointer::is_dangling));
+        let parts = self
+            .rings
+            .get(&at)
+            .cloned()
+            .unwrap_or_else(|| self.boundary(&[at]));
+        let work = parts
+            .iter()
+            .map(|&part| self.shapes.size(part))
+            .sum::<Option<_>>()
+            .ok_or(INCOMPLETE)?;
         if !is_listed_whole {
             return Err(INCOMPLETE);
         } else if parts.is_empty() {
-            return Err((codes::T019, "has no chain or ring around it, so it has no geometry"));
+            return Err((
+                codes::T019,
+                "has no chain or ring around it, so it has no geometry",
+            ));
         }
         if self.shapes.vertices_left() < Some(work) && !self.spend(at, work) {
             return Ok(None);
         }
-        let parts: Vec<Geometry> = parts.into_iter().filter_map(|part| self.shapes.get(part)).collect();
+        let parts: Vec<Geometry> = parts
+            .into_iter()
+            .filter_map(|part| self.shapes.get(part))
+            .collect();
         let area = inside(&parts, &mut self.areas);
         let curved = with_arcs(&parts, &area).filter(|_| self.rings.contains_key(&at));
         if area.polygons.is_empty() && !self.spend(at, work) {
@@ -272,11 +362,20 @@ impl Builder<'_, '_> {
         }
         if area.polygons.is_empty() || !area.defects.is_empty() {
             let findings = area.findings(&transfer.name_of(at));
-            self.findings.extend(findings.into_iter().map(|finding| transfer.locate(at, finding)));
+            self.findings.extend(
+                findings
+                    .into_iter()
+                    .map(|finding| transfer.locate(at, finding)),
+            );
         }
         // With chains lost, the rings that still close may be the holes of a polygon whose shell is gone.
-        let is_damaged = [LINE, ARC, RING, *b"    "].iter().any(|tag| transfer.damaged.contains(tag));
-        let is_open = area.defects.iter().any(|defect| defect.kind == DefectKind::Open);
+        let is_damaged = [LINE, ARC, RING, *b"    "]
+            .iter()
+            .any(|tag| transfer.damaged.contains(tag));
+        let is_open = area
+            .defects
+            .iter()
+            .any(|defect| defect.kind == DefectKind::Open);
         if is_damaged && !area.polygons.is_empty() && (is_open || self.is_inside_out(at)) {
             return Err(INCOMPLETE);
         }
@@ -285,10 +384,17 @@ impl Builder<'_, '_> {
 
     /// The chains that have one of these polygons on exactly one side.
     fn boundary(&self, polygons: &[Address]) -> Vec<Address> {
-        let chains = polygons.iter().filter_map(|polygon| self.chains.get(polygon)).flatten();
+        let chains = polygons
+            .iter()
+            .filter_map(|polygon| self.chains.get(polygon))
+            .flatten();
         let mut chains: Vec<Address> = chains.map(|&(chain, _)| chain).collect();
         chains.sort_unstable();
-        chains.chunk_by(|a, b| a == b).filter(|uses| uses.len() % 2 == 1).map(|uses| uses[0]).collect()
+        chains
+            .chunk_by(|a, b| a == b)
+            .filter(|uses| uses.len() % 2 == 1)
+            .map(|uses| uses[0])
+            .collect()
     }
 
     fn is_inside_out(&self, polygon: Address) -> bool {
@@ -296,7 +402,11 @@ impl Builder<'_, '_> {
         let paths = sides.filter_map(|&(chain, is_left)| self.directed((chain, !is_left)));
         let paths: Vec<Vec<Vertex>> = paths.map(|path| path.paths().concat()).collect();
         let origin = paths.iter().flatten().next().copied();
-        paths.iter().map(|path| signed_area(&[origin.as_slice(), path].concat())).sum::<f64>() < 0.0
+        paths
+            .iter()
+            .map(|path| signed_area(&[origin.as_slice(), path].concat()))
+            .sum::<f64>()
+            < 0.0
     }
 
     fn composite(&mut self, at: Address) -> Built {
@@ -305,21 +415,33 @@ impl Builder<'_, '_> {
         let has_all = |tag: &Tag| {
             let mut pointers = transfer.pointers(at, b"FRID");
             pointers.any(|pointer| {
-                pointer.id < 0 && !pointer.rows.is_empty() && &transfer.modules[pointer.module].tag == tag
+                pointer.id < 0
+                    && !pointer.rows.is_empty()
+                    && &transfer.modules[pointer.module].tag == tag
             })
         };
         if [POINT, LINE, POLYGON].iter().all(has_all) {
             return Ok(None);
         }
-        let mut leaves = self.leaves(at, b"FRID", |_, member| transfer.tag(member) == &COMPOSITE)?;
-        leaves.retain(|&(leaf, _)| is_object(transfer.tag(leaf)) && !is_universe(&transfer.entry(leaf).code));
-        let parts: Vec<Geometry> = leaves.iter().filter_map(|&leaf| self.directed(leaf)).collect();
+        let mut leaves =
+            self.leaves(at, b"FRID", |_, member| transfer.tag(member) == &COMPOSITE)?;
+        leaves.retain(|&(leaf, _)| {
+            is_object(transfer.tag(leaf)) && !is_universe(&transfer.entry(leaf).code)
+        });
+        let parts: Vec<Geometry> = leaves
+            .iter()
+            .filter_map(|&leaf| self.directed(leaf))
+            .collect();
         if parts.len() < leaves.len() {
-            let finding =
-                transfer.finding(at, codes::D014, "has members without geometry, which are left out");
+            let finding = transfer.finding(
+                at,
+                codes::D014,
+                "has members without geometry, which are left out",
+            );
             self.findings.push(finding.with_severity(Severity::Warning));
         }
-        let are_all = |kinds: &[GeometryKind]| parts.iter().all(|part| kinds.contains(&part.kind()));
+        let are_all =
+            |kinds: &[GeometryKind]| parts.iter().all(|part| kinds.contains(&part.kind()));
         let is_tile = |&(leaf, _): &(Address, bool)| {
             leaf.module == leaves[0].0.module && self.chains.contains_key(&leaf)
         };
@@ -329,9 +451,14 @@ impl Builder<'_, '_> {
             let mut tiles: Vec<Address> = leaves.iter().map(|&(leaf, _)| leaf).collect();
             tiles.sort_unstable();
             tiles.dedup();
-            let borders: Vec<_> =
-                self.boundary(&tiles).into_iter().filter_map(|chain| self.shapes.get(chain)).collect();
-            return Ok(Geometry::multi_polygon(inside(&borders, &mut self.areas).polygons));
+            let borders: Vec<_> = self
+                .boundary(&tiles)
+                .into_iter()
+                .filter_map(|chain| self.shapes.get(chain))
+                .collect();
+            return Ok(Geometry::multi_polygon(
+                inside(&borders, &mut self.areas).polygons,
+            ));
         }
         let kind = match () {
             () if are_all(&[Point]) => MultiPoint,
@@ -362,22 +489,31 @@ fn inside(curves: &[Geometry], areas: &mut AreaBuilder) -> Area {
 
 /// A sound polygon whose rings have circular arcs keeps them.
 fn with_arcs(rings: &[Geometry], area: &Area) -> Option<Geometry> {
-    let [polygon] = &area.polygons[..] else { return None };
-    let is_closed = |ring: &Geometry| {
-        matches!(ring.kind(), GeometryKind::LineString | GeometryKind::CompoundCurve)
-            && paths::ends(ring).is_some_and(|[start, end]| start == end)
+    let [polygon] = &area.polygons[..] else {
+        return None;
     };
-    let has_arcs = rings.iter().any(|ring| ring.kind() == GeometryKind::CompoundCurve);
-    (has_arcs && area.defects.is_empty() && polygon.len() == rings.len() && rings.iter().all(is_closed)).then(
-        || {
-            let size =
-                |ring: &Geometry| Some(ring.bounds()).map_or(0.0, |Bounds { min, max }| max[0] - min[0]);
-            let mut rings = rings.to_vec();
-            rings.sort_by(|a, b| size(b).total_cmp(&size(a)));
-            Geometry::Parts(
-                GeometryKind::MultiSurface,
-                vec![Geometry::Parts(GeometryKind::CurvePolygon, rings)],
-            )
-        },
-    )
+    let is_closed = |ring: &Geometry| {
+        matches!(
+            ring.kind(),
+            GeometryKind::LineString | GeometryKind::CompoundCurve
+        ) && paths::ends(ring).is_some_and(|[start, end]| start == end)
+    };
+    let has_arcs = rings
+        .iter()
+        .any(|ring| ring.kind() == GeometryKind::CompoundCurve);
+    (has_arcs
+        && area.defects.is_empty()
+        && polygon.len() == rings.len()
+        && rings.iter().all(is_closed))
+    .then(|| {
+        let size = |ring: &Geometry| {
+            Some(ring.bounds()).map_or(0.0, |Bounds { min, max }| max[0] - min[0])
+        };
+        let mut rings = rings.to_vec();
+        rings.sort_by(|a, b| size(b).total_cmp(&size(a)));
+        Geometry::Parts(
+            GeometryKind::MultiSurface,
+            vec![Geometry::Parts(GeometryKind::CurvePolygon, rings)],
+        )
+    })
 }

@@ -30,7 +30,9 @@ pub fn build(
     let is_shown = |&number: &usize| {
         let module = &transfer.modules[number];
         (is_object(&module.tag) || is_attribute(&module.tag))
-            && !description.as_ref().is_some_and(|description| description.accounts_for(&module.name))
+            && !description
+                .as_ref()
+                .is_some_and(|description| description.accounts_for(&module.name))
     };
     let shown: Vec<usize> = (0..transfer.modules.len()).filter(is_shown).collect();
     // Restored layers take rings and composites piece by piece, exactly as they were written.
@@ -40,7 +42,14 @@ pub fn build(
         Some(description) => restored::contents(transfer, &mut shapes, description, findings),
         None => Contents::default(),
     };
-    let others = modules::contents(transfer, setting, &mut shapes, &shown, options.checks, findings);
+    let others = modules::contents(
+        transfer,
+        setting,
+        &mut shapes,
+        &shown,
+        options.checks,
+        findings,
+    );
     for mut table in others.tables {
         table.schema.name = unique_name(&table.schema.name, |name| contents.table(name).is_some());
         contents.tables.push(table);

@@ -25,26 +25,51 @@ pub fn contents(
 ) -> Contents {
     let mut features: BTreeMap<Vec<u8>, BTreeMap<i64, Feature>> = BTreeMap::new();
     for layer in &description.layers {
-        let records =
-            transfer.number_of(&layer.module).into_iter().flat_map(|module| transfer.addresses_in(module));
-        let feature = |at| (transfer.entry(at).id, Feature { attributes: Some(at), object: None });
-        features.insert(layer.module.clone().into_bytes(), records.map(feature).collect());
+        let records = transfer
+            .number_of(&layer.module)
+            .into_iter()
+            .flat_map(|module| transfer.addresses_in(module));
+        let feature = |at| {
+            (
+                transfer.entry(at).id,
+                Feature {
+                    attributes: Some(at),
+                    object: None,
+                },
+            )
+        };
+        features.insert(
+            layer.module.clone().into_bytes(),
+            records.map(feature).collect(),
+        );
     }
     // Composites come last, and take the place of their members.
-    for at in OBJECTS.iter().flat_map(|(tag, _)| transfer.addresses_of(tag)) {
+    for at in OBJECTS
+        .iter()
+        .flat_map(|(tag, _)| transfer.addresses_of(tag))
+    {
         if let Some(pointer) = transfer.pointers(at, b"ATID").next()
             && let Some(of_layer) = features.get_mut(pointer.name)
         {
             of_layer.entry(pointer.id).or_default().object = Some(at);
         }
     }
-    let mut restorer = Restorer { transfer, shapes, findings };
+    let mut restorer = Restorer {
+        transfer,
+        shapes,
+        findings,
+    };
     let table = |layer: DescribedLayer| {
         let features = features.remove(layer.module.as_bytes()).unwrap_or_default();
         restorer.table(layer, features.into_values())
     };
     let tables = description.layers.into_iter().map(table).collect();
-    Contents { tables, domains: description.domains, metadata: description.metadata, ..Contents::default() }
+    Contents {
+        tables,
+        domains: description.domains,
+        metadata: description.metadata,
+        ..Contents::default()
+    }
 }
 
 struct Restorer<'r, 'a> {
@@ -56,14 +81,22 @@ struct Restorer<'r, 'a> {
 impl Restorer<'_, '_> {
     fn table(&mut self, layer: DescribedLayer, features: impl Iterator<Item = Feature>) -> Table {
         let (transfer, mut table) = (self.transfer, Table::new(layer.schema));
-        let labels = transfer.number_of(&layer.module).and_then(|module| definition(transfer, module));
+        let labels = transfer
+            .number_of(&layer.module)
+            .and_then(|module| definition(transfer, module));
         let labels = labels.map_or(&[][..], |definition| &definition.labels);
-        let columns: Vec<Option<usize>> =
-            labels.iter().map(|label| layer.labels.iter().position(|own| own == label)).collect();
+        let columns: Vec<Option<usize>> = labels
+            .iter()
+            .map(|label| layer.labels.iter().position(|own| own == label))
+            .collect();
         for Feature { attributes, object } in features {
             let (row, mut form) = (table.rows.push([]), String::new());
             let field = attributes.and_then(|at| transfer.record(at).field(b"ATTP"));
-            for (subfield, label) in field.into_iter().flat_map(|field| field.subfields()).zip(labels) {
+            for (subfield, label) in field
+                .into_iter()
+                .flat_map(|field| field.subfields())
+                .zip(labels)
+            {
                 let text = transfer.decode(subfield.bytes);
                 let is_sound = match (columns[subfield.column], label.as_str()) {
                     (Some(column), _) => {
@@ -71,7 +104,9 @@ impl Restorer<'_, '_> {
                         values::decode(&text, kind, |value| table.rows.set(row, column, value))
                     }
                     (None, extension::STYLE) => {
-                        table.rows.set_style(row, values::decode_text(&text).as_deref());
+                        table
+                            .rows
+                            .set_style(row, values::decode_text(&text).as_deref());
                         true
                     }
                     (None, extension::SHAPE) => {
@@ -81,12 +116,16 @@ impl Restorer<'_, '_> {
                     _ => true,
                 };
                 if let Some(at) = attributes.filter(|_| !is_sound || subfield.bytes.contains(&0)) {
-                    let text =
-                        format!("has {label} \"{text}\", which is not what was written; get a sound copy");
-                    self.findings.push(transfer.finding(at, codes::D011, &text).as_damage());
+                    let text = format!(
+                        "has {label} \"{text}\", which is not what was written; get a sound copy"
+                    );
+                    self.findings
+                        .push(transfer.finding(at, codes::D011, &text).as_damage());
                 }
             }
-            let Some(declared) = table.schema.geometry.filter(|_| form != outline::NONE) else { continue };
+            let Some(declared) = table.schema.geometry.filter(|_| form != outline::NONE) else {
+                continue;
+            };
             let pieces = object.map_or(Some(Vec::new()), |at| self.pieces(at));
             // Without its attribute record, a feature's pieces are all that tells its form.
             match pieces.and_then(|pieces| outline::put_together(&form, pieces, declared)) {
@@ -95,7 +134,9 @@ impl Restorer<'_, '_> {
                 None => {
                     let text = "has lost part of its geometry, so it has none; get a sound copy";
                     self.findings.extend(
-                        attributes.or(object).map(|at| transfer.finding(at, codes::D014, text).as_damage()),
+                        attributes
+                            .or(object)
+                            .map(|at| transfer.finding(at, codes::D014, text).as_damage()),
                     );
                 }
             }
@@ -119,7 +160,11 @@ impl Restorer<'_, '_> {
         let transfer = self.transfer;
         let member = |pointer: &Pointer<'_>| {
             let geometry = build(self, pointer.targets().next()?)?;
-            Some(if pointer.usage == b'B' { geometry.reversed() } else { geometry })
+            Some(if pointer.usage == b'B' {
+                geometry.reversed()
+            } else {
+                geometry
+            })
         };
         transfer.pointers(at, tag).map(member).collect()
     }
@@ -132,14 +177,23 @@ impl Restorer<'_, '_> {
                     restorer.members(ring, b"LAID", Self::simple)?,
                 ))
             };
-            return Some(Geometry::Parts(GeometryKind::CurvePolygon, self.members(at, b"RFID", ring)?));
+            return Some(Geometry::Parts(
+                GeometryKind::CurvePolygon,
+                self.members(at, b"RFID", ring)?,
+            ));
         }
         self.simple(at)
     }
 
     fn simple(&mut self, at: Address) -> Option<Geometry> {
         let work = self.shapes.size(at)? / 4 + 1;
-        self.shapes.spend(self.transfer, at, work, self.findings).then_some(())?;
-        if let [only] = self.shapes.get(at)?.members() { Some(only.clone()) } else { None }
+        self.shapes
+            .spend(self.transfer, at, work, self.findings)
+            .then_some(())?;
+        if let [only] = self.shapes.get(at)?.members() {
+            Some(only.clone())
+        } else {
+            None
+        }
     }
 }

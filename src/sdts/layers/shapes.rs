@@ -23,8 +23,15 @@ struct Packed {
 impl Shapes {
     pub(super) fn new(transfer: &Transfer<'_>, has_z: bool, most_vertices: usize) -> Self {
         let counts = transfer.modules.iter().map(|module| module.entries.len());
-        let modules = counts.map(|count| Packed { rows: Batch::with_rows(count), sizes: vec![0; count] });
-        Self { modules: modules.collect(), has_z, vertices_left: Some(most_vertices) }
+        let modules = counts.map(|count| Packed {
+            rows: Batch::with_rows(count),
+            sizes: vec![0; count],
+        });
+        Self {
+            modules: modules.collect(),
+            has_z,
+            vertices_left: Some(most_vertices),
+        }
     }
 
     /// A copy, which takes time in proportion to [`Self::size`].
@@ -35,12 +42,20 @@ impl Shapes {
     /// `None` for any other shape, which is not unpacked.
     pub fn point(&self, at: Address) -> Option<Vertex> {
         self.size(at).filter(|&size| size == 1)?;
-        if let Geometry::Point(point) = self.get(at)? { Some(point) } else { None }
+        if let Geometry::Point(point) = self.get(at)? {
+            Some(point)
+        } else {
+            None
+        }
     }
 
     /// The number of vertices, if there is a geometry.
     pub(super) fn size(&self, at: Address) -> Option<usize> {
-        self.modules[at.module].sizes.get(at.row).copied().filter(|&size| size > 0)
+        self.modules[at.module]
+            .sizes
+            .get(at.row)
+            .copied()
+            .filter(|&size| size > 0)
     }
 
     pub(super) fn set(&mut self, at: Address, geometry: &Geometry) {
@@ -50,7 +65,9 @@ impl Shapes {
     }
 
     pub(super) fn reserve(&mut self, module: usize, vertices: usize) {
-        self.modules[module].rows.reserve_vertices(vertices, self.has_z);
+        self.modules[module]
+            .rows
+            .reserve_vertices(vertices, self.has_z);
     }
 
     /// A module's rows, with nothing in them but geometry.
@@ -74,7 +91,9 @@ impl Shapes {
         work: usize,
         findings: &mut Findings,
     ) -> bool {
-        let Some(left) = self.vertices_left else { return false };
+        let Some(left) = self.vertices_left else {
+            return false;
+        };
         self.vertices_left = left.checked_sub(work);
         if self.vertices_left.is_none() {
             let text = "takes the transfer past MAX_VERTICES, so it and the objects after it are incomplete";

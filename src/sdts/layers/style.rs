@@ -25,7 +25,8 @@ struct Tool(String);
 
 impl Tool {
     fn key(&mut self, key: &str) -> &mut String {
-        self.0.extend([if self.0.ends_with('(') { "" } else { "," }, key, ":"]);
+        self.0
+            .extend([if self.0.ends_with('(') { "" } else { "," }, key, ":"]);
         &mut self.0
     }
 
@@ -43,7 +44,12 @@ impl Tool {
     }
 
     fn id(&mut self, family: &str, number: Option<u8>) {
-        self.text("id", number.map(|number| format!("ogr-{family}-{number}")).as_deref());
+        self.text(
+            "id",
+            number
+                .map(|number| format!("ogr-{family}-{number}"))
+                .as_deref(),
+        );
     }
 
     fn colour(&mut self, key: &str, colour: Option<[u8; 3]>) {
@@ -55,15 +61,27 @@ impl Tool {
 
 impl<'s, 'a> Styles<'s, 'a> {
     pub fn new(transfer: &'s Transfer<'a>, setting: &Setting) -> Self {
-        let find = |tag: &Tag| transfer.modules.iter().position(|module| &module.tag == tag);
-        Self { transfer, colours: find(b"CLRX"), fonts: find(b"FONT"), is_geographic: setting.is_geographic }
+        let find = |tag: &Tag| {
+            transfer
+                .modules
+                .iter()
+                .position(|module| &module.tag == tag)
+        };
+        Self {
+            transfer,
+            colours: find(b"CLRX"),
+            fonts: find(b"FONT"),
+            is_geographic: setting.is_geographic,
+        }
     }
 
     /// OGR has no ranges of scale, so the first record of each kind is used.
     pub fn of(&self, object: Address, label: &Label) -> Option<String> {
         let record = |tag: &Tag| {
-            let mut targets =
-                self.transfer.pointers(object, b"RPID").filter_map(|pointer| pointer.targets().next());
+            let mut targets = self
+                .transfer
+                .pointers(object, b"RPID")
+                .filter_map(|pointer| pointer.targets().next());
             targets
                 .find(|&target| self.transfer.tag(target) == tag)
                 .map(|target| self.transfer.record(target))
@@ -72,23 +90,42 @@ impl<'s, 'a> Styles<'s, 'a> {
             record(b"AFIL").map(|record| self.brush(record)),
             record(b"LNRP").map(|record| self.pen(record)),
             record(b"SYRP").map(|record| self.symbol(record, label.angle)),
-            label.text.as_deref().map(|text| self.label(record(b"TEXT"), text, label.angle)),
+            label
+                .text
+                .as_deref()
+                .map(|text| self.label(record(b"TEXT"), text, label.angle)),
         ];
-        let tools: Vec<String> = tools.into_iter().flatten().map(|tool| tool.0 + ")").collect();
+        let tools: Vec<String> = tools
+            .into_iter()
+            .flatten()
+            .map(|tool| tool.0 + ")")
+            .collect();
         (!tools.is_empty()).then(|| tools.join(";"))
     }
 
-    fn indexed(&self, module: Option<usize>, record: Record<'_, '_>, label: &str) -> Option<Record<'s, 'a>> {
+    fn indexed(
+        &self,
+        module: Option<usize>,
+        record: Record<'_, '_>,
+        label: &str,
+    ) -> Option<Record<'s, 'a>> {
         let id = record.get(label)?.integer().filter(|&id| id >= 0)?;
         let row = self.transfer.modules[module?].rows_named(id).next()?;
-        Some(self.transfer.record(Address { module: module?, row }))
+        Some(self.transfer.record(Address {
+            module: module?,
+            row,
+        }))
     }
 
     fn colour(&self, record: Record<'_, '_>) -> Option<[u8; 3]> {
         let entry = self.indexed(self.colours, record, "CLDX")?;
         let parts = ["RED", "GREN", "BLUE"].map(|label| real(entry, label).unwrap_or(0.0));
         // Intensities should run to 1, and a larger one shows that they run to 255.
-        let full = if parts.iter().any(|&part| part > 1.0) { 1.0 } else { 255.0 };
+        let full = if parts.iter().any(|&part| part > 1.0) {
+            1.0
+        } else {
+            255.0
+        };
         let light = 1.0 - real(entry, "BLCK").unwrap_or(0.0).clamp(0.0, 1.0);
         Some(parts.map(|part| (part * full * light).round() as u8))
     }
@@ -97,7 +134,10 @@ impl<'s, 'a> Styles<'s, 'a> {
         let mut pen = Tool("PEN(".to_owned());
         pen.colour("c", self.colour(record).or(Some([0; 3])));
         pen.number("w", real(record, "LWTH"), "mm");
-        pen.id("pen", nearest(record, "LTYP", &PENS).filter(|&number| number != 0));
+        pen.id(
+            "pen",
+            nearest(record, "LTYP", &PENS).filter(|&number| number != 0),
+        );
         pen
     }
 
@@ -114,7 +154,10 @@ impl<'s, 'a> Styles<'s, 'a> {
 
     fn symbol(&self, record: Record<'_, '_>, angle: Option<f64>) -> Tool {
         let mut symbol = Tool("SYMBOL(".to_owned());
-        symbol.id("sym", nearest(record, "SMKR", &SYMBOLS).or(Some(SYMBOLS[0])));
+        symbol.id(
+            "sym",
+            nearest(record, "SMKR", &SYMBOLS).or(Some(SYMBOLS[0])),
+        );
         symbol.colour("c", self.colour(record));
         symbol.number("s", real(record, "MKSZ"), "mm");
         symbol.number("a", angle, "");
@@ -126,17 +169,25 @@ impl<'s, 'a> Styles<'s, 'a> {
         label.text("t", Some(text));
         label.number("a", angle, "");
         let Some(record) = record else { return label };
-        let font = self.indexed(self.fonts, record, "FTDX").map(|font| self.transfer.text(font, "FNTN"));
+        let font = self
+            .indexed(self.fonts, record, "FTDX")
+            .map(|font| self.transfer.text(font, "FNTN"));
         label.text("f", font.as_deref().filter(|name| !name.is_empty()));
         // Text in a drawing grows with the drawing.
         match real(record, "BSCL").filter(|&scale| scale > 0.0 && !self.is_geographic) {
-            Some(scale) => label.number("s", real(record, "CHHT").map(|height| height * scale / 1000.0), "g"),
+            Some(scale) => label.number(
+                "s",
+                real(record, "CHHT").map(|height| height * scale / 1000.0),
+                "g",
+            ),
             None => label.number("s", real(record, "CHHT"), "mm"),
         }
         label.colour("c", self.colour(record));
         label.number(
             "w",
-            real(record, "CHEX").filter(|&factor| factor != 1.0).map(|factor| factor * 100.0),
+            real(record, "CHEX")
+                .filter(|&factor| factor != 1.0)
+                .map(|factor| factor * 100.0),
             "",
         );
         let word = |label| self.transfer.word(record, label);
@@ -149,8 +200,16 @@ impl<'s, 'a> Styles<'s, 'a> {
             "TOP" | "CAP" => 7,
             _ => 10,
         };
-        label.number("p", Some(f64::from(anchor) + across.unwrap_or(0) as f64), "");
-        label.number("it", real(record, "SANG").map(|slant| f64::from(slant != 0.0)), "");
+        label.number(
+            "p",
+            Some(f64::from(anchor) + across.unwrap_or(0) as f64),
+            "",
+        );
+        label.number(
+            "it",
+            real(record, "SANG").map(|slant| f64::from(slant != 0.0)),
+            "",
+        );
         label
     }
 }
@@ -160,5 +219,11 @@ fn real(record: Record<'_, '_>, label: &str) -> Option<f64> {
 }
 
 fn nearest(record: Record<'_, '_>, label: &str, table: &[u8]) -> Option<u8> {
-    table.get(usize::try_from(record.get(label)?.integer()?).ok()?.checked_sub(1)?).copied()
+    table
+        .get(
+            usize::try_from(record.get(label)?.integer()?)
+                .ok()?
+                .checked_sub(1)?,
+        )
+        .copied()
 }

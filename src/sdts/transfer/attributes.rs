@@ -22,7 +22,9 @@ pub struct Attributes {
 }
 
 pub fn definition<'t>(transfer: &'t Transfer<'_>, module: usize) -> Option<&'t Definition> {
-    VALUE_TAGS.iter().find_map(|tag| transfer.modules[module].file.definition(tag))
+    VALUE_TAGS
+        .iter()
+        .find_map(|tag| transfer.modules[module].file.definition(tag))
 }
 
 impl Attributes {
@@ -32,13 +34,25 @@ impl Attributes {
         dictionary: &Dictionary,
         findings: &mut Findings,
     ) -> Self {
-        let Some(definition) = definition(transfer, module).filter(|found| !found.labels.is_empty()) else {
-            return Self { starts: vec![0; transfer.modules[module].entries.len() + 1], ..Self::default() };
+        let Some(definition) =
+            definition(transfer, module).filter(|found| !found.labels.is_empty())
+        else {
+            return Self {
+                starts: vec![0; transfer.modules[module].entries.len() + 1],
+                ..Self::default()
+            };
         };
         let name = &transfer.modules[module].name;
-        let numbers: Vec<Number> =
-            definition.labels.iter().map(|label| dictionary.number(name, label)).collect();
-        let columns = definition.labels.iter().zip(definition.column_formats()).zip(&numbers);
+        let numbers: Vec<Number> = definition
+            .labels
+            .iter()
+            .map(|label| dictionary.number(name, label))
+            .collect();
+        let columns = definition
+            .labels
+            .iter()
+            .zip(definition.column_formats())
+            .zip(&numbers);
         let mut fields: Vec<Field> = columns
             .map(|((label, format), &number)| Field {
                 alias: dictionary.alias(label),
@@ -47,7 +61,13 @@ impl Attributes {
             .collect();
         // A column that turns out to be text is read again, so that it keeps every character.
         loop {
-            let mut reader = Reader { transfer, dictionary, numbers: &numbers, fields, is_retyped: false };
+            let mut reader = Reader {
+                transfer,
+                dictionary,
+                numbers: &numbers,
+                fields,
+                is_retyped: false,
+            };
             let (mut rows, mut starts) = (Batch::default(), vec![0]);
             for address in transfer.addresses_in(module) {
                 reader.add(address, &definition.tag, &mut rows, findings);
@@ -55,7 +75,11 @@ impl Attributes {
             }
             fields = reader.fields;
             if !reader.is_retyped {
-                return Self { fields, rows, starts };
+                return Self {
+                    fields,
+                    rows,
+                    starts,
+                };
             }
         }
     }
@@ -68,7 +92,9 @@ impl Attributes {
 fn field_type(format: Format, bits: Number) -> FieldType {
     match (format.kind, bits) {
         (Kind::Integer, _) => FieldType::Integer,
-        (Kind::Real | Kind::LittleEndian(Number::Float), _) | (Kind::Bits, Number::Float) => FieldType::Real,
+        (Kind::Real | Kind::LittleEndian(Number::Float), _) | (Kind::Bits, Number::Float) => {
+            FieldType::Real
+        }
         _ if format.is_binary() && format.width > Some(8) => FieldType::Binary,
         _ if format.is_binary() => FieldType::Integer,
         _ => FieldType::Text,
@@ -86,7 +112,10 @@ struct Reader<'r, 'a> {
 impl<'a> Reader<'_, 'a> {
     fn add(&mut self, address: Address, tag: &Tag, rows: &mut Batch, findings: &mut Findings) {
         let (transfer, mut row) = (self.transfer, 0);
-        let fields = transfer.record(address).fields().filter(|field| field.tag() == tag);
+        let fields = transfer
+            .record(address)
+            .fields()
+            .filter(|field| field.tag() == tag);
         for subfield in fields.flat_map(|field| field.subfields()) {
             let column = subfield.column;
             if column == 0 {
@@ -96,21 +125,30 @@ impl<'a> Reader<'_, 'a> {
                 continue;
             }
             let Field { kind, name, .. } = &mut self.fields[column];
-            let number = (*kind != FieldType::Text).then(|| subfield.number(self.numbers[column])).flatten();
+            let number = (*kind != FieldType::Text)
+                .then(|| subfield.number(self.numbers[column]))
+                .flatten();
             match (number, *kind) {
                 (_, FieldType::Text | FieldType::Binary) if subfield.format.is_binary() => {
-                    let hexadecimal = subfield.bytes.iter().fold(String::new(), |mut text, byte| {
-                        let _ = write!(text, "{byte:02X}");
-                        text
-                    });
+                    let hexadecimal =
+                        subfield.bytes.iter().fold(String::new(), |mut text, byte| {
+                            let _ = write!(text, "{byte:02X}");
+                            text
+                        });
                     rows.set(row, column, hexadecimal.as_str());
                 }
-                (_, FieldType::Text) => {
-                    rows.set(row, column, &*transfer.decode(subfield.bytes.trim_ascii_end()))
-                }
+                (_, FieldType::Text) => rows.set(
+                    row,
+                    column,
+                    &*transfer.decode(subfield.bytes.trim_ascii_end()),
+                ),
                 (Some(number), FieldType::Real) => rows.set(row, column, number.real()),
                 (Some(Scalar::Integer(integer)), _) => {
-                    *kind = if i32::try_from(integer).is_ok() { *kind } else { FieldType::Integer64 };
+                    *kind = if i32::try_from(integer).is_ok() {
+                        *kind
+                    } else {
+                        FieldType::Integer64
+                    };
                     rows.set(row, column, Value::Integer(integer));
                 }
                 _ => {
@@ -128,8 +166,9 @@ impl<'a> Reader<'_, 'a> {
     fn is_null(&self, subfield: Subfield<'_>) -> bool {
         let text = subfield.bytes.trim_ascii();
         let is_word = || NULL_WORDS.iter().any(|word| word.as_bytes() == text);
-        let is_marked =
-            || text.iter().all(|&byte| byte == b'?') || (self.dictionary.has_null_words && is_word());
+        let is_marked = || {
+            text.iter().all(|&byte| byte == b'?') || (self.dictionary.has_null_words && is_word())
+        };
         let can_be_marked = subfield.format.width.is_some() || subfield.format.kind != Kind::Text;
         match subfield.format.is_binary() {
             true => subfield.bytes.is_empty(),

@@ -54,19 +54,27 @@ impl<'a> Transfer<'a> {
         for listing in catalog::listings(catalog, files, &options.limits, findings) {
             match Module::read(&listing, &options.limits, findings) {
                 Some(module) => {
-                    transfer.numbers.insert(module.name.clone().into_bytes(), transfer.modules.len());
+                    transfer
+                        .numbers
+                        .insert(module.name.clone().into_bytes(), transfer.modules.len());
                     transfer.modules.push(module);
                 }
                 None => {
-                    transfer.damaged.extend((!listing.is_external).then_some(listing.tag));
+                    transfer
+                        .damaged
+                        .extend((!listing.is_external).then_some(listing.tag));
                     absent.push(listing.name);
                 }
             }
         }
         transfer.compare_counts(&absent, findings);
-        transfer
-            .damaged
-            .extend(transfer.modules.iter().filter(|module| !module.is_whole).map(|module| module.tag));
+        transfer.damaged.extend(
+            transfer
+                .modules
+                .iter()
+                .filter(|module| !module.is_whole)
+                .map(|module| module.tag),
+        );
         for number in 0..transfer.modules.len() {
             transfer.follow_pointers(number, &absent, findings);
         }
@@ -79,37 +87,67 @@ impl<'a> Transfer<'a> {
         for (address, record) in self.records_of(b"STAT") {
             let name = self.word(record, "MNRF");
             let count = record.get("NREC").and_then(|count| count.integer());
-            let (Some(count), false) = (count, absent.contains(&name) || name.is_empty()) else { continue };
+            let (Some(count), false) = (count, absent.contains(&name) || name.is_empty()) else {
+                continue;
+            };
             let Some(&number) = self.numbers.get(name.as_bytes()) else {
-                let text = format!("counts {count} records in {name}, a module that the transfer lacks");
+                let text =
+                    format!("counts {count} records in {name}, a module that the transfer lacks");
                 findings.push(self.finding(address, codes::D005, &text).as_damage());
                 unknown = true;
                 continue;
             };
-            let (module, found) = (&self.modules[number], self.modules[number].file.len() as i64);
+            let (module, found) = (
+                &self.modules[number],
+                self.modules[number].file.len() as i64,
+            );
             if module.is_whole && count != found {
                 let message = format!("{name} has {found} records where STAT counts {count}");
-                let finding = Finding::new(codes::D012, &message).in_file(module.label).at_line(found as u64);
-                let cut =
-                    Finding { message: format!("{message}, so it is probably cut short"), ..finding.clone() };
-                findings.push(if count > found { module.rate(cut) } else { finding });
+                let finding = Finding::new(codes::D012, &message)
+                    .in_file(module.label)
+                    .at_line(found as u64);
+                let cut = Finding {
+                    message: format!("{message}, so it is probably cut short"),
+                    ..finding.clone()
+                };
+                findings.push(if count > found {
+                    module.rate(cut)
+                } else {
+                    finding
+                });
                 short.extend((count > found).then_some(number));
             }
         }
         findings.extend(self.cut_statistics());
         self.damaged.extend(unknown.then_some(*b"    "));
-        short.into_iter().for_each(|number| self.modules[number].is_whole = false);
+        short
+            .into_iter()
+            .for_each(|number| self.modules[number].is_whole = false);
     }
 
     /// STAT cannot count itself short, but then it lacks modules.
     fn cut_statistics(&self) -> Option<Finding> {
-        let statistics = self.modules.iter().find(|module| &module.tag == b"STAT" && module.is_whole)?;
-        let counted: HashSet<String> =
-            self.records_of(b"STAT").map(|(_, record)| self.word(record, "MNRF")).collect();
-        let uncounted =
-            self.modules.iter().find(|module| !module.is_external && !counted.contains(&module.name))?;
-        let message = format!("STAT does not count {}, so STAT may be cut short", uncounted.name);
-        Some(Finding::new(codes::D012, message).in_file(statistics.label).at_line(counted.len() as u64))
+        let statistics = self
+            .modules
+            .iter()
+            .find(|module| &module.tag == b"STAT" && module.is_whole)?;
+        let counted: HashSet<String> = self
+            .records_of(b"STAT")
+            .map(|(_, record)| self.word(record, "MNRF"))
+            .collect();
+        let uncounted = self
+            .modules
+            .iter()
+            .find(|module| !module.is_external && !counted.contains(&module.name))?;
+        let message = format!(
+            "STAT does not count {}, so STAT may be cut short",
+            uncounted.name
+        );
+        Some(
+            Finding::new(codes::D012, message)
+                .in_file(statistics.label)
+                .at_line(counted.len() as u64),
+        )
     }
 
     fn follow_pointers(&mut self, number: usize, absent: &[String], findings: &mut Findings) {
@@ -139,7 +177,14 @@ impl<'a> Transfer<'a> {
                     let text = format!(
                         "has {tag} {name}#{id}, which does not exist; restore it or remove the pointer"
                     );
-                    findings.push(self.finding(Address { module: number, row }, codes::D007, &text));
+                    findings.push(self.finding(
+                        Address {
+                            module: number,
+                            row,
+                        },
+                        codes::D007,
+                        &text,
+                    ));
                 }
             }
         }
@@ -159,7 +204,9 @@ impl<'a> Transfer<'a> {
     }
 
     pub fn record(&self, address: Address) -> Record<'_, 'a> {
-        self.modules[address.module].file.record(self.entry(address).rank)
+        self.modules[address.module]
+            .file
+            .record(self.entry(address).rank)
     }
 
     pub fn addresses_in(&self, module: usize) -> impl Iterator<Item = Address> + use<> {
@@ -168,12 +215,14 @@ impl<'a> Transfer<'a> {
 
     /// The records of all modules with this primary tag.
     pub fn addresses_of(&self, tag: &Tag) -> impl Iterator<Item = Address> {
-        let modules = (0..self.modules.len()).filter(move |&module| &self.modules[module].tag == tag);
+        let modules =
+            (0..self.modules.len()).filter(move |&module| &self.modules[module].tag == tag);
         modules.flat_map(|module| self.addresses_in(module))
     }
 
     pub fn records_of(&self, tag: &Tag) -> impl Iterator<Item = (Address, Record<'_, 'a>)> {
-        self.addresses_of(tag).map(|address| (address, self.record(address)))
+        self.addresses_of(tag)
+            .map(|address| (address, self.record(address)))
     }
 
     pub fn pointers(
@@ -195,15 +244,26 @@ impl<'a> Transfer<'a> {
         let text = match (self.encoding, std::str::from_utf8(bytes)) {
             (None, Ok(text)) => Cow::Borrowed(text),
             (encoding, _) => {
-                encoding.unwrap_or(encoding_rs::WINDOWS_1252).decode_without_bom_handling(bytes).0
+                encoding
+                    .unwrap_or(encoding_rs::WINDOWS_1252)
+                    .decode_without_bom_handling(bytes)
+                    .0
             }
         };
-        if bytes.contains(&0) { text.replace('\0', " ").into() } else { text }
+        if bytes.contains(&0) {
+            text.replace('\0', " ").into()
+        } else {
+            text
+        }
     }
 
     /// The trimmed text of a subfield; empty if there is none.
     pub fn text(&self, record: Record<'_, 'a>, label: &str) -> Cow<'a, str> {
-        self.decode(record.get(label).map_or(&[], |subfield| subfield.bytes.trim_ascii()))
+        self.decode(
+            record
+                .get(label)
+                .map_or(&[], |subfield| subfield.bytes.trim_ascii()),
+        )
     }
 
     /// A name or a keyword, in upper case.
@@ -213,21 +273,32 @@ impl<'a> Transfer<'a> {
 
     /// The packed form of a foreign identifier: `LE01#12`.
     pub fn name_of(&self, address: Address) -> String {
-        format!("{}#{}", self.modules[address.module].name, self.entry(address).id)
+        format!(
+            "{}#{}",
+            self.modules[address.module].name,
+            self.entry(address).id
+        )
     }
 
     /// `text` continues a sentence that starts with the record's name.
     pub fn finding(&self, address: Address, code: Code, text: &str) -> Finding {
-        self.locate(address, Finding::new(code, format!("{} {text}", self.name_of(address))))
+        self.locate(
+            address,
+            Finding::new(code, format!("{} {text}", self.name_of(address))),
+        )
     }
 
     pub fn warning(&self, address: Address, code: Code, text: &str) -> Finding {
-        self.finding(address, code, text).with_severity(Severity::Warning)
+        self.finding(address, code, text)
+            .with_severity(Severity::Warning)
     }
 
     pub fn locate(&self, address: Address, finding: Finding) -> Finding {
         let line = self.record(address).number.into();
-        finding.in_file(self.modules[address.module].label).at_line(line).about(&self.name_of(address))
+        finding
+            .in_file(self.modules[address.module].label)
+            .at_line(line)
+            .about(&self.name_of(address))
     }
 
     /// Whether CATX relates the two modules, in either order. A name there may end in `*`.
@@ -236,7 +307,9 @@ impl<'a> Transfer<'a> {
         records.find(|&record| {
             let fits = |label, name: &str| {
                 let pattern = self.word(record, label);
-                pattern.strip_suffix('*').map_or(pattern == name, |prefix| name.starts_with(prefix))
+                pattern
+                    .strip_suffix('*')
+                    .map_or(pattern == name, |prefix| name.starts_with(prefix))
             };
             (fits("NAM1", one) && fits("NAM2", other)) || (fits("NAM1", other) && fits("NAM2", one))
         })

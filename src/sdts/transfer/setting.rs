@@ -33,28 +33,38 @@ impl Setting {
         wanted_unit: Option<HeightUnit>,
         findings: &mut Findings,
     ) -> Self {
-        let first =
-            |tag, label| transfer.records_of(tag).next().map(|(_, record)| transfer.word(record, label));
-        let is_cadd =
-            first(b"IDEN", "PRID").is_some_and(|name| name == IDENTIFICATION[0].1 || name.contains("CADD"));
+        let first = |tag, label| {
+            transfer
+                .records_of(tag)
+                .next()
+                .map(|(_, record)| transfer.word(record, label))
+        };
+        let is_cadd = first(b"IDEN", "PRID")
+            .is_some_and(|name| name == IDENTIFICATION[0].1 || name.contains("CADD"));
         let mut setting = Self {
             is_cadd,
-            crs: description.map_or_else(|| crs(transfer, findings), |description| description.crs.clone()),
+            crs: description.map_or_else(
+                || crs(transfer, findings),
+                |description| description.crs.clone(),
+            ),
             is_geographic: first(b"IREF", "XLBL").is_some_and(|label| label == "LONGITUDE"),
             grids: grids(transfer, findings),
             metadata: metadata(transfer),
         };
         // Only the CADD profile says what Z is in (§3.3.2).
         let source = description.and_then(|description| description.heights);
-        let unit = wanted_unit.or(source.map(|(unit, _)| unit)).unwrap_or(HeightUnit::Metre);
+        let unit = wanted_unit
+            .or(source.map(|(unit, _)| unit))
+            .unwrap_or(HeightUnit::Metre);
         for grid in setting.grids.iter_mut().flatten().filter(|_| is_cadd) {
             let (stored_unit, axis) = source.unwrap_or((HeightUnit::Inch, grid.axes[2]));
             grid.axes[2] = axis.times(stored_unit.size_in(unit));
         }
         if setting.has_z() {
-            setting
-                .metadata
-                .push(("Z_UNIT".to_owned(), if is_cadd { unit.name() } else { "UNSTATED" }.to_owned()));
+            setting.metadata.push((
+                "Z_UNIT".to_owned(),
+                if is_cadd { unit.name() } else { "UNSTATED" }.to_owned(),
+            ));
         }
         setting
     }
@@ -76,13 +86,24 @@ impl Grid {
             name if name.starts_with("BFP") => Number::Float,
             _ => Number::Signed,
         };
-        let height = encoding(if transfer.word(record, "VFMT").is_empty() { "HFMT" } else { "VFMT" });
+        let height = encoding(if transfer.word(record, "VFMT").is_empty() {
+            "HFMT"
+        } else {
+            "VFMT"
+        });
         let grid = Self {
-            axes: [axis("SFAX", "XORG")?, axis("SFAY", "YORG")?, axis("SFAZ", "ZORG")?],
+            axes: [
+                axis("SFAX", "XORG")?,
+                axis("SFAY", "YORG")?,
+                axis("SFAZ", "ZORG")?,
+            ],
             numbers: [encoding("HFMT"), encoding("HFMT"), height],
             has_z: transfer.word(record, "SATP").starts_with('3'),
         };
-        grid.axes[..2 + usize::from(grid.has_z)].iter().all(|axis| axis.scale != 0.0).then_some(grid)
+        grid.axes[..2 + usize::from(grid.has_z)]
+            .iter()
+            .all(|axis| axis.scale != 0.0)
+            .then_some(grid)
     }
 
     /// Appends the spatial addresses of a field. `None` if one cannot be trusted.
@@ -95,7 +116,11 @@ impl Grid {
             return None;
         }
         let labels = &field.definition.labels;
-        let dimension = if labels.iter().any(|label| label == "Z") { 3 } else { 2 };
+        let dimension = if labels.iter().any(|label| label == "Z") {
+            3
+        } else {
+            2
+        };
         // Labels that are not X and Y name whole addresses, whose size IREF gives.
         let (dimension, is_swapped) = match labels.iter().position(|label| label == "X") {
             Some(column) => (dimension, column == 1),
@@ -103,26 +128,40 @@ impl Grid {
         };
         let is_32_bits = |format: &Format| format.kind == Kind::Bits && format.width == Some(4);
         // Both profiles require BI32, which is worth a loop of its own.
-        if let (2, false, [Number::Signed, Number::Signed, _], (pairs, [])) =
-            (dimension, is_swapped, self.numbers, field.data.as_chunks::<8>())
-            && labels.len() <= 2
+        if let (2, false, [Number::Signed, Number::Signed, _], (pairs, [])) = (
+            dimension,
+            is_swapped,
+            self.numbers,
+            field.data.as_chunks::<8>(),
+        ) && labels.len() <= 2
             && field.definition.formats.iter().all(is_32_bits)
             && !field.definition.formats.is_empty()
             && let Some((east, north)) = self.axes[0].decoder().zip(self.axes[1].decoder())
         {
             let pairs = pairs.iter().map(|&pair| i64::from_be_bytes(pair));
-            out.extend(pairs.map(|pair| Vertex::new(east((pair >> 32) as i32), north(pair as i32))));
+            out.extend(
+                pairs.map(|pair| Vertex::new(east((pair >> 32) as i32), north(pair as i32))),
+            );
             return Some(());
         }
         out.reserve(field.data.len() / 8);
         let (mut values, mut rank) = ([0.0; 3], 0);
         for subfield in field.subfields() {
-            let axis = if is_swapped && rank < 2 { 1 - rank } else { rank };
+            let axis = if is_swapped && rank < 2 {
+                1 - rank
+            } else {
+                rank
+            };
             values[axis] = self.axes[axis].decode(subfield.number(self.numbers[axis])?);
             rank += 1;
             if rank == dimension {
                 out.push(
-                    Some(Vertex { x: values[0], y: values[1], z: values[2] }).filter(|at| at.is_usable())?,
+                    Some(Vertex {
+                        x: values[0],
+                        y: values[1],
+                        z: values[2],
+                    })
+                    .filter(|at| at.is_usable())?,
                 );
                 rank = 0;
             }
@@ -142,28 +181,55 @@ fn grids(transfer: &Transfer<'_>, findings: &mut Findings) -> Vec<Option<Grid>> 
     }
     if all.is_empty() && !transfer.damaged.contains(b"IREF") {
         let message = "the transfer has no IREF record, so no coordinate can be decoded";
-        findings.push(Finding::new(codes::D005, message).in_file(transfer.catalog_label).as_damage());
+        findings.push(
+            Finding::new(codes::D005, message)
+                .in_file(transfer.catalog_label)
+                .as_damage(),
+        );
     }
     let do_agree = all.windows(2).all(|pair| pair[0].1 == pair[1].1);
     let grids = transfer.modules.iter().map(|module| {
-        let is_related =
-            |address: Address| transfer.relation(&module.name, &transfer.modules[address.module].name);
-        let own = all.iter().find(|&&(address, _)| do_agree || is_related(address).is_some());
+        let is_related = |address: Address| {
+            transfer.relation(&module.name, &transfer.modules[address.module].name)
+        };
+        let own = all
+            .iter()
+            .find(|&&(address, _)| do_agree || is_related(address).is_some());
         let has_addresses = [profile::POINT, profile::LINE, profile::ARC].contains(&module.tag);
         if own.is_none() && !do_agree && has_addresses {
-            let message =
-                format!("IREF modules differ, and CATX does not say which one {} follows", module.name);
-            findings.push(Finding::new(codes::D009, message).in_file(module.label).as_damage());
+            let message = format!(
+                "IREF modules differ, and CATX does not say which one {} follows",
+                module.name
+            );
+            findings.push(
+                Finding::new(codes::D009, message)
+                    .in_file(module.label)
+                    .as_damage(),
+            );
         }
-        let mut grid = own.and_then(|&(_, grid)| grid).filter(|_| module.has_true_bytes)?;
-        let mut labels = module.file.definitions.iter().flat_map(|definition| &definition.labels);
+        let mut grid = own
+            .and_then(|&(_, grid)| grid)
+            .filter(|_| module.has_true_bytes)?;
+        let mut labels = module
+            .file
+            .definitions
+            .iter()
+            .flat_map(|definition| &definition.labels);
         if has_addresses && !grid.has_z && labels.any(|label| label == "Z") {
             grid.has_z = grid.axes[2].scale != 0.0;
-            let fate = if grid.has_z { "they are kept" } else { "they have no scale, and are left out" };
-            let message =
-                format!("{} has heights where IREF declares none; {fate}; correct IREF", module.name);
+            let fate = if grid.has_z {
+                "they are kept"
+            } else {
+                "they have no scale, and are left out"
+            };
+            let message = format!(
+                "{} has heights where IREF declares none; {fate}; correct IREF",
+                module.name
+            );
             findings.push(
-                Finding::new(codes::D009, message).in_file(module.label).with_severity(Severity::Warning),
+                Finding::new(codes::D009, message)
+                    .in_file(module.label)
+                    .with_severity(Severity::Warning),
             );
         }
         Some(grid)
@@ -173,7 +239,10 @@ fn grids(transfer: &Transfer<'_>, findings: &mut Findings) -> Vec<Option<Grid>> 
 
 fn crs(transfer: &Transfer<'_>, findings: &mut Findings) -> Option<Crs> {
     let Some((address, record)) = transfer.records_of(b"XREF").next() else {
-        let finding = Finding::new(codes::D010, "the transfer has no XREF record, so the layers have no CRS");
+        let finding = Finding::new(
+            codes::D010,
+            "the transfer has no XREF record, so the layers have no CRS",
+        );
         findings.push(finding.in_file(transfer.catalog_label));
         return None;
     };
@@ -184,7 +253,11 @@ fn crs(transfer: &Transfer<'_>, findings: &mut Findings) -> Option<Crs> {
             "has system \"{name}\", datum \"{datum}\" and zone \"{zone}\", which no EPSG code is sure to match, \
              so the layers have no CRS; assign one, as with -a_srs"
         );
-        findings.push(transfer.finding(address, codes::D010, &text).with_severity(Severity::Warning));
+        findings.push(
+            transfer
+                .finding(address, codes::D010, &text)
+                .with_severity(Severity::Warning),
+        );
     }
     system.map(|system| Crs::Epsg(system.epsg))
 }
@@ -192,20 +265,34 @@ fn crs(transfer: &Transfer<'_>, findings: &mut Findings) -> Option<Crs> {
 fn metadata(transfer: &Transfer<'_>) -> Vec<(String, String)> {
     let mut metadata = Vec::new();
     for tag in [b"IDEN", b"IREF", b"XREF", b"SCUR"] {
-        let fields = transfer.records_of(tag).take(1).flat_map(|(_, record)| record.fields());
+        let fields = transfer
+            .records_of(tag)
+            .take(1)
+            .flat_map(|(_, record)| record.fields());
         for field in fields.filter(|field| !profile::POINTERS.contains(&field.tag())) {
             for (label, subfield) in field.definition.labels.iter().zip(field.subfields()) {
                 let value = transfer.decode(subfield.bytes.trim_ascii());
-                if !value.is_empty() && !subfield.format.is_binary() && label != "MODN" && label != "RCID" {
-                    metadata.push((format!("{}_{label}", shown(field.tag())), value.into_owned()));
+                if !value.is_empty()
+                    && !subfield.format.is_binary()
+                    && label != "MODN"
+                    && label != "RCID"
+                {
+                    metadata.push((
+                        format!("{}_{label}", shown(field.tag())),
+                        value.into_owned(),
+                    ));
                 }
             }
         }
     }
     for tag in &QUALITY {
-        let texts: Vec<_> =
-            transfer.records_of(tag).map(|(_, record)| transfer.text(record, "COMT")).collect();
-        metadata.extend((!texts.is_empty()).then(|| (format!("{}_COMT", shown(tag)), texts.join("\n"))));
+        let texts: Vec<_> = transfer
+            .records_of(tag)
+            .map(|(_, record)| transfer.text(record, "COMT"))
+            .collect();
+        metadata.extend(
+            (!texts.is_empty()).then(|| (format!("{}_COMT", shown(tag)), texts.join("\n"))),
+        );
     }
     metadata
 }

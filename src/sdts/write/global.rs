@@ -15,8 +15,12 @@ use crate::storage::File;
 /// Whether the reader makes this item of metadata from the modules here.
 pub fn is_rewritten(key: &str) -> bool {
     key == "Z_UNIT"
-        || ["IDEN_", "CONF_", "IREF_", "XREF_"].iter().any(|prefix| key.starts_with(prefix))
-        || QUALITY.iter().any(|tag| key == format!("{}_COMT", shown(tag)))
+        || ["IDEN_", "CONF_", "IREF_", "XREF_"]
+            .iter()
+            .any(|prefix| key.starts_with(prefix))
+        || QUALITY
+            .iter()
+            .any(|tag| key == format!("{}_COMT", shown(tag)))
 }
 
 pub struct Transfer<'t> {
@@ -43,7 +47,10 @@ impl Transfer<'_> {
         columns: &[Columns<'_>],
         encoding: &'e Encoding,
     ) -> Vec<File> {
-        let mut modules = vec![self.identification(&data, encoding), cross_references(&data, encoding)];
+        let mut modules = vec![
+            self.identification(&data, encoding),
+            cross_references(&data, encoding),
+        ];
         modules.extend(self.references(encoding));
         modules.extend(self.dictionary(columns, encoding));
         modules.extend(self.quality(encoding));
@@ -52,46 +59,104 @@ impl Transfer<'_> {
         let count = modules.len() + 2;
         let mut listed: Vec<_> = modules
             .iter()
-            .map(|module| (module.name.as_str(), module.tag, module.records(), module.address_count))
+            .map(|module| {
+                (
+                    module.name.as_str(),
+                    module.tag,
+                    module.records(),
+                    module.address_count,
+                )
+            })
             .collect();
         listed.insert(1, ("CATD", *b"CATD", count, 0));
         listed.insert(2, ("STAT", *b"STAT", count, 0));
         let mut catalog = module(b"CATD", "NAME TYPE FILE EXTR COMT", encoding);
         let mut statistics = module(b"STAT", "MNTF MNRF NREC:I NSAD:I", encoding);
         for (name, tag, records, addresses) in listed {
-            let (file, comment) =
-                (format!("{}{name}.DDF", encoding.prefix), if name == "IDEN" { SIGNATURE } else { "" });
+            let (file, comment) = (
+                format!("{}{name}.DDF", encoding.prefix),
+                if name == "IDEN" { SIGNATURE } else { "" },
+            );
             catalog.row(&[name, type_name(&tag), &file, "N", comment]);
-            statistics.row(&[type_name(&tag), name, &records.to_string(), &addresses.to_string()]);
+            statistics.row(&[
+                type_name(&tag),
+                name,
+                &records.to_string(),
+                &addresses.to_string(),
+            ]);
         }
-        modules.into_iter().chain([statistics, catalog]).map(ModuleWriter::finish).collect()
+        modules
+            .into_iter()
+            .chain([statistics, catalog])
+            .map(ModuleWriter::finish)
+            .collect()
     }
 
     fn source(&self, key: &str) -> Option<&str> {
-        self.contents.metadata.iter().find(|(known, _)| known == key).map(|(_, value)| value.as_str())
+        self.contents
+            .metadata
+            .iter()
+            .find(|(known, _)| known == key)
+            .map(|(_, value)| value.as_str())
     }
 
     fn system(&self) -> Option<systems::System> {
         systems::all().find(|system| Some(Crs::Epsg(system.epsg)) == self.description.crs)
     }
 
-    fn identification<'e>(&self, data: &[ModuleWriter<'_>], encoding: &'e Encoding) -> ModuleWriter<'e> {
+    fn identification<'e>(
+        &self,
+        data: &[ModuleWriter<'_>],
+        encoding: &'e Encoding,
+    ) -> ModuleWriter<'e> {
         let conformance = delimited(b"CONF", "FFYN VGYN GTYN RCYN EXSP:I FTLV:I");
         let labels = "STID STVS DOCU PRID PRVS PDOC TITL DAST MPDT DCDT";
         let mut module = ModuleWriter::delimited("IDEN", b"IDEN", labels, &[conformance], encoding);
-        let title = self.options.title.as_deref().or(self.source("IDEN_TITL")).unwrap_or("Untitled");
+        let title = self
+            .options
+            .title
+            .as_deref()
+            .or(self.source("IDEN_TITL"))
+            .unwrap_or("Untitled");
         let [profile, version, document] = IDENTIFICATION.map(|(_, value)| value);
-        let standard = ["SPATIAL DATA TRANSFER STANDARD", "1998 JUNE 9", "ANSI NCITS 320-1998"];
-        let (map_date, date) = (self.source("IDEN_MPDT").unwrap_or(""), self.options.date.to_string());
+        let standard = [
+            "SPATIAL DATA TRANSFER STANDARD",
+            "1998 JUNE 9",
+            "ANSI NCITS 320-1998",
+        ];
+        let (map_date, date) = (
+            self.source("IDEN_MPDT").unwrap_or(""),
+            self.options.date.to_string(),
+        );
         module.row(
-            &[&standard[..], &[profile, version, document, title, "OGR layers", map_date, &date]].concat(),
+            &[
+                &standard[..],
+                &[
+                    profile,
+                    version,
+                    document,
+                    title,
+                    "OGR layers",
+                    map_date,
+                    &date,
+                ],
+            ]
+            .concat(),
         );
         let has = |codes: &[&str]| {
-            yes_or_no(data.iter().any(|module| module.records() > 0 && codes.contains(&&module.name[..2])))
+            yes_or_no(
+                data.iter()
+                    .any(|module| module.records() > 0 && codes.contains(&&module.name[..2])),
+            )
         };
         let plain = ["NE", "NL", "NP", "LS", "LD", "LU", "AC", "AE", "AU", "AB"];
-        let reference = self.system().map_or(self.description.crs.as_ref().map_or("3", |_| "2"), |_| "1");
-        module.cells(b"CONF", &[has(&["FF"]), has(&plain), "Y", "N", reference, "4"]);
+        let reference = self
+            .system()
+            .map_or(self.description.crs.as_ref().map_or("3", |_| "2"), |_| "1");
+        module.cells(
+            b"CONF",
+            &[has(&["FF"]), has(&plain), "Y", "N", reference, "4"],
+        );
         module
     }
 
@@ -103,19 +168,37 @@ impl Transfer<'_> {
             None => ["OTHER", "OTHER"],
         };
         let mut axes: Vec<Axis> = self.precision.axes[..2].into();
-        axes.extend(self.description.heights.map(|(unit, axis)| axis.times(unit.size_in(HeightUnit::Inch))));
-        let real = |number: f64| format!("{number}{}", if number.fract() == 0.0 { ".0" } else { "" });
-        let numbers: Vec<String> =
-            axes.iter().map(|axis| axis.scale).chain(axes.iter().map(|axis| axis.origin)).map(real).collect();
+        axes.extend(
+            self.description
+                .heights
+                .map(|(unit, axis)| axis.times(unit.size_in(HeightUnit::Inch))),
+        );
+        let real =
+            |number: f64| format!("{number}{}", if number.fract() == 0.0 { ".0" } else { "" });
+        let numbers: Vec<String> = axes
+            .iter()
+            .map(|axis| axis.scale)
+            .chain(axes.iter().map(|axis| axis.origin))
+            .map(real)
+            .collect();
         let (labels, start): (_, &[&str]) = match axes.len() {
-            2 => ("SATP XLBL YLBL HFMT SFAX:R SFAY:R XORG:R YORG:R", &["2-TUPLE", x_label, y_label, "BI32"]),
+            2 => (
+                "SATP XLBL YLBL HFMT SFAX:R SFAY:R XORG:R YORG:R",
+                &["2-TUPLE", x_label, y_label, "BI32"],
+            ),
             _ => (
                 "SATP XLBL YLBL HFMT VFMT SFAX:R SFAY:R SFAZ:R XORG:R YORG:R ZORG:R",
                 &["3-TUPLE", x_label, y_label, "BI32", "BI32"],
             ),
         };
         let mut internal = module(b"IREF", labels, encoding);
-        internal.row(&start.iter().copied().chain(numbers.iter().map(String::as_str)).collect::<Vec<_>>());
+        internal.row(
+            &start
+                .iter()
+                .copied()
+                .chain(numbers.iter().map(String::as_str))
+                .collect::<Vec<_>>(),
+        );
 
         let mut external = module(b"XREF", "RSNM HDAT ZONE PROJ", encoding);
         match self.system() {
@@ -129,20 +212,42 @@ impl Transfer<'_> {
     fn dictionary<'e>(&self, all: &[Columns<'_>], encoding: &'e Encoding) -> [ModuleWriter<'e>; 3] {
         let mut definitions = module(b"DDDF", "EORA EALB SRCE DFIN AUTH ADSC", encoding);
         let mut domains = module(b"DDOM", "ATLB AUTH ATYP ADVF ADMU RAVA DVAL DVDF", encoding);
-        let mut schemas = module(b"DDSH", "NAME TYPE ETLB EUTH ATLB AUTH FMT UNIT MXLN:I KEY", encoding);
-        for Columns { table, module, labels, extras } in all {
+        let mut schemas = module(
+            b"DDSH",
+            "NAME TYPE ETLB EUTH ATLB AUTH FMT UNIT MXLN:I KEY",
+            encoding,
+        );
+        for Columns {
+            table,
+            module,
+            labels,
+            extras,
+        } in all
+        {
             let (entity, source) = (table.schema.name.as_str(), "The schema of the source data");
             let authority = format!("The producer of {entity}");
-            definitions.row(&["ENT", entity, source, &format!("A feature of {entity}"), module, &authority]);
+            definitions.row(&[
+                "ENT",
+                entity,
+                source,
+                &format!("A feature of {entity}"),
+                module,
+                &authority,
+            ]);
             let extra = |&label: &&str| Field {
                 alias: Some("Kept for Arpent, to restore the feature".into()),
                 ..Field::text(label)
             };
             let extra_fields: Vec<Field> = extras.iter().map(extra).collect();
-            let labels = labels.iter().map(String::as_str).chain(extras.iter().copied());
+            let labels = labels
+                .iter()
+                .map(String::as_str)
+                .chain(extras.iter().copied());
             for (field, label) in table.schema.fields.iter().chain(&extra_fields).zip(labels) {
-                let (format, width) =
-                    (values::format(field.kind), Some(field.width).filter(|&width| width > 0));
+                let (format, width) = (
+                    values::format(field.kind),
+                    Some(field.width).filter(|&width| width > 0),
+                );
                 let width = width.map_or(String::new(), |width| width.to_string());
                 definitions.row(&[
                     "ATT",
@@ -152,7 +257,9 @@ impl Transfer<'_> {
                     module,
                     &authority,
                 ]);
-                schemas.row(&[module, "ATPR", entity, module, label, module, format, "", &width, "NOKEY"]);
+                schemas.row(&[
+                    module, "ATPR", entity, module, label, module, format, "", &width, "NOKEY",
+                ]);
                 self.domain(field, [label, module], &mut domains);
             }
         }
@@ -170,17 +277,26 @@ impl Transfer<'_> {
         let mut add = |kind, role, value: &str, meaning: &str| {
             module.row(&[label, authority, kind, format, "", role, value, meaning])
         };
-        if let Some(domain) =
-            self.contents.domains.iter().find(|domain| Some(&domain.name) == field.domain.as_ref())
+        if let Some(domain) = self
+            .contents
+            .domains
+            .iter()
+            .find(|domain| Some(&domain.name) == field.domain.as_ref())
         {
-            for (rank, (value, meaning)) in
-                domain.codes.iter().enumerate().filter(|(_, code)| !code.0.is_empty())
+            for (rank, (value, meaning)) in domain
+                .codes
+                .iter()
+                .enumerate()
+                .filter(|(_, code)| !code.0.is_empty())
             {
                 match domain.form {
                     DomainForm::Coded => add("ENUMERATED", "VALUE", value, meaning),
-                    DomainForm::Range => {
-                        add(plain_type, if rank == 0 { "MIN" } else { "MAX" }, value, meaning)
-                    }
+                    DomainForm::Range => add(
+                        plain_type,
+                        if rank == 0 { "MIN" } else { "MAX" },
+                        value,
+                        meaning,
+                    ),
                     DomainForm::Glob => break,
                 };
             }
@@ -194,7 +310,12 @@ impl Transfer<'_> {
         let Precision { axes, shifts, .. } = self.precision;
         let Tally { tiled, loose, gaps } = self.tally;
         let (layers, date) = (self.contents.tables.len(), self.options.date);
-        let features: usize = self.contents.tables.iter().map(|table| table.rows.len()).sum();
+        let features: usize = self
+            .contents
+            .tables
+            .iter()
+            .map(|table| table.rows.len())
+            .sum();
         let heights = self.description.heights.map_or(String::new(), |(unit, _)| {
             let (unit, shift) = (unit.name(), shifts[1]);
             format!(" Heights were in {unit}, moved by at most {shift} of that, and are given in inches; their datum is the source's.")
@@ -218,8 +339,9 @@ impl Transfer<'_> {
         ];
         let report = |(tag, text): (&[u8; 4], String)| {
             let mut module = module(tag, "COMT", encoding);
-            let inherited =
-                self.source(&format!("{}_COMT", shown(tag))).map(|text| format!("The source said: {text}"));
+            let inherited = self
+                .source(&format!("{}_COMT", shown(tag)))
+                .map(|text| format!("The source said: {text}"));
             for text in [text].iter().chain(&inherited) {
                 module.row(&[&text.replace('\n', " ")]);
             }
@@ -232,12 +354,27 @@ impl Transfer<'_> {
 fn cross_references<'e>(data: &[ModuleWriter<'_>], encoding: &'e Encoding) -> ModuleWriter<'e> {
     let mut catalog = module(b"CATX", "NAM1 TYP1 NAM2 TYP2 COMT", encoding);
     let primary = type_name(b"ATPR");
-    catalog.row(&["DQLC", type_name(b"DQLC"), "A*", primary, "States how null is written"]);
+    catalog.row(&[
+        "DQLC",
+        type_name(b"DQLC"),
+        "A*",
+        primary,
+        "States how null is written",
+    ]);
     for module in data {
         if let Some((attributes, is_shared)) = &module.attributes {
-            let comment =
-                if *is_shared { "JJ: the parts of a feature share its record" } else { "One to one" };
-            catalog.row(&[&module.name, type_name(&module.tag), attributes, primary, comment]);
+            let comment = if *is_shared {
+                "JJ: the parts of a feature share its record"
+            } else {
+                "One to one"
+            };
+            catalog.row(&[
+                &module.name,
+                type_name(&module.tag),
+                attributes,
+                primary,
+                comment,
+            ]);
         }
     }
     catalog

@@ -38,7 +38,9 @@ fn suffixes() -> impl Iterator<Item = String> {
     let characters = || ('0'..='9').chain('A'..='Z');
     let mixed = characters().flat_map(move |first| characters().map(move |second| [first, second]));
     let mixed = mixed.filter(|pair| pair[0].is_ascii_digit() != pair[1].is_ascii_digit());
-    (1..100).map(|number| format!("{number:02}")).chain(mixed.map(String::from_iter))
+    (1..100)
+        .map(|number| format!("{number:02}"))
+        .chain(mixed.map(String::from_iter))
 }
 
 pub fn write(contents: &Contents, options: &WriteOptions) -> Result<Output> {
@@ -50,20 +52,35 @@ pub fn write(contents: &Contents, options: &WriteOptions) -> Result<Output> {
         )));
     }
     let crs = common_crs(tables)?;
-    let mut layers: Vec<Vec<Feature>> = tables.iter().map(features::of_table).collect::<Result<_>>()?;
+    let mut layers: Vec<Vec<Feature>> = tables
+        .iter()
+        .map(features::of_table)
+        .collect::<Result<_>>()?;
     let precision = precision::fit(&mut layers, options, &mut warnings)?;
     let stated_unit = contents
         .metadata
         .iter()
         .find(|(key, _)| key == "Z_UNIT")
         .and_then(|(_, name)| HeightUnit::named(name));
-    let height_unit = options.height_unit.or(stated_unit).unwrap_or(HeightUnit::Metre);
-    let most_records = layers.iter().map(|features| features::most_records(features)).max().unwrap_or(0);
+    let height_unit = options
+        .height_unit
+        .or(stated_unit)
+        .unwrap_or(HeightUnit::Metre);
+    let most_records = layers
+        .iter()
+        .map(|features| features::most_records(features))
+        .max()
+        .unwrap_or(0);
     let encoding = Encoding::new(&options.prefix, &precision, most_records);
 
     let mut description = Description {
         domains: contents.domains.clone(),
-        metadata: contents.metadata.iter().filter(|(key, _)| !global::is_rewritten(key)).cloned().collect(),
+        metadata: contents
+            .metadata
+            .iter()
+            .filter(|(key, _)| !global::is_rewritten(key))
+            .cloned()
+            .collect(),
         heights: precision.has_z.then_some((height_unit, precision.axes[2])),
         crs,
         layers: Vec::new(),
@@ -75,10 +92,20 @@ pub fn write(contents: &Contents, options: &WriteOptions) -> Result<Output> {
         let own = Columns::of(table, features, format!("AP{suffix}"));
         modules.push(own.write(features, &encoding));
         if table.schema.geometry.is_some() {
-            modules.extend(objects::write(&own, features, &encoding, &mut graphics, &mut tally));
+            modules.extend(objects::write(
+                &own,
+                features,
+                &encoding,
+                &mut graphics,
+                &mut tally,
+            ));
         }
         let (module, labels) = (own.module.clone(), own.labels.clone());
-        description.layers.push(DescribedLayer { module, schema: table.schema.clone(), labels });
+        description.layers.push(DescribedLayer {
+            module,
+            schema: table.schema.clone(),
+            labels,
+        });
         columns.push(own);
     }
     if tables.iter().all(|table| table.schema.geometry.is_none()) {
@@ -91,14 +118,26 @@ pub fn write(contents: &Contents, options: &WriteOptions) -> Result<Output> {
         modules.push(own.write(&[], &encoding));
         columns.push(own);
     }
-    let transfer =
-        global::Transfer { contents, options, description: &description, precision: &precision, tally };
-    Ok(Output { files: transfer.finish(modules, &columns, &encoding), warnings })
+    let transfer = global::Transfer {
+        contents,
+        options,
+        description: &description,
+        precision: &precision,
+        tally,
+    };
+    Ok(Output {
+        files: transfer.finish(modules, &columns, &encoding),
+        warnings,
+    })
 }
 
 fn common_crs(tables: &[Table]) -> Result<Option<Crs>> {
-    let mut stated = tables.iter().filter_map(|table| Some((&table.schema.name, table.schema.crs.as_ref()?)));
-    let Some((first, crs)) = stated.next() else { return Ok(None) };
+    let mut stated = tables
+        .iter()
+        .filter_map(|table| Some((&table.schema.name, table.schema.crs.as_ref()?)));
+    let Some((first, crs)) = stated.next() else {
+        return Ok(None);
+    };
     match stated.find(|(_, other)| *other != crs) {
         Some((name, other)) => Err(Error::unsuitable(format!(
             "a transfer has one CRS, but layer {first} is in {} and layer {name} in {}; reproject them, as with -t_srs",

@@ -17,7 +17,13 @@ pub struct Id {
 
 impl Id {
     pub fn new(module: &str, record: usize) -> Self {
-        Self { module: module.as_bytes().try_into().expect("a module's name has four characters"), record }
+        Self {
+            module: module
+                .as_bytes()
+                .try_into()
+                .expect("a module's name has four characters"),
+            record,
+        }
     }
 }
 
@@ -32,13 +38,25 @@ pub struct Encoding {
 impl Encoding {
     pub fn new(prefix: &str, precision: &Precision, most_records: usize) -> Self {
         let axes = precision.axes[..2 + usize::from(precision.has_z)].to_vec();
-        Self { prefix: prefix.to_owned(), axes, id_digits: most_records.to_string().len().max(6) }
+        Self {
+            prefix: prefix.to_owned(),
+            axes,
+            id_digits: most_records.to_string().len().max(6),
+        }
     }
 
     /// A field of identifiers, each followed by the `more` subfields, given as labels and formats.
-    pub fn ids(&self, tag: &Tag, name: &'static str, is_list: bool, more: &[(&str, &str)]) -> Description {
-        let (labels, formats): (String, String) =
-            more.iter().map(|(label, format)| (format!("!{label}"), format!(",{format}"))).unzip();
+    pub fn ids(
+        &self,
+        tag: &Tag,
+        name: &'static str,
+        is_list: bool,
+        more: &[(&str, &str)],
+    ) -> Description {
+        let (labels, formats): (String, String) = more
+            .iter()
+            .map(|(label, format)| (format!("!{label}"), format!(",{format}")))
+            .unzip();
         let (star, digits) = (if is_list { "*" } else { "" }, self.id_digits);
         Description {
             tag: *tag,
@@ -50,21 +68,38 @@ impl Encoding {
 
     /// `rows` is empty for a single address, `*` for a list, or the names of an array's rows and `*`.
     pub fn addresses(&self, tag: &Tag, name: &'static str, rows: &str) -> Description {
-        let (dimension, labels) = (self.axes.len(), ["X", "Y", "Z"][..self.axes.len()].join("!"));
-        let formats =
-            if rows.is_empty() { format!("({dimension}B(32))") } else { format!("(({dimension}B(32)))") };
-        Description { tag: *tag, name, labels: format!("{rows}{labels}"), formats }
+        let (dimension, labels) = (
+            self.axes.len(),
+            ["X", "Y", "Z"][..self.axes.len()].join("!"),
+        );
+        let formats = if rows.is_empty() {
+            format!("({dimension}B(32))")
+        } else {
+            format!("(({dimension}B(32)))")
+        };
+        Description {
+            tag: *tag,
+            name,
+            labels: format!("{rows}{labels}"),
+            formats,
+        }
     }
 
     pub fn holds(&self, vertex: Vertex) -> bool {
-        self.axes.iter().zip([vertex.x, vertex.y, vertex.z]).all(|(axis, value)| axis.encode(value).is_some())
+        self.axes
+            .iter()
+            .zip([vertex.x, vertex.y, vertex.z])
+            .all(|(axis, value)| axis.encode(value).is_some())
     }
 
     fn push_id(&self, id: Id, out: &mut Vec<u8>) {
         let mut buffer = itoa::Buffer::new();
         let digits = buffer.format(id.record);
         out.extend(id.module);
-        out.extend(std::iter::repeat_n(b' ', self.id_digits.saturating_sub(digits.len())));
+        out.extend(std::iter::repeat_n(
+            b' ',
+            self.id_digits.saturating_sub(digits.len()),
+        ));
         out.extend(digits.as_bytes());
     }
 }
@@ -117,7 +152,10 @@ impl<'e> ModuleWriter<'e> {
     pub fn row(&mut self, cells: &[&str]) -> Id {
         let id = Id::new(&self.name, self.writer.record());
         let (name, number) = (self.name.clone(), id.record.to_string());
-        self.cells(&{ self.tag }, &[&[name.as_str(), number.as_str()], cells].concat());
+        self.cells(
+            &{ self.tag },
+            &[&[name.as_str(), number.as_str()], cells].concat(),
+        );
         id
     }
 
@@ -165,21 +203,44 @@ impl<'e> ModuleWriter<'e> {
     pub fn addresses(&mut self, tag: &Tag, vertices: &[Vertex]) {
         let out = self.writer.field(*tag);
         for vertex in vertices {
-            for (axis, value) in self.encoding.axes.iter().zip([vertex.x, vertex.y, vertex.z]) {
-                out.extend(axis.encode(value).expect("the grid was fitted to this vertex").to_be_bytes());
+            for (axis, value) in self
+                .encoding
+                .axes
+                .iter()
+                .zip([vertex.x, vertex.y, vertex.z])
+            {
+                out.extend(
+                    axis.encode(value)
+                        .expect("the grid was fitted to this vertex")
+                        .to_be_bytes(),
+                );
             }
         }
         self.address_count += vertices.len();
     }
 
     pub fn finish(self) -> File {
-        File { label: format!("{}{}.DDF", self.encoding.prefix, self.name), bytes: self.writer.finish() }
+        File {
+            label: format!("{}{}.DDF", self.encoding.prefix, self.name),
+            bytes: self.writer.finish(),
+        }
     }
 }
 
 pub fn delimited(tag: &Tag, labels: &str) -> Description {
-    let (labels, formats): (Vec<&str>, Vec<&str>) =
-        labels.split_whitespace().map(|label| label.split_once(':').unwrap_or((label, "A"))).unzip();
-    let name = if tag == b"CONF" { "Conformance" } else { type_name(tag) };
-    Description { tag: *tag, name, labels: labels.join("!"), formats: format!("({})", formats.join(",")) }
+    let (labels, formats): (Vec<&str>, Vec<&str>) = labels
+        .split_whitespace()
+        .map(|label| label.split_once(':').unwrap_or((label, "A")))
+        .unzip();
+    let name = if tag == b"CONF" {
+        "Conformance"
+    } else {
+        type_name(tag)
+    };
+    Description {
+        tag: *tag,
+        name,
+        labels: labels.join("!"),
+        formats: format!("({})", formats.join(",")),
+    }
 }

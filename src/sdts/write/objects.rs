@@ -25,13 +25,24 @@ pub struct Tally {
 type Member = (Id, &'static [u8]);
 
 fn descriptions(code: ObjectCode, encoding: &Encoding) -> Vec<Description> {
-    let tag = OBJECTS.iter().find(|(_, codes)| codes.contains(&&code)).map_or(COMPOSITE, |(tag, _)| *tag);
-    let more: &[_] =
-        if tag == ARC { &[("OBRP", "A(2)"), ("SRFC", "A"), ("ORDR", "I")] } else { &[("OBRP", "A(2)")] };
-    let (one, list) =
-        (|tag, name| encoding.ids(tag, name, false, &[]), |tag, name| encoding.ids(tag, name, true, &[]));
+    let tag = OBJECTS
+        .iter()
+        .find(|(_, codes)| codes.contains(&&code))
+        .map_or(COMPOSITE, |(tag, _)| *tag);
+    let more: &[_] = if tag == ARC {
+        &[("OBRP", "A(2)"), ("SRFC", "A"), ("ORDR", "I")]
+    } else {
+        &[("OBRP", "A(2)")]
+    };
+    let (one, list) = (
+        |tag, name| encoding.ids(tag, name, false, &[]),
+        |tag, name| encoding.ids(tag, name, true, &[]),
+    );
     let directed = |tag, name| encoding.ids(tag, name, true, &[("USAG", "A(1)")]);
-    let (attributes, looks) = (list(b"ATID", "Attribute ID"), list(b"RPID", "Representation Module ID"));
+    let (attributes, looks) = (
+        list(b"ATID", "Attribute ID"),
+        list(b"RPID", "Representation Module ID"),
+    );
     let position = |rows| encoding.addresses(b"SADR", "Spatial Address", rows);
     let rest = match (tag, &code) {
         (POINT, b"NO") => vec![position("")],
@@ -40,10 +51,20 @@ fn descriptions(code: ObjectCode, encoding: &Encoding) -> Vec<Description> {
             attributes,
             looks,
             encoding.addresses(b"OSAD", "Orientation Spatial Address", "*"),
-            encoding.ids(b"PAID", "Attribute Primary Foreign ID", false, &[("ATLB", "A")]),
+            encoding.ids(
+                b"PAID",
+                "Attribute Primary Foreign ID",
+                false,
+                &[("ATLB", "A")],
+            ),
         ],
         (POINT, _) => {
-            vec![position(""), attributes, looks, encoding.addresses(b"SSAD", "Symbol Orientation", "")]
+            vec![
+                position(""),
+                attributes,
+                looks,
+                encoding.addresses(b"SSAD", "Symbol Orientation", ""),
+            ]
         }
         (LINE, b"LE") => vec![
             one(b"PIDL", "Polygon ID Left"),
@@ -60,12 +81,19 @@ fn descriptions(code: ObjectCode, encoding: &Encoding) -> Vec<Description> {
             attributes,
             looks,
         ],
-        (RING, _) => vec![directed(b"LAID", "Line or Arc ID"), one(b"PLID", "Polygon ID")],
+        (RING, _) => vec![
+            directed(b"LAID", "Line or Arc ID"),
+            one(b"PLID", "Polygon ID"),
+        ],
         (POLYGON, b"PG") => vec![attributes, list(b"RFID", "Ring ID"), looks],
         (POLYGON, _) => vec![attributes, looks],
         _ => vec![attributes, directed(b"FRID", "Foreign ID")],
     };
-    [vec![encoding.ids(&tag, profile::type_name(&tag), false, more)], rest].concat()
+    [
+        vec![encoding.ids(&tag, profile::type_name(&tag), false, more)],
+        rest,
+    ]
+    .concat()
 }
 
 /// The modules of one layer, made as they are needed.
@@ -78,7 +106,11 @@ struct Modules<'e> {
 impl<'e> Modules<'e> {
     /// Starts with those that the profile requires, and the universe polygon (§4.4.1).
     fn new(suffix: &str, encoding: &'e Encoding) -> Self {
-        let mut modules = Self { suffix: suffix.to_owned(), encoding, by_code: BTreeMap::new() };
+        let mut modules = Self {
+            suffix: suffix.to_owned(),
+            encoding,
+            by_code: BTreeMap::new(),
+        };
         modules.of(*b"NE");
         modules.of(*b"LE");
         modules.of(*b"PC").object(*b"PW");
@@ -105,19 +137,40 @@ pub fn write<'e>(
     tally: &mut Tally,
 ) -> impl Iterator<Item = ModuleWriter<'e>> + use<'e> {
     let polygons: Vec<&Polygon> = (features.iter().flat_map(|feature| &feature.pieces))
-        .filter_map(|piece| if let Geometry::Polygon(rings) = piece { Some(rings) } else { None })
+        .filter_map(|piece| {
+            if let Geometry::Polygon(rings) = piece {
+                Some(rings)
+            } else {
+                None
+            }
+        })
         .collect();
     let partition = Partition::of(&polygons);
     let modules = Modules::new(&columns.module[2..], encoding);
-    let mut layer =
-        Layer { modules, columns, is_set_aside: &partition.is_set_aside, polygon_ids: Vec::new() };
+    let mut layer = Layer {
+        modules,
+        columns,
+        is_set_aside: &partition.is_set_aside,
+        polygon_ids: Vec::new(),
+    };
     for (row, feature) in features.iter().enumerate() {
         let looks = graphics.looks(columns.table.rows.style(row));
         let attributes = Some(Id::new(&columns.module, row + 1));
-        layer.feature(feature, Owner { attributes, is_shared: feature.pieces.len() > 1, looks });
+        layer.feature(
+            feature,
+            Owner {
+                attributes,
+                is_shared: feature.pieces.len() > 1,
+                looks,
+            },
+        );
     }
     layer.topology(&partition);
-    let loose = partition.is_set_aside.iter().filter(|&&is_set_aside| is_set_aside).count();
+    let loose = partition
+        .is_set_aside
+        .iter()
+        .filter(|&&is_set_aside| is_set_aside)
+        .count();
     *tally = Tally {
         tiled: tally.tiled + polygons.len() - loose,
         loose: tally.loose + loose,
@@ -145,14 +198,19 @@ struct Layer<'l, 'e> {
 
 impl<'e> Layer<'_, 'e> {
     fn feature(&mut self, feature: &Feature, owner: Owner<'_>) {
-        let members: Vec<Member> =
-            feature.pieces.iter().map(|piece| self.piece(piece, &feature.role, owner)).collect();
+        let members: Vec<Member> = feature
+            .pieces
+            .iter()
+            .map(|piece| self.piece(piece, &feature.role, owner))
+            .collect();
         if !matches!(members[..], [] | [(_, b"F")]) {
             let module = self.modules.of(*b"FF");
             module.object(*b"FF");
             module.ids(b"ATID", owner.attributes.as_slice());
             module.pointers(b"FRID", members);
-            module.attributes.get_or_insert_with(|| (self.columns.module.clone(), true));
+            module
+                .attributes
+                .get_or_insert_with(|| (self.columns.module.clone(), true));
         }
     }
 
@@ -161,8 +219,10 @@ impl<'e> Layer<'_, 'e> {
         let module = self.modules.of(code);
         if let Some(attributes) = owner.attributes {
             module.ids(b"ATID", &[attributes]);
-            module.attributes.get_or_insert_with(|| (self.columns.module.clone(), false)).1 |=
-                owner.is_shared;
+            module
+                .attributes
+                .get_or_insert_with(|| (self.columns.module.clone(), false))
+                .1 |= owner.is_shared;
         }
         module
     }
@@ -180,7 +240,10 @@ impl<'e> Layer<'_, 'e> {
             }
             (Geometry::Polygon(rings), _) => {
                 let id = if self.is_set_aside[self.polygon_ids.len()] {
-                    let rings: Vec<_> = rings.iter().map(|ring| Geometry::LineString(ring.clone())).collect();
+                    let rings: Vec<_> = rings
+                        .iter()
+                        .map(|ring| Geometry::LineString(ring.clone()))
+                        .collect();
                     self.ringed_polygon(&rings, owner)
                 } else {
                     let id = self.modules.of(*b"PC").object(*b"PC");
@@ -205,13 +268,18 @@ impl<'e> Layer<'_, 'e> {
 
     /// Writes a second point that shows a direction to within a twentieth of a degree.
     fn orient(&mut self, code: ObjectCode, tag: &[u8; 4], from: Vertex, degrees: Option<f64>) {
-        let (encoding, Some((sin, cos))) =
-            (self.modules.encoding, degrees.map(|angle| angle.to_radians().sin_cos()))
-        else {
+        let (encoding, Some((sin, cos))) = (
+            self.modules.encoding,
+            degrees.map(|angle| angle.to_radians().sin_cos()),
+        ) else {
             return;
         };
         let length = 1000.0 * encoding.axes[0].scale;
-        let to = Vertex { x: from.x + length * cos, y: from.y + length * sin, ..from };
+        let to = Vertex {
+            x: from.x + length * cos,
+            y: from.y + length * sin,
+            ..from
+        };
         if encoding.holds(to) {
             self.modules.of(code).addresses(tag, &[to]);
         }
@@ -226,8 +294,13 @@ impl<'e> Layer<'_, 'e> {
     fn label(&mut self, point: Vertex, label: &Label, owner: Owner<'_>) -> Id {
         let id = self.located(*b"NL", point, owner);
         self.orient(*b"NL", b"OSAD", point, label.angle);
-        let column = label.field.map_or(LABEL_TEXT, |field| &self.columns.labels[field]);
-        self.modules.of(*b"NL").pointers(b"PAID", owner.attributes.map(|record| (record, column.as_bytes())));
+        let column = label
+            .field
+            .map_or(LABEL_TEXT, |field| &self.columns.labels[field]);
+        self.modules.of(*b"NL").pointers(
+            b"PAID",
+            owner.attributes.map(|record| (record, column.as_bytes())),
+        );
         id
     }
 
@@ -249,29 +322,56 @@ impl<'e> Layer<'_, 'e> {
         let order = order.map_or(String::new(), |order| order.to_string());
         let module = self.modules.of(code);
         let id = module.start(&[&code[..], b"PLANAR", &[UNIT_END], order.as_bytes()].concat());
-        fields.iter().for_each(|(tag, vertices)| module.addresses(tag, vertices));
+        fields
+            .iter()
+            .for_each(|(tag, vertices)| module.addresses(tag, vertices));
         self.attach(code, owner).ids(b"RPID", owner.looks.records);
         id
     }
 
     /// AC only runs counter-clockwise. An arc too flat to have its centre on the grid is a line of three points.
     fn arc(&mut self, [start, middle, end]: [Vertex; 3], owner: Owner<'_>) -> Member {
-        let Some(arc) =
-            CircularArc::through(start, middle, end).filter(|arc| self.modules.encoding.holds(arc.centre))
+        let Some(arc) = CircularArc::through(start, middle, end)
+            .filter(|arc| self.modules.encoding.holds(arc.centre))
         else {
             return (self.line(*b"LS", &[start, middle, end], owner), b"F");
         };
-        let (address, usage) =
-            if arc.sweep > 0.0 { ([arc.centre, start, end], b"F") } else { ([arc.centre, end, start], b"B") };
-        let owner = Owner { is_shared: owner.is_shared || arc.sweep < 0.0, ..owner };
-        (self.arc_record(*b"AC", None, &[(b"ARAD", &address), (b"CADR", &[middle])], owner), usage)
+        let (address, usage) = if arc.sweep > 0.0 {
+            ([arc.centre, start, end], b"F")
+        } else {
+            ([arc.centre, end, start], b"B")
+        };
+        let owner = Owner {
+            is_shared: owner.is_shared || arc.sweep < 0.0,
+            ..owner
+        };
+        (
+            self.arc_record(
+                *b"AC",
+                None,
+                &[(b"ARAD", &address), (b"CADR", &[middle])],
+                owner,
+            ),
+            usage,
+        )
     }
 
-    fn curve(&mut self, Curve { code, order, points }: &Curve, owner: Owner<'_>) -> Id {
+    fn curve(
+        &mut self,
+        Curve {
+            code,
+            order,
+            points,
+        }: &Curve,
+        owner: Owner<'_>,
+    ) -> Id {
         match code {
-            b"AE" => {
-                self.arc_record(*code, *order, &[(b"ARAD", &points[..3]), (b"ELAD", &points[3..])], owner)
-            }
+            b"AE" => self.arc_record(
+                *code,
+                *order,
+                &[(b"ARAD", &points[..3]), (b"ELAD", &points[3..])],
+                owner,
+            ),
             _ => self.arc_record(*code, *order, &[(b"CADR", points)], owner),
         }
     }
@@ -285,7 +385,11 @@ impl<'e> Layer<'_, 'e> {
                 .iter()
                 .map(|piece| self.piece(piece, &Role::Plain, Owner::default()))
                 .collect();
-            let code = match members.iter().filter(|(id, _)| id.module.starts_with(b"AC")).count() {
+            let code = match members
+                .iter()
+                .filter(|(id, _)| id.module.starts_with(b"AC"))
+                .count()
+            {
                 0 => *b"RS",
                 arcs if arcs == members.len() => *b"RA",
                 _ => *b"RM",
@@ -305,7 +409,9 @@ impl<'e> Layer<'_, 'e> {
     fn topology(&mut self, partition: &Partition) {
         let polygons = self.modules.of(*b"PC");
         let universe = Id::new(&polygons.name, 1);
-        let gaps: Vec<Id> = (0..partition.gap_count).map(|_| polygons.object(*b"PX")).collect();
+        let gaps: Vec<Id> = (0..partition.gap_count)
+            .map(|_| polygons.object(*b"PX"))
+            .collect();
         let node = |&node: &Vertex| self.located(*b"NO", node, Owner::default());
         let nodes: Vec<Id> = partition.nodes.iter().map(node).collect();
         let chains = self.modules.of(*b"LE");

@@ -32,11 +32,17 @@ struct Range {
 }
 
 impl Range {
-    const EMPTY: Self = Self { low: f64::INFINITY, high: f64::NEG_INFINITY, decimals: FEWEST_DECIMALS };
+    const EMPTY: Self = Self {
+        low: f64::INFINITY,
+        high: f64::NEG_INFINITY,
+        decimals: FEWEST_DECIMALS,
+    };
 
     #[inline]
     fn add(&mut self, value: f64) {
-        const POWERS: [f64; 13] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12];
+        const POWERS: [f64; 13] = [
+            1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12,
+        ];
         (self.low, self.high) = (self.low.min(value), self.high.max(value));
         let is_held = |power: f64| !has_moved(value, (value * power).round_ties_even() / power);
         while self.decimals < MOST_DECIMALS && !is_held(POWERS[self.decimals as usize]) {
@@ -58,10 +64,14 @@ impl Range {
     fn axis(self, scale: f64, origin: Option<f64>) -> Axis {
         let is_near_zero = self.low > self.high || self.high.max(-self.low) / scale < REACH;
         let middle = || {
-            let steps = (self.low.midpoint(self.high) / scale / ORIGIN_STEPS).round() * ORIGIN_STEPS;
+            let steps =
+                (self.low.midpoint(self.high) / scale / ORIGIN_STEPS).round() * ORIGIN_STEPS;
             Axis::new(scale, 0.0).times(steps).scale
         };
-        Axis::new(scale, origin.unwrap_or_else(|| if is_near_zero { 0.0 } else { middle() }))
+        Axis::new(
+            scale,
+            origin.unwrap_or_else(|| if is_near_zero { 0.0 } else { middle() }),
+        )
     }
 }
 
@@ -75,7 +85,10 @@ fn for_each_path(layers: &mut [Vec<Feature>], mut visit: impl FnMut(&mut [Vertex
     for feature in layers.iter_mut().flatten() {
         match &mut feature.role {
             Role::Curve(curve) => visit(&mut curve.points),
-            _ => feature.pieces.iter_mut().for_each(|piece| piece.for_each_path_mut(&mut visit)),
+            _ => feature
+                .pieces
+                .iter_mut()
+                .for_each(|piece| piece.for_each_path_mut(&mut visit)),
         }
     }
 }
@@ -93,12 +106,19 @@ fn centres(piece: &Geometry, found: &mut Vec<CircularArc>) {
 fn origin_clear_of_stalls(layers: &mut [Vec<Feature>], axes: &[Axis; 3]) -> Option<f64> {
     let mut stalls = foldhash::HashSet::default();
     for_each_path(layers, |path| {
-        let repeated = path.chunk_by(|a, b| a.coincides(*b)).filter(|run| run.len() > 3).map(|run| run[0]);
+        let repeated = path
+            .chunk_by(|a, b| a.coincides(*b))
+            .filter(|run| run.len() > 3)
+            .map(|run| run[0]);
         stalls.extend(
-            repeated.filter(|at| axes[1].encode(at.y) == Some(0)).filter_map(|at| axes[0].encode(at.x)),
+            repeated
+                .filter(|at| axes[1].encode(at.y) == Some(0))
+                .filter_map(|at| axes[0].encode(at.x)),
         );
     });
-    let steps = (0..).find(|steps| !stalls.contains(steps)).filter(|&steps| steps > 0)?;
+    let steps = (0..)
+        .find(|steps| !stalls.contains(steps))
+        .filter(|&steps| steps > 0)?;
     Some(axes[0].decode(Scalar::Integer(steps.into())))
 }
 
@@ -112,14 +132,23 @@ pub fn fit(
     let add = |ranges: &mut [Range; 3], at: &Vertex| {
         (0..3).for_each(|axis| ranges[axis].add([at.x, at.y, at.z][axis]))
     };
-    for_each_path(layers, |path| path.iter().for_each(|vertex| add(&mut ranges, vertex)));
+    for_each_path(layers, |path| {
+        path.iter().for_each(|vertex| add(&mut ranges, vertex))
+    });
     let size = (ranges[0].high - ranges[0].low).hypot(ranges[1].high - ranges[1].low);
     let mut arcs = Vec::new();
-    layers.iter().flatten().flat_map(|feature| &feature.pieces).for_each(|piece| centres(piece, &mut arcs));
+    layers
+        .iter()
+        .flatten()
+        .flat_map(|feature| &feature.pieces)
+        .for_each(|piece| centres(piece, &mut arcs));
     let needed = ranges[0].decimals.max(ranges[1].decimals);
     let origins = [0, 1].map(|axis| options.origin.map(|origin| origin[axis]));
-    let room =
-        |ranges: &[Range; 3]| ranges[0].most_decimals(origins[0]).min(ranges[1].most_decimals(origins[1]));
+    let room = |ranges: &[Range; 3]| {
+        ranges[0]
+            .most_decimals(origins[0])
+            .min(ranges[1].most_decimals(origins[1]))
+    };
     let mut with_centres = ranges;
     arcs.iter()
         .filter(|arc| arc.radius < FARTHEST_CENTRE * size)
@@ -129,8 +158,14 @@ pub fn fit(
     }
 
     let step = |decimals: i32| format!("1e{}", -decimals).parse().unwrap_or(1.0);
-    let scale =
-        options.scale.unwrap_or_else(|| step(ranges[0].decimals.max(ranges[1].decimals).min(room(&ranges))));
+    let scale = options.scale.unwrap_or_else(|| {
+        step(
+            ranges[0]
+                .decimals
+                .max(ranges[1].decimals)
+                .min(room(&ranges)),
+        )
+    });
     let height_scale = step(ranges[2].decimals.min(ranges[2].most_decimals(None)));
     let mut axes = [
         ranges[0].axis(scale, origins[0]),
@@ -142,8 +177,13 @@ pub fn fit(
     let mut snap = |path: &mut [Vertex]| {
         for vertex in path {
             let before = *vertex;
-            for (axis, value) in [&mut vertex.x, &mut vertex.y, &mut vertex.z].into_iter().enumerate() {
-                let Some(snapped) = axes[axis].snap(*value) else { return stray = Some(before) };
+            for (axis, value) in [&mut vertex.x, &mut vertex.y, &mut vertex.z]
+                .into_iter()
+                .enumerate()
+            {
+                let Some(snapped) = axes[axis].snap(*value) else {
+                    return stray = Some(before);
+                };
                 if has_moved(*value, snapped) {
                     shifts[axis / 2] = shifts[axis / 2].max((snapped - *value).abs());
                 }
@@ -156,7 +196,10 @@ pub fn fit(
         // Rounding can leave a tiny curve without a definition. It is then written as its line.
         if matches!(&feature.role, Role::Curve(curve) if curve.line().is_none()) {
             feature.role = Role::Plain;
-            feature.pieces.iter_mut().for_each(|piece| piece.for_each_path_mut(&mut snap));
+            feature
+                .pieces
+                .iter_mut()
+                .for_each(|piece| piece.for_each_path_mut(&mut snap));
         }
     }
     if let Some(Vertex { x, y, .. }) = stray {
@@ -167,8 +210,11 @@ pub fn fit(
     }
     if let Some(origin) = origin_clear_of_stalls(layers, &axes) {
         axes[0] = Axis::new(scale, origin);
-        let message =
-            || format!("ORIGIN is moved to X = {origin}, as a line repeats the point that was asked for");
+        let message = || {
+            format!(
+                "ORIGIN is moved to X = {origin}, as a line repeats the point that was asked for"
+            )
+        };
         warnings.extend(options.origin.map(|_| message()));
     }
     let cause = if options.scale.is_some() {
@@ -176,11 +222,17 @@ pub fn fit(
     } else {
         "the finest that 32 bits allow over this extent"
     };
-    for (what, shift, scale) in [("coordinates", shifts[0], scale), ("heights", shifts[1], height_scale)] {
-        warnings.extend(
-            (shift > 0.0)
-                .then(|| format!("{what} are rounded to {scale}, {cause}, and move by up to {shift:.2e}")),
-        );
+    for (what, shift, scale) in [
+        ("coordinates", shifts[0], scale),
+        ("heights", shifts[1], height_scale),
+    ] {
+        warnings.extend((shift > 0.0).then(|| {
+            format!("{what} are rounded to {scale}, {cause}, and move by up to {shift:.2e}")
+        }));
     }
-    Ok(Precision { axes, has_z: layers.iter().flatten().any(|feature| feature.has_z), shifts })
+    Ok(Precision {
+        axes,
+        has_z: layers.iter().flatten().any(|feature| feature.has_z),
+        shifts,
+    })
 }

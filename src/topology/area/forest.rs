@@ -12,7 +12,12 @@ const FAN: usize = 8;
 /// West, south, east and north, from the forest's origin.
 type Sides<T> = [T; 4];
 
-const NOTHING: Sides<f32> = [f32::INFINITY, f32::INFINITY, f32::NEG_INFINITY, f32::NEG_INFINITY];
+const NOTHING: Sides<f32> = [
+    f32::INFINITY,
+    f32::INFINITY,
+    f32::NEG_INFINITY,
+    f32::NEG_INFINITY,
+];
 
 struct Node {
     children: Sides<[f32; FAN]>,
@@ -26,16 +31,25 @@ impl Node {
     #[inline(always)]
     fn new(children: Sides<[f32; FAN]>, first: usize, height: u32) -> Self {
         let [west, south, east, north] = children;
-        Self { children, sides: [least(west), least(south), most(east), most(north)], first, height }
+        Self {
+            children,
+            sides: [least(west), least(south), most(east), most(north)],
+            first,
+            height,
+        }
     }
 
     /// A bit for each child that meets the box.
     #[inline(always)]
     fn meeting(&self, sides: Sides<f32>) -> u64 {
-        let ([west, south, east, north], other) =
-            (self.children.map(f32x8::from_array), sides.map(f32x8::splat));
+        let ([west, south, east, north], other) = (
+            self.children.map(f32x8::from_array),
+            sides.map(f32x8::splat),
+        );
         let across = west.simd_le(other[2]) & other[0].simd_le(east);
-        (across & south.simd_le(other[3]) & other[1].simd_le(north)).to_bitmask().into()
+        (across & south.simd_le(other[3]) & other[1].simd_le(north))
+            .to_bitmask()
+            .into()
     }
 
     /// A byte for each child, with a bit for each child of `other` that it meets.
@@ -43,7 +57,8 @@ impl Node {
     fn meeting_pairs(&self, other: &Self) -> u64 {
         let ([west, south, east, north], mut pairs) = (&self.children, 0);
         for child in 0..FAN {
-            pairs |= other.meeting([west[child], south[child], east[child], north[child]]) << (FAN * child);
+            pairs |= other.meeting([west[child], south[child], east[child], north[child]])
+                << (FAN * child);
         }
         pairs
     }
@@ -51,12 +66,18 @@ impl Node {
 
 #[inline(always)]
 fn least(values: [f32; FAN]) -> f32 {
-    values.into_iter().reduce(|a, b| if a < b { a } else { b }).unwrap_or(NOTHING[0])
+    values
+        .into_iter()
+        .reduce(|a, b| if a < b { a } else { b })
+        .unwrap_or(NOTHING[0])
 }
 
 #[inline(always)]
 fn most(values: [f32; FAN]) -> f32 {
-    values.into_iter().reduce(|a, b| if a > b { a } else { b }).unwrap_or(NOTHING[2])
+    values
+        .into_iter()
+        .reduce(|a, b| if a > b { a } else { b })
+        .unwrap_or(NOTHING[2])
 }
 
 #[inline(always)]
@@ -99,18 +120,21 @@ impl Forest {
     fn add(&mut self, ring: &[Vertex]) {
         let (mut level, segments) = (self.nodes.len(), ring.len() - 1);
         for first in (0..segments).step_by(FAN) {
-            let points: [_; FAN + 1] = std::array::from_fn(|rank| &ring[segments.min(first + rank)]);
-            let is_missing =
-                f32x8::from_array([0., 1., 2., 3., 4., 5., 6., 7.]).simd_ge((segments - first) as f32);
+            let points: [_; FAN + 1] =
+                std::array::from_fn(|rank| &ring[segments.min(first + rank)]);
+            let is_missing = f32x8::from_array([0., 1., 2., 3., 4., 5., 6., 7.])
+                .simd_ge((segments - first) as f32);
             let [(west, east), (south, north)] = [0, 1].map(|axis| {
                 let values = points.map(|point| self.rounded(point.xy()[axis], axis));
-                let [from, to] =
-                    [0, 1].map(|end| f32x8::from_array(std::array::from_fn(|rank| values[rank + end])));
+                let [from, to] = [0, 1]
+                    .map(|end| f32x8::from_array(std::array::from_fn(|rank| values[rank + end])));
                 (from.fast_min(to), from.fast_max(to))
             });
             let sides = [west, south, east, north];
-            let children = [0, 1, 2, 3].map(|side| is_missing.select(NOTHING[side].into(), sides[side]));
-            self.nodes.push(Node::new(children.map(f32x8::to_array), first, 0));
+            let children =
+                [0, 1, 2, 3].map(|side| is_missing.select(NOTHING[side].into(), sides[side]));
+            self.nodes
+                .push(Node::new(children.map(f32x8::to_array), first, 0));
         }
         while level + 1 < self.nodes.len() {
             let end = self.nodes.len();
@@ -119,7 +143,8 @@ impl Forest {
                 for (rank, child) in self.nodes[first..end].iter().take(FAN).enumerate() {
                     (0..4).for_each(|side| children[side][rank] = child.sides[side]);
                 }
-                self.nodes.push(Node::new(children, first, self.nodes[first].height + 1));
+                self.nodes
+                    .push(Node::new(children, first, self.nodes[first].height + 1));
             }
             level = end;
         }
@@ -129,7 +154,10 @@ impl Forest {
     /// Only good for comparing with those of other rings.
     pub fn rough_bounds(&self, ring: usize) -> Bounds {
         let [west, south, east, north] = self.nodes[self.roots[ring]].sides.map(f64::from);
-        Bounds { min: [west, south], max: [east, north] }
+        Bounds {
+            min: [west, south],
+            max: [east, north],
+        }
     }
 
     /// Shows the segments of two rings that may meet, by rank. Within one ring, the lower rank comes first.
@@ -144,7 +172,12 @@ impl Forest {
         const APART: u64 = 0x0000_80c0_e0f0_f8fc;
         /// The last child of one node, with the first of the next.
         const JOINT: u64 = 1 << (FAN * (FAN - 1));
-        let Self { nodes, waiting, steps_left, .. } = self;
+        let Self {
+            nodes,
+            waiting,
+            steps_left,
+            ..
+        } = self;
         waiting.clear();
         waiting.push(rings.map(|ring| self.roots[ring]));
         while let Some([one, other]) = waiting.pop() {
@@ -158,11 +191,18 @@ impl Forest {
                 let children = |bit| [a.first + bit / FAN, b.first + bit % FAN];
                 let pairs = a.meeting_pairs(b);
                 if a.height > 0 {
-                    waiting.extend(set_bits(pairs & if one == other { RISING } else { !0 }).map(children));
+                    waiting.extend(
+                        set_bits(pairs & if one == other { RISING } else { !0 }).map(children),
+                    );
                     continue;
                 }
                 let is_next = rings[0] == rings[1] && one + 1 == other;
-                let pairs = pairs & if one == other { APART } else { !(JOINT * u64::from(is_next)) };
+                let pairs = pairs
+                    & if one == other {
+                        APART
+                    } else {
+                        !(JOINT * u64::from(is_next))
+                    };
                 for bit in set_bits(pairs) {
                     *steps_left = steps_left.checked_sub(1)?;
                     visit(children(bit))?;
@@ -185,7 +225,12 @@ impl Forest {
     }
 
     #[inline(always)]
-    fn search(&mut self, window: Sides<f32>, ring: usize, mut visit: impl FnMut(usize)) -> Option<()> {
+    fn search(
+        &mut self,
+        window: Sides<f32>,
+        ring: usize,
+        mut visit: impl FnMut(usize),
+    ) -> Option<()> {
         self.waiting.clear();
         self.waiting.push([self.roots[ring]; 2]);
         while let Some([node, _]) = self.waiting.pop() {

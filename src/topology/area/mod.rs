@@ -61,7 +61,10 @@ impl AreaBuilder {
     /// Loose ends closer than `gap_tolerance` are taken to be one point.
     pub fn inside(&mut self, borders: &[Border<'_>], gap_tolerance: f64) -> Area {
         match self.0.polygons(borders) {
-            Some(polygons) => Area { polygons, defects: Vec::new() },
+            Some(polygons) => Area {
+                polygons,
+                defects: Vec::new(),
+            },
             None => repair::area(borders, gap_tolerance),
         }
     }
@@ -84,18 +87,22 @@ impl Area {
         let is_lost = self.polygons.is_empty();
         let describe = |defect: &Defect| {
             let (code, text) = match defect.kind {
-                DefectKind::Spike if is_lost => {
-                    (codes::T016, "encloses no area, so it has no geometry; redraw it")
-                }
-                DefectKind::Spike => {
-                    (codes::T020, "has a spike or a ring without area, which is left out; remove it")
-                }
-                DefectKind::Crossing => {
-                    (codes::T015, "has a boundary that crosses itself, and is split there; uncross it")
-                }
-                DefectKind::Gap => {
-                    (codes::T014, "has a small gap in its boundary, which is bridged; join the arcs")
-                }
+                DefectKind::Spike if is_lost => (
+                    codes::T016,
+                    "encloses no area, so it has no geometry; redraw it",
+                ),
+                DefectKind::Spike => (
+                    codes::T020,
+                    "has a spike or a ring without area, which is left out; remove it",
+                ),
+                DefectKind::Crossing => (
+                    codes::T015,
+                    "has a boundary that crosses itself, and is split there; uncross it",
+                ),
+                DefectKind::Gap => (
+                    codes::T014,
+                    "has a small gap in its boundary, which is bridged; join the arcs",
+                ),
                 DefectKind::Open if is_lost => (
                     codes::T014,
                     "has a boundary that does not close, so it has no geometry; add the missing arc",
@@ -109,11 +116,21 @@ impl Area {
                     "has a boundary that crosses itself too often, so it has no geometry; redraw it",
                 ),
             };
-            let severity = if defect.kind == DefectKind::Gap { Severity::Warning } else { code.severity };
-            Finding::new(code, format!("{subject} {text}")).with_severity(severity).near(defect.at.xy())
+            let severity = if defect.kind == DefectKind::Gap {
+                Severity::Warning
+            } else {
+                code.severity
+            };
+            Finding::new(code, format!("{subject} {text}"))
+                .with_severity(severity)
+                .near(defect.at.xy())
         };
         let mut findings: Vec<Finding> = self.defects.iter().map(describe).collect();
-        if is_lost && findings.iter().all(|finding| finding.severity < Severity::Error) {
+        if is_lost
+            && findings
+                .iter()
+                .all(|finding| finding.severity < Severity::Error)
+        {
             findings.push(Finding::new(
                 codes::T016,
                 format!("{subject} encloses no area, so it has no geometry; redraw it"),

@@ -45,9 +45,12 @@ impl Nesting {
             self.places.push(place);
         }
         if rings.len() > 1 {
-            let boxes: Vec<Bounds> = (0..rings.len()).map(|ring| self.forest.rough_bounds(ring)).collect();
+            let boxes: Vec<Bounds> = (0..rings.len())
+                .map(|ring| self.forest.rough_bounds(ring))
+                .collect();
             let relate = |a, b| {
-                self.relate(rings, &boxes, [a, b]).map_or(ControlFlow::Break(()), ControlFlow::Continue)
+                self.relate(rings, &boxes, [a, b])
+                    .map_or(ControlFlow::Break(()), ControlFlow::Continue)
             };
             pairs::meeting(&boxes, relate).continue_value()?;
         }
@@ -63,20 +66,42 @@ impl Nesting {
         })?;
         let mut corner = 0;
         self.forest.westernmost(number, |rank| {
-            corner = if ring[rank].sweep_order(ring[corner]).is_lt() { rank } else { corner };
+            corner = if ring[rank].sweep_order(ring[corner]).is_lt() {
+                rank
+            } else {
+                corner
+            };
         })?;
-        let turn = orientation(ring[corner.checked_sub(1).unwrap_or(last)], ring[corner], ring[corner + 1]);
+        let turn = orientation(
+            ring[corner.checked_sub(1).unwrap_or(last)],
+            ring[corner],
+            ring[corner + 1],
+        );
         let is_counter_clockwise = turn == Orientation::CounterClockwise;
-        let place = Place { is_counter_clockwise, west: ring[corner].x, parent: None, is_hole: false };
+        let place = Place {
+            is_counter_clockwise,
+            west: ring[corner].x,
+            parent: None,
+            is_hole: false,
+        };
         (turn != Orientation::Collinear).then_some(place)
     }
 
-    fn relate(&mut self, rings: &[Vec<Vertex>], boxes: &[Bounds], [one, other]: [usize; 2]) -> Option<()> {
+    fn relate(
+        &mut self,
+        rings: &[Vec<Vertex>],
+        boxes: &[Bounds],
+        [one, other]: [usize; 2],
+    ) -> Option<()> {
         let Self { forest, places } = self;
         forest.near_pairs([one, other], |[a, b]| {
             (!meet(segment(&rings[one], a), segment(&rings[other], b))).then_some(())
         })?;
-        let [outer, inner] = if places[one].west < places[other].west { [one, other] } else { [other, one] };
+        let [outer, inner] = if places[one].west < places[other].west {
+            [one, other]
+        } else {
+            [other, one]
+        };
         let (point, mut is_inside) = (rings[inner][0], false);
         if boxes[outer].contains(boxes[inner]) {
             forest.east_of(point, outer, |rank| {
@@ -84,7 +109,9 @@ impl Nesting {
             })?;
         }
         if is_inside {
-            let around = places[inner].parent.filter(|&known| places[known].west > places[outer].west);
+            let around = places[inner]
+                .parent
+                .filter(|&known| places[known].west > places[outer].west);
             places[inner].parent = around.or(Some(outer));
             places[inner].is_hole ^= true;
         }

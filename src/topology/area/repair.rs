@@ -22,7 +22,14 @@ struct Edge {
 
 impl Edge {
     fn new([a, b]: Segment, face: u32) -> Self {
-        Self { ends: if a.sweep_order(b).is_le() { [a, b] } else { [b, a] }, face }
+        Self {
+            ends: if a.sweep_order(b).is_le() {
+                [a, b]
+            } else {
+                [b, a]
+            },
+            face,
+        }
     }
 }
 
@@ -36,7 +43,11 @@ pub(super) fn area(borders: &[Border<'_>], gap_tolerance: f64) -> Area {
                 .filter(|[a, b]| !a.coincides(*b))
                 .map(|ends| Edge::new(ends, border.face)),
         );
-        if let Some(&only) = border.vertices.first().filter(|_| edges.len() == before && borders.len() == 1) {
+        if let Some(&only) = border
+            .vertices
+            .first()
+            .filter(|_| edges.len() == before && borders.len() == 1)
+        {
             area.note(DefectKind::Spike, only);
         }
     }
@@ -57,8 +68,15 @@ fn fill(area: &mut Area, mut edges: Vec<Edge>, gap_tolerance: f64) -> Option<()>
     }
 
     let mut left_out = Vec::new();
-    for separate in [Arrangement::separate_dangling, Arrangement::separate_unclosed] {
-        if let Some(&(at, _)) = arrangement.loose_ends().iter().min_by_key(|(_, degree)| *degree) {
+    for separate in [
+        Arrangement::separate_dangling,
+        Arrangement::separate_unclosed,
+    ] {
+        if let Some(&(at, _)) = arrangement
+            .loose_ends()
+            .iter()
+            .min_by_key(|(_, degree)| *degree)
+        {
             area.note(DefectKind::Open, at);
             let (kept, dropped) = separate(&arrangement);
             left_out.extend(dropped);
@@ -90,7 +108,10 @@ fn arrange(edges: &mut Vec<Edge>, area: &mut Area) -> Option<Arrangement> {
         }
         let cuts = noding::cuts(&segments)?;
         // A vertex that is on a segment in decimals may be a hair across it in binary: that is no defect.
-        if let Some(cut) = cuts.iter().find(|cut| cut.is_crossing && !noding::is_at_vertex(cut, &segments)) {
+        if let Some(cut) = cuts
+            .iter()
+            .find(|cut| cut.is_crossing && !noding::is_at_vertex(cut, &segments))
+        {
             area.note(DefectKind::Crossing, cut.at);
         }
         *edges = noding::split(&segments, &cuts)
@@ -102,13 +123,22 @@ fn arrange(edges: &mut Vec<Edge>, area: &mut Area) -> Option<Arrangement> {
 
 /// By the even-odd rule, an edge drawn twice bounds nothing.
 fn cancel_doubles(mut edges: Vec<Edge>, area: &mut Area) -> Vec<Edge> {
-    let order =
-        |a: &Edge, b: &Edge| a.ends[0].sweep_order(b.ends[0]).then_with(|| a.ends[1].sweep_order(b.ends[1]));
+    let order = |a: &Edge, b: &Edge| {
+        a.ends[0]
+            .sweep_order(b.ends[0])
+            .then_with(|| a.ends[1].sweep_order(b.ends[1]))
+    };
     edges.sort_unstable_by(|a, b| order(a, b).then(a.face.cmp(&b.face)));
     let mut kept = Vec::with_capacity(edges.len());
     for copies in edges.chunk_by(|a, b| order(a, b).is_eq()) {
-        if copies.windows(2).any(|pair| pair[0].face == pair[1].face && pair[0].face != NO_FACE) {
-            area.note(DefectKind::Spike, copies[0].ends[0].towards(copies[0].ends[1], 0.5));
+        if copies
+            .windows(2)
+            .any(|pair| pair[0].face == pair[1].face && pair[0].face != NO_FACE)
+        {
+            area.note(
+                DefectKind::Spike,
+                copies[0].ends[0].towards(copies[0].ends[1], 0.5),
+            );
         }
         if copies.len() % 2 == 1 {
             kept.push(copies[0]);
@@ -120,14 +150,22 @@ fn cancel_doubles(mut edges: Vec<Edge>, area: &mut Area) -> Vec<Edge> {
 /// Segments that join loose ends in pairs, nearest first.
 fn bridges(loose_ends: &[(Vertex, usize)], tolerance: f64) -> Vec<Segment> {
     let points: Vec<Vertex> = loose_ends.iter().map(|&(point, _)| point).collect();
-    let boxes: Vec<Bounds> =
-        points.iter().map(|point| Bounds::of([point]).widened(tolerance / 2.0)).collect();
+    let boxes: Vec<Bounds> = points
+        .iter()
+        .map(|point| Bounds::of([point]).widened(tolerance / 2.0))
+        .collect();
     let mut candidates = Vec::new();
     let mut tests_left = 64 * points.len();
     let _ = pairs::meeting(&boxes, |a, b| {
-        candidates.extend(Some((points[a].distance(points[b]), a, b)).filter(|&(gap, ..)| gap < tolerance));
+        candidates.extend(
+            Some((points[a].distance(points[b]), a, b)).filter(|&(gap, ..)| gap < tolerance),
+        );
         tests_left -= 1;
-        if tests_left == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if tests_left == 0 {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
     });
     candidates.sort_by(|a, b| a.0.total_cmp(&b.0).then((a.1, a.2).cmp(&(b.1, b.2))));
     let mut is_joined = vec![false; points.len()];

@@ -43,12 +43,21 @@ impl FastPath {
     /// Joins the borders end to end. Every end must meet exactly one other.
     fn chain(&mut self, borders: &[Border<'_>]) -> Option<Vec<Vec<Vertex>>> {
         if let [Border { vertices, .. }] = borders {
-            return vertices.first()?.coincides(*vertices.last()?).then(|| vec![closed(vertices.to_vec())]);
+            return vertices
+                .first()?
+                .coincides(*vertices.last()?)
+                .then(|| vec![closed(vertices.to_vec())]);
         }
-        let Self { ends, partner, entries, .. } = self;
+        let Self {
+            ends,
+            partner,
+            entries,
+            ..
+        } = self;
         ends.clear();
         for (number, border) in borders.iter().enumerate() {
-            let key = |vertex: &Vertex| u128::from(vertex.key()[0]) << 64 | u128::from(vertex.key()[1]);
+            let key =
+                |vertex: &Vertex| u128::from(vertex.key()[0]) << 64 | u128::from(vertex.key()[1]);
             ends.extend([
                 (key(border.vertices.first()?), 2 * number),
                 (key(border.vertices.last()?), 2 * number + 1),
@@ -58,7 +67,9 @@ impl FastPath {
         partner.clear();
         partner.resize(ends.len(), None);
         for meeting in ends.chunk_by(|a, b| a.0 == b.0) {
-            let &[(_, one), (_, other)] = meeting else { return None };
+            let &[(_, one), (_, other)] = meeting else {
+                return None;
+            };
             (partner[one], partner[other]) = (Some(other), Some(one));
         }
 
@@ -70,8 +81,12 @@ impl FastPath {
                 entries.push(entry);
                 entry = partner[entry ^ 1].take()?;
             }
-            let mut ring =
-                Vec::with_capacity(entries.iter().map(|entry| borders[entry / 2].vertices.len()).sum());
+            let mut ring = Vec::with_capacity(
+                entries
+                    .iter()
+                    .map(|entry| borders[entry / 2].vertices.len())
+                    .sum(),
+            );
             for entry in entries.drain(..) {
                 let (vertices, shared) = (borders[entry / 2].vertices, ring.len().min(1));
                 if entry % 2 == 0 {

@@ -38,18 +38,32 @@ impl Arrangement {
         points.sort_by(|a, b| a.sweep_order(*b));
         points.dedup_by(|a, b| a.coincides(*b));
         let number = |end: Vertex| points.partition_point(|point| point.sweep_order(end).is_lt());
-        let mut edges: Vec<[usize; 2]> = segments.iter().map(|segment| segment.map(number)).collect();
-        let turn =
-            |a: &[usize; 2], b: &[usize; 2]| upwards(orientation(points[a[0]], points[a[1]], points[b[1]]));
+        let mut edges: Vec<[usize; 2]> =
+            segments.iter().map(|segment| segment.map(number)).collect();
+        let turn = |a: &[usize; 2], b: &[usize; 2]| {
+            upwards(orientation(points[a[0]], points[a[1]], points[b[1]]))
+        };
         edges.sort_unstable_by(|a, b| a[0].cmp(&b[0]).then_with(|| turn(a, b)));
-        if edges.windows(2).any(|pair| pair[0][0] == pair[1][0] && turn(&pair[0], &pair[1]).is_eq()) {
+        if edges
+            .windows(2)
+            .any(|pair| pair[0][0] == pair[1][0] && turn(&pair[0], &pair[1]).is_eq())
+        {
             return None;
         }
         let mut degrees = vec![0; points.len()];
-        edges.as_flattened().iter().for_each(|&end| degrees[end] += 1);
+        edges
+            .as_flattened()
+            .iter()
+            .for_each(|&end| degrees[end] += 1);
         let next = vec![0; edges.len() * 2];
-        let mut arrangement =
-            Self { points, edges, next, below: Vec::new(), is_inside_above: Vec::new(), degrees };
+        let mut arrangement = Self {
+            points,
+            edges,
+            next,
+            below: Vec::new(),
+            is_inside_above: Vec::new(),
+            degrees,
+        };
         arrangement.sweep().then_some(arrangement)
     }
 
@@ -65,8 +79,12 @@ impl Arrangement {
                 upwards(orientation(west, east, self.points[point]))
             };
             let first = self.below.len();
-            let starting =
-                first..first + self.edges[first..].iter().take_while(|edge| edge[0] == point).count();
+            let starting = first
+                ..first
+                    + self.edges[first..]
+                        .iter()
+                        .take_while(|edge| edge[0] == point)
+                        .count();
             ending.clear();
             let [mut lower, above] = line.replace(place, starting.clone(), &mut ending);
             let all_end_here = ending.iter().all(|&edge| self.edges[edge][1] == point);
@@ -82,14 +100,21 @@ impl Arrangement {
                 self.next[leaving ^ 1] = fan[(rank + fan.len() - 1) % fan.len()];
             }
 
-            let new_neighbours =
-                [lower.zip(starting.clone().next()), starting.clone().next_back().or(lower).zip(above)];
-            if new_neighbours.into_iter().flatten().any(|(a, b)| cross(self.segment(a), self.segment(b))) {
+            let new_neighbours = [
+                lower.zip(starting.clone().next()),
+                starting.clone().next_back().or(lower).zip(above),
+            ];
+            if new_neighbours
+                .into_iter()
+                .flatten()
+                .any(|(a, b)| cross(self.segment(a), self.segment(b)))
+            {
                 return false;
             }
             for edge in starting {
                 self.below.push(lower);
-                self.is_inside_above.push(lower.is_none_or(|lower| !self.is_inside_above[lower]));
+                self.is_inside_above
+                    .push(lower.is_none_or(|lower| !self.is_inside_above[lower]));
                 lower = Some(edge);
             }
         }
@@ -107,7 +132,9 @@ impl Arrangement {
     }
 
     fn cycle(&self, start: usize) -> impl Iterator<Item = usize> + '_ {
-        std::iter::successors(Some(start), move |&half| Some(self.next[half]).filter(|&next| next != start))
+        std::iter::successors(Some(start), move |&half| {
+            Some(self.next[half]).filter(|&next| next != start)
+        })
     }
 
     fn origin(&self, half: usize) -> usize {
@@ -119,7 +146,8 @@ impl Arrangement {
         let mut cycles = vec![None; self.next.len()];
         for start in 0..cycles.len() {
             if cycles[start].is_none() {
-                self.cycle(start).for_each(|half| cycles[half] = Some(start));
+                self.cycle(start)
+                    .for_each(|half| cycles[half] = Some(start));
             }
         }
         self.partition(|edge| cycles[2 * edge] != cycles[2 * edge + 1])
@@ -128,8 +156,9 @@ impl Arrangement {
     /// Splits the edges into those that no loose end is connected to, and the others.
     pub fn separate_unclosed(&self) -> (Vec<Segment>, Vec<Segment>) {
         let mut is_reached = vec![false; self.edges.len()];
-        let mut waiting: Vec<usize> =
-            (0..self.next.len()).filter(|&half| self.degrees[self.origin(half)] % 2 == 1).collect();
+        let mut waiting: Vec<usize> = (0..self.next.len())
+            .filter(|&half| self.degrees[self.origin(half)] % 2 == 1)
+            .collect();
         while let Some(half) = waiting.pop() {
             if !std::mem::replace(&mut is_reached[half / 2], true) {
                 waiting.extend([self.next[half], self.next[half ^ 1]]);
@@ -159,14 +188,16 @@ impl Arrangement {
             }
             // This is the lowest edge at the west end of its cycle. With the inside above it, the cycle
             // is an outline. If not, it goes round holes, in the region just above the edge below.
-            let surrounding =
-                self.below[edge].and_then(|lower| owners[lower]).filter(|_| !self.is_inside_above[edge]);
+            let surrounding = self.below[edge]
+                .and_then(|lower| owners[lower])
+                .filter(|_| !self.is_inside_above[edge]);
             let owner = surrounding.unwrap_or_else(|| {
                 polygons.push(Vec::new());
                 polygons.len() - 1
             });
             let start = 2 * edge + usize::from(!self.is_inside_above[edge]);
-            self.cycle(start).for_each(|half| owners[half / 2] = Some(owner));
+            self.cycle(start)
+                .for_each(|half| owners[half / 2] = Some(owner));
             polygons[owner].extend(self.rings(start, &mut depths));
         }
         polygons
@@ -177,12 +208,22 @@ impl Arrangement {
         let mut rings = Vec::new();
         let mut trail: Vec<usize> = Vec::new();
         let mut first = None;
-        for point in self.cycle(start).chain([start]).map(|half| self.origin(half)) {
+        for point in self
+            .cycle(start)
+            .chain([start])
+            .map(|half| self.origin(half))
+        {
             if let Some(depth) = depths[point] {
                 rings.push(
-                    trail[depth..].iter().chain([&point]).map(|&visited| self.points[visited]).collect(),
+                    trail[depth..]
+                        .iter()
+                        .chain([&point])
+                        .map(|&visited| self.points[visited])
+                        .collect(),
                 );
-                trail.drain(depth..).for_each(|visited| depths[visited] = None);
+                trail
+                    .drain(depth..)
+                    .for_each(|visited| depths[visited] = None);
                 first = first.or((depth == 0).then_some(rings.len() - 1));
             }
             depths[point] = Some(trail.len());

@@ -23,11 +23,18 @@ impl SweepLine {
         if chunks.is_empty() {
             chunks.push(Vec::new());
         }
-        let at = chunks[..chunks.len() - 1].partition_point(|chunk| chunk.last().is_some_and(is_below));
+        let at =
+            chunks[..chunks.len() - 1].partition_point(|chunk| chunk.last().is_some_and(is_below));
         let bottom = chunks[at].partition_point(is_below);
-        let below = chunks[at][..bottom].last().or_else(|| chunks[..at].last()?.last()).copied();
+        let below = chunks[at][..bottom]
+            .last()
+            .or_else(|| chunks[..at].last()?.last())
+            .copied();
         loop {
-            let through = chunks[at][bottom..].iter().take_while(|&&edge| place(edge).is_eq()).count();
+            let through = chunks[at][bottom..]
+                .iter()
+                .take_while(|&&edge| place(edge).is_eq())
+                .count();
             removed.extend(chunks[at].drain(bottom..bottom + through));
             if bottom < chunks[at].len() || at + 1 == chunks.len() {
                 break;
@@ -39,7 +46,10 @@ impl SweepLine {
         chunks[at].splice(bottom..bottom, new);
         if !(1..=MOST_IN_CHUNK).contains(&chunks[at].len()) {
             let whole = std::mem::take(&mut chunks[at]);
-            chunks.splice(at..=at, whole.chunks(MOST_IN_CHUNK / 2).map(<[usize]>::to_vec));
+            chunks.splice(
+                at..=at,
+                whole.chunks(MOST_IN_CHUNK / 2).map(<[usize]>::to_vec),
+            );
         }
         [below, above]
     }

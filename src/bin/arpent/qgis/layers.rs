@@ -28,7 +28,11 @@ impl Layer {
     /// Its name in the PCI schema.
     pub fn class(&self) -> String {
         let name = self.name.to_uppercase();
-        if name == LABEL_CLASS { LABELS.to_owned() } else { name.trim_end_matches("_ID").to_owned() }
+        if name == LABEL_CLASS {
+            LABELS.to_owned()
+        } else {
+            name.trim_end_matches("_ID").to_owned()
+        }
     }
 
     pub fn is_legacy(&self) -> bool {
@@ -38,12 +42,21 @@ impl Layer {
 
 pub fn of(request: &Request) -> Result<Vec<Layer>> {
     let path = request.path.display();
-    if Native.read_start(&request.path, 15).is_ok_and(|head| head == b"SQLite format 3") {
-        return of_geopackage(request).with_context(|| format!("{path} cannot be read as a GeoPackage"));
+    if Native
+        .read_start(&request.path, 15)
+        .is_ok_and(|head| head == b"SQLite format 3")
+    {
+        return of_geopackage(request)
+            .with_context(|| format!("{path} cannot be read as a GeoPackage"));
     }
     for driver in Driver::ALL {
-        let Some(dataset) = driver.open(request, &Standalone)? else { continue };
-        dataset.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+        let Some(dataset) = driver.open(request, &Standalone)? else {
+            continue;
+        };
+        dataset
+            .warnings
+            .iter()
+            .for_each(|warning| eprintln!("warning: {warning}"));
         let layer = |layer: &std::sync::Arc<arpent::dataset::Layer>| {
             use GeometryKind::*;
             let shape = layer.schema.geometry.map(|geometry| match geometry.kind {
@@ -82,16 +95,29 @@ fn of_geopackage(request: &Request) -> Result<Vec<Layer>> {
             }
         });
         let crs = match row.get::<_, Option<String>>(2)? {
-            Some(authority) if authority.eq_ignore_ascii_case("EPSG") => Some(Crs::Epsg(row.get(3)?)),
-            _ => row.get::<_, Option<String>>(4)?.filter(|wkt| wkt.contains('[')).map(Crs::Wkt),
+            Some(authority) if authority.eq_ignore_ascii_case("EPSG") => {
+                Some(Crs::Epsg(row.get(3)?))
+            }
+            _ => row
+                .get::<_, Option<String>>(4)?
+                .filter(|wkt| wkt.contains('['))
+                .map(Crs::Wkt),
         };
         let corners = [5, 6, 7, 8].map(|column| row.get::<_, f64>(column));
         let extent = if let [Ok(west), Ok(south), Ok(east), Ok(north)] = corners {
-            Bounds { min: [west, south], max: [east, north] }
+            Bounds {
+                min: [west, south],
+                max: [east, north],
+            }
         } else {
             Bounds::EMPTY
         };
-        Ok(Layer { name: row.get(0)?, shape, crs, extent })
+        Ok(Layer {
+            name: row.get(0)?,
+            shape,
+            crs,
+            extent,
+        })
     })?;
     Ok(layers.collect::<Result<_, _>>()?)
 }

@@ -26,36 +26,72 @@ const fn look(
     farthest: u32,
     rules: &'static [Rule],
 ) -> Look {
-    Look { class, title, group, farthest, is_oriented: false, rules }
+    Look {
+        class,
+        title,
+        group,
+        farthest,
+        is_oriented: false,
+        rules,
+    }
 }
 
 const fn oriented(look: Look) -> Look {
-    Look { is_oriented: true, ..look }
+    Look {
+        is_oriented: true,
+        ..look
+    }
 }
 
 const LINE: &str = "SimpleLine";
 const FILL: &str = "SimpleFill";
 const MARK: &str = "SimpleMarker";
 
-const WATER: &[Stroke] = &[(FILL, "color=#bfe3f7 outline_color=#3c87be outline_width=0.15")];
+const WATER: &[Stroke] = &[(
+    FILL,
+    "color=#bfe3f7 outline_color=#3c87be outline_width=0.15",
+)];
 const THIN: Stroke = (LINE, "line_color=#404040 line_width=0.13");
-const DASHED: Stroke = (LINE, "line_color=#404040 line_width=0.15 use_custom_dash=1 customdash=1.5;0.8");
+const DASHED: Stroke = (
+    LINE,
+    "line_color=#404040 line_width=0.15 use_custom_dash=1 customdash=1.5;0.8",
+);
 const RING: Stroke = (MARK, "name=circle size=1.1 color=#ffffff");
 
 // A party wall, ditch, fence or hedge is marked on both sides of the boundary, and a private one on its owner's.
 const WALL: [Stroke; 2] = [
-    (MARK, "name=line size=2 angle=90 offset=0.5,0 outline_width=0.3"),
-    (MARK, "name=line size=2 angle=90 offset=-0.5,0 outline_width=0.3"),
+    (
+        MARK,
+        "name=line size=2 angle=90 offset=0.5,0 outline_width=0.3",
+    ),
+    (
+        MARK,
+        "name=line size=2 angle=90 offset=-0.5,0 outline_width=0.3",
+    ),
 ];
 const DITCH: [Stroke; 2] = [
-    (MARK, "name=line size=2.4 angle=90 offset=0.5,0 outline_color=#3c87be outline_width=0.3"),
-    (MARK, "name=line size=2.4 angle=90 offset=-0.5,0 outline_color=#3c87be outline_width=0.3"),
+    (
+        MARK,
+        "name=line size=2.4 angle=90 offset=0.5,0 outline_color=#3c87be outline_width=0.3",
+    ),
+    (
+        MARK,
+        "name=line size=2.4 angle=90 offset=-0.5,0 outline_color=#3c87be outline_width=0.3",
+    ),
 ];
-const FENCE: [Stroke; 2] =
-    [(MARK, "name=cross2 size=0.8 offset=0,0.7"), (MARK, "name=cross2 size=0.8 offset=0,-0.7")];
+const FENCE: [Stroke; 2] = [
+    (MARK, "name=cross2 size=0.8 offset=0,0.7"),
+    (MARK, "name=cross2 size=0.8 offset=0,-0.7"),
+];
 const HEDGE: [Stroke; 2] = [
-    (MARK, "name=circle size=0.9 offset=0,0.7 color=#5b9a4b outline_style=no"),
-    (MARK, "name=circle size=0.9 offset=0,-0.7 color=#5b9a4b outline_style=no"),
+    (
+        MARK,
+        "name=circle size=0.9 offset=0,0.7 color=#5b9a4b outline_style=no",
+    ),
+    (
+        MARK,
+        "name=circle size=0.9 offset=0,-0.7 color=#5b9a4b outline_style=no",
+    ),
 ];
 
 /// From the top of the drawing to the bottom.
@@ -124,11 +160,20 @@ pub const LOOKS: &[Look] = &[
 /// For a layer that the plan does not know.
 pub fn plain(shape: Shape) -> &'static [Rule] {
     match shape {
-        Shape::Point => {
-            &[("", "", &[(MARK, "name=circle size=1.2 size_unit=MM color=#707070 outline_style=no")])]
-        }
+        Shape::Point => &[(
+            "",
+            "",
+            &[(
+                MARK,
+                "name=circle size=1.2 size_unit=MM color=#707070 outline_style=no",
+            )],
+        )],
         Shape::Line => &[("", "", &[THIN])],
-        _ => &[("", "", &[(FILL, "style=no outline_color=#707070 outline_width=0.13")])],
+        _ => &[(
+            "",
+            "",
+            &[(FILL, "style=no outline_color=#707070 outline_width=0.13")],
+        )],
     }
 }
 

@@ -24,13 +24,19 @@ impl Entry<'_> {
     }
 
     fn group(&self) -> &'static str {
-        self.look.map_or(self.layer.shape.map_or("Liens", |_| "Autres"), |look| look.group)
+        self.look
+            .map_or(self.layer.shape.map_or("Liens", |_| "Autres"), |look| {
+                look.group
+            })
     }
 
     /// A mixed layer is shown by the geometry that its class should have.
     fn shape(&self) -> Option<Shape> {
         use arpent::edigeo::standard::{Class, Nature};
-        match (self.layer.shape?, Class::named(&self.layer.class()).map(|class| class.nature)) {
+        match (
+            self.layer.shape?,
+            Class::named(&self.layer.class()).map(|class| class.nature),
+        ) {
             (Shape::Mixed, Some(Nature::Point)) => Some(Shape::Point),
             (Shape::Mixed, Some(Nature::Line)) => Some(Shape::Line),
             (Shape::Mixed, Some(Nature::Area)) => Some(Shape::Area),
@@ -40,29 +46,44 @@ impl Entry<'_> {
 }
 
 pub fn write(title: &str, path: &str, options: &[(String, String)], layers: &[Layer]) -> String {
-    let options: String = options.iter().map(|(name, value)| format!("|option:{name}={value}")).collect();
+    let options: String = options
+        .iter()
+        .map(|(name, value)| format!("|option:{name}={value}"))
+        .collect();
     let is_copy = |layer: &&Layer| layer.is_legacy() && layer.name.ends_with(legacy::LABEL_SUFFIX);
-    let mut entries: Vec<Entry<'_>> =
-        (layers.iter().filter(|layer| !is_copy(layer) && !layer.name.contains('|')).enumerate())
-            .map(|(number, layer)| Entry {
-                id: format!("arpent_layer_{number:04}"),
-                look: LOOKS.iter().find(|look| look.class == layer.class()),
-                source: format!("{path}|layername={}{options}", layer.name),
-                layer,
-            })
-            .collect();
-    let rank =
-        |entry: &Entry<'_>| entry.look.and_then(|own| LOOKS.iter().position(|look| look.class == own.class));
+    let mut entries: Vec<Entry<'_>> = (layers
+        .iter()
+        .filter(|layer| !is_copy(layer) && !layer.name.contains('|'))
+        .enumerate())
+    .map(|(number, layer)| Entry {
+        id: format!("arpent_layer_{number:04}"),
+        look: LOOKS.iter().find(|look| look.class == layer.class()),
+        source: format!("{path}|layername={}{options}", layer.name),
+        layer,
+    })
+    .collect();
+    let rank = |entry: &Entry<'_>| {
+        entry
+            .look
+            .and_then(|own| LOOKS.iter().position(|look| look.class == own.class))
+    };
     entries.sort_by_key(|entry| {
-        (entry.layer.shape.is_none(), rank(entry).unwrap_or(usize::MAX), entry.layer.shape)
+        (
+            entry.layer.shape.is_none(),
+            rank(entry).unwrap_or(usize::MAX),
+            entry.layer.shape,
+        )
     });
 
     let crs = layers.iter().find_map(|layer| layer.crs.as_ref());
     // A commune's outline reaches far beyond a sheet.
     let has_sheets = layers.iter().any(|layer| layer.class() == SHEET);
-    let framed = layers.iter().filter(|layer| !has_sheets || layer.class() == SHEET);
+    let framed = layers
+        .iter()
+        .filter(|layer| !has_sheets || layer.class() == SHEET);
     let extent = framed.fold(Bounds::EMPTY, |extent, layer| extent.union(layer.extent));
-    let extent = (!extent.is_empty()).then(|| extent.widened((extent.max[0] - extent.min[0]) / 30.0));
+    let extent =
+        (!extent.is_empty()).then(|| extent.widened((extent.max[0] - extent.min[0]) / 30.0));
     let canvas = element("mapcanvas")
         .with("name", "theMapCanvas")
         .children(extent.map(|extent| rectangle("extent", extent)));
@@ -74,20 +95,24 @@ pub fn write(title: &str, path: &str, options: &[(String, String)], layers: &[La
             .with("ymax", max[1])
             .child(system(crs))
     });
-    let setting = |group, name, kind, value| element(group).child(leaf(name, value).with("type", kind));
-    let project = element("qgis").with("version", "3.22.0").with("projectname", title).children([
-        leaf("title", title),
-        element("projectCrs").child(system(crs)),
-        tree(&entries),
-        element("relations").children(relations(&entries)),
-        canvas.child(element("destinationsrs").child(system(crs))),
-        element("projectlayers").children(entries.iter().map(map_layer)),
-        element("properties").children([
-            setting("SpatialRefSys", "ProjectionsEnabled", "int", "1"),
-            setting("Paths", "Absolute", "bool", "false"),
-        ]),
-        element("ProjectViewSettings").children(view),
-    ]);
+    let setting =
+        |group, name, kind, value| element(group).child(leaf(name, value).with("type", kind));
+    let project = element("qgis")
+        .with("version", "3.22.0")
+        .with("projectname", title)
+        .children([
+            leaf("title", title),
+            element("projectCrs").child(system(crs)),
+            tree(&entries),
+            element("relations").children(relations(&entries)),
+            canvas.child(element("destinationsrs").child(system(crs))),
+            element("projectlayers").children(entries.iter().map(map_layer)),
+            element("properties").children([
+                setting("SpatialRefSys", "ProjectionsEnabled", "int", "1"),
+                setting("Paths", "Absolute", "bool", "false"),
+            ]),
+            element("ProjectViewSettings").children(view),
+        ]);
     format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{project}")
 }
 
@@ -111,13 +136,19 @@ fn rectangle(name: &'static str, Bounds { min, max }: Bounds) -> Element {
 
 fn tree(entries: &[Entry<'_>]) -> Element {
     let node = |entry: &Entry<'_>| {
-        let node = element("layer-tree-layer").with("id", &entry.id).with("name", entry.title());
-        node.with("source", &entry.source).with_all("providerKey=ogr checked=Qt::Checked expanded=0")
+        let node = element("layer-tree-layer")
+            .with("id", &entry.id)
+            .with("name", entry.title());
+        node.with("source", &entry.source)
+            .with_all("providerKey=ogr checked=Qt::Checked expanded=0")
     };
     let group = |members: &[Entry<'_>]| {
-        let group =
-            element("layer-tree-group").with("name", members[0].group()).with("checked", "Qt::Checked");
-        group.with("expanded", u8::from(members[0].layer.shape.is_some())).children(members.iter().map(node))
+        let group = element("layer-tree-group")
+            .with("name", members[0].group())
+            .with("checked", "Qt::Checked");
+        group
+            .with("expanded", u8::from(members[0].layer.shape.is_some()))
+            .children(members.iter().map(node))
     };
     element("layer-tree-group").children(entries.chunk_by(|a, b| a.group() == b.group()).map(group))
 }
@@ -126,7 +157,10 @@ fn tree(entries: &[Entry<'_>]) -> Element {
 fn relations(entries: &[Entry<'_>]) -> Vec<Element> {
     let find = |class: &str| entries.iter().find(|entry| entry.layer.class() == class);
     let mut found = Vec::new();
-    for (relation, table) in RELATIONS.iter().filter_map(|relation| Some((relation, find(relation.id)?))) {
+    for (relation, table) in RELATIONS
+        .iter()
+        .filter_map(|relation| Some((relation, find(relation.id)?)))
+    {
         let children = relation.children.iter().map(|&class| (class, CHILD_UID));
         for (class, key) in children.chain([(relation.parent, PARENT_UID)]) {
             let Some(end) = find(class) else { continue };
@@ -138,7 +172,11 @@ fn relations(entries: &[Entry<'_>]) -> Vec<Element> {
                 .with("referencedLayer", &end.id)
                 .with("strength", "Association");
             found.push(
-                link.child(element("fieldRef").with("referencingField", key).with("referencedField", UID)),
+                link.child(
+                    element("fieldRef")
+                        .with("referencingField", key)
+                        .with("referencedField", UID),
+                ),
             );
         }
     }
@@ -153,33 +191,46 @@ fn map_layer(entry: &Entry<'_>) -> Element {
         element("srs").child(system(entry.layer.crs.as_ref())),
         leaf("provider", "ogr").with("encoding", "UTF-8"),
     ]);
-    let Some(shape) = entry.shape() else { return layer.with("geometry", "No geometry") };
+    let Some(shape) = entry.shape() else {
+        return layer.with("geometry", "No geometry");
+    };
     let farthest = entry.look.map_or(0, |look| look.farthest);
     let layer = layer
         .with("hasScaleBasedVisibilityFlag", u8::from(farthest > 0))
         .with("minScale", farthest)
         .with("maxScale", 0);
     let rules = entry.look.map_or(plan::plain(shape), |look| look.rules);
-    let layer = layer.child(renderer(rules, shape, entry.look.is_some_and(|look| look.is_oriented)));
+    let layer = layer.child(renderer(
+        rules,
+        shape,
+        entry.look.is_some_and(|look| look.is_oriented),
+    ));
     match entry.layer.class().as_str() {
-        LABELS => layer.with("labelsEnabled", 1).child(labeling(entry.layer.is_legacy())),
+        LABELS => layer
+            .with("labelsEnabled", 1)
+            .child(labeling(entry.layer.is_legacy())),
         // A parcel's form then lists its buildings, and not the rows that lead to them.
-        "PARCELLE" => layer.child(
-            element("widgets")
-                .child(many_to_many("BATIMENT_PARCELLE_PARCELLE", "BATIMENT_PARCELLE_BATIMENT")),
-        ),
+        "PARCELLE" => layer.child(element("widgets").child(many_to_many(
+            "BATIMENT_PARCELLE_PARCELLE",
+            "BATIMENT_PARCELLE_BATIMENT",
+        ))),
         _ => layer,
     }
 }
 
 fn many_to_many(relation: &str, other: &str) -> Element {
-    element("widget")
-        .with("name", relation)
-        .child(element("config").with("type", "Map").child(option("nm-rel", other)))
+    element("widget").with("name", relation).child(
+        element("config")
+            .with("type", "Map")
+            .child(option("nm-rel", other)),
+    )
 }
 
 fn option(name: &str, value: &str) -> Element {
-    element("Option").with("type", "QString").with("name", name).with("value", value)
+    element("Option")
+        .with("type", "QString")
+        .with("name", name)
+        .with("value", value)
 }
 
 fn expressions(name: &'static str, expressions: &[(&str, &str)]) -> Element {
@@ -205,10 +256,20 @@ fn renderer(rules: &[Rule], shape: Shape, is_oriented: bool) -> Element {
         return element("renderer-v2").with("type", "nullSymbol");
     }
     let rule = |(number, &(title, filter, strokes)): (usize, &Rule)| {
-        let filter = if filter.is_empty() && rules.len() > 1 { "ELSE" } else { filter };
-        let rule =
-            element("rule").with("key", format!("rule{number}")).with("label", title).with("filter", filter);
-        if strokes.is_empty() { rule } else { rule.with("symbol", number) }
+        let filter = if filter.is_empty() && rules.len() > 1 {
+            "ELSE"
+        } else {
+            filter
+        };
+        let rule = element("rule")
+            .with("key", format!("rule{number}"))
+            .with("label", title)
+            .with("filter", filter);
+        if strokes.is_empty() {
+            rule
+        } else {
+            rule.with("symbol", number)
+        }
     };
     let kind = match shape {
         Shape::Point => "marker",
@@ -216,15 +277,26 @@ fn renderer(rules: &[Rule], shape: Shape, is_oriented: bool) -> Element {
         _ => "fill",
     };
     let symbol = |(number, &(.., strokes)): (usize, &Rule)| {
-        let symbol =
-            element("symbol").with("name", number).with("type", kind).with_all("alpha=1 clip_to_extent=1");
-        (!strokes.is_empty())
-            .then(|| symbol.children(strokes.iter().map(|&stroke| symbol_layer(stroke, is_oriented))))
+        let symbol = element("symbol")
+            .with("name", number)
+            .with("type", kind)
+            .with_all("alpha=1 clip_to_extent=1");
+        (!strokes.is_empty()).then(|| {
+            symbol.children(
+                strokes
+                    .iter()
+                    .map(|&stroke| symbol_layer(stroke, is_oriented)),
+            )
+        })
     };
-    element("renderer-v2").with("type", "RuleRenderer").children([
-        element("rules").with("key", "root").children(rules.iter().enumerate().map(rule)),
-        element("symbols").children(rules.iter().enumerate().filter_map(symbol)),
-    ])
+    element("renderer-v2")
+        .with("type", "RuleRenderer")
+        .children([
+            element("rules")
+                .with("key", "root")
+                .children(rules.iter().enumerate().map(rule)),
+            element("symbols").children(rules.iter().enumerate().filter_map(symbol)),
+        ])
 }
 
 fn symbol_layer((class, own): Stroke, is_oriented: bool) -> Element {
@@ -234,22 +306,44 @@ fn symbol_layer((class, own): Stroke, is_oriented: bool) -> Element {
         .filter_map(|pair| pair.split_once('='));
     let properties: BTreeMap<&str, &str> = pairs.collect();
     let options = properties.iter().map(|(name, value)| {
-        option(name, &value.replace('_', if name.ends_with("line_style") { " " } else { "_" }))
+        option(
+            name,
+            &value.replace(
+                '_',
+                if name.ends_with("line_style") {
+                    " "
+                } else {
+                    "_"
+                },
+            ),
+        )
     });
     // ORI runs counter-clockwise, and QGIS's angles clockwise.
-    let angle = format!("{} - coalesce(\"ORI\", 0)", properties.get("angle").unwrap_or(&"0"));
+    let angle = format!(
+        "{} - coalesce(\"ORI\", 0)",
+        properties.get("angle").unwrap_or(&"0")
+    );
     let layer = element("layer")
         .with("class", class)
         .with("enabled", 1)
         .child(element("Option").with("type", "Map").children(options));
-    layer.children(is_oriented.then(|| expressions("data_defined_properties", &[("angle", &angle)])))
+    layer
+        .children(is_oriented.then(|| expressions("data_defined_properties", &[("angle", &angle)])))
 }
 
 /// Each word at its own place, angle and size. It grows when the view is too far out to read it, up to a point.
 fn labeling(is_legacy: bool) -> Element {
     let (text, angle, owner) = match is_legacy {
-        true => (legacy::TEXT, legacy::ANGLE, format!("replace(\"{}\", '_id', '')", legacy::OWNER_LAYER)),
-        false => (fields::LABEL_TEXT, fields::LABEL_ANGLE, format!("\"{}\"", fields::OWNER)),
+        true => (
+            legacy::TEXT,
+            legacy::ANGLE,
+            format!("replace(\"{}\", '_id', '')", legacy::OWNER_LAYER),
+        ),
+        false => (
+            fields::LABEL_TEXT,
+            fields::LABEL_ANGLE,
+            format!("\"{}\"", fields::OWNER),
+        ),
     };
     // The words of a name have their own places, so only single numbers and letters can grow much.
     let growth = format!(
@@ -271,9 +365,14 @@ fn labeling(is_legacy: bool) -> Element {
         // Below a millimetre on the screen, text is only noise.
         ("Show", &format!("{size} * 1000 / @map_scale >= 1")),
     ];
-    let style = element("text-style").with("fieldName", text).with("fontFamily", "Times New Roman");
-    let substitutes = ["Liberation Serif", "DejaVu Serif"].map(|name| element("family").with("name", name));
-    let style = style.with("fontWeight", 50).child(element("families").children(substitutes));
+    let style = element("text-style")
+        .with("fieldName", text)
+        .with("fontFamily", "Times New Roman");
+    let substitutes =
+        ["Liberation Serif", "DejaVu Serif"].map(|name| element("family").with("name", name));
+    let style = style
+        .with("fontWeight", 50)
+        .child(element("families").children(substitutes));
     element("labeling").with("type", "simple").child(element("settings").children([
         style.with_all("isExpression=0 allowHtml=0 fontSize=2 fontSizeUnit=MapUnit textColor=0,0,0,255 textOpacity=1 multilineHeight=1"),
         element("placement").with_all("placement=1 quadOffset=2 preserveRotation=1 rotationUnit=AngleDegrees"),

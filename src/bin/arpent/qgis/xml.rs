@@ -11,11 +11,19 @@ pub struct Element {
 }
 
 pub fn element(name: &'static str) -> Element {
-    Element { name, attributes: Vec::new(), children: Vec::new(), text: String::new() }
+    Element {
+        name,
+        attributes: Vec::new(),
+        children: Vec::new(),
+        text: String::new(),
+    }
 }
 
 pub fn leaf(name: &'static str, text: impl Display) -> Element {
-    Element { text: text.to_string(), ..element(name) }
+    Element {
+        text: text.to_string(),
+        ..element(name)
+    }
 }
 
 impl Element {
@@ -43,14 +51,20 @@ impl Element {
 
     fn write(&self, depth: usize, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         // XML has no way to write most control characters.
-        let escape = |text: &str| quick_xml::escape::escape(text.replace(char::is_control, " ")).into_owned();
+        let escape = |text: &str| {
+            quick_xml::escape::escape(text.replace(char::is_control, " ")).into_owned()
+        };
         write!(f, "{:depth$}<{}", "", self.name)?;
-        self.attributes.iter().try_for_each(|(name, value)| write!(f, " {name}=\"{}\"", escape(value)))?;
+        self.attributes
+            .iter()
+            .try_for_each(|(name, value)| write!(f, " {name}=\"{}\"", escape(value)))?;
         if self.children.is_empty() {
             return writeln!(f, ">{}</{}>", escape(&self.text), self.name);
         }
         writeln!(f, ">")?;
-        self.children.iter().try_for_each(|child| child.write(depth + 1, f))?;
+        self.children
+            .iter()
+            .try_for_each(|child| child.write(depth + 1, f))?;
         writeln!(f, "{:depth$}</{}>", "", self.name)
     }
 }

@@ -49,12 +49,21 @@ impl Border {
             if [COMMUNE, SECTION, LABELS, LABEL_CLASS].contains(&class) {
                 continue;
             }
-            for row in (0..rows.len()).filter(|&row| outline.may_meet(rows.bounds(row).widened(ON_LINE))) {
-                let Some(geometry) = rows.geometry(row) else { continue };
+            for row in
+                (0..rows.len()).filter(|&row| outline.may_meet(rows.bounds(row).widened(ON_LINE)))
+            {
+                let Some(geometry) = rows.geometry(row) else {
+                    continue;
+                };
                 for &at in geometry.paths().into_iter().flatten() {
                     let number = *known.entry(at.key()).or_insert_with(|| {
                         let foot = outline.nearest(at, ON_LINE)?;
-                        points.push(Point { at, foot, is_corner: false, is_on_parcel: false });
+                        points.push(Point {
+                            at,
+                            foot,
+                            is_corner: false,
+                            is_on_parcel: false,
+                        });
                         Some(points.len() - 1)
                     });
                     if let Some(point) = number.map(|number| &mut points[number]) {
@@ -71,16 +80,26 @@ impl Border {
                 .then(a.foot.along.total_cmp(&b.foot.along))
                 .then(a.at.sweep_order(b.at))
         });
-        let index =
-            BoxIndex::new(points.iter().map(|point| Bounds::of(point.is_corner.then_some(&point.at))));
-        Some(Self { survey: Some(survey), outline, points, index })
+        let index = BoxIndex::new(
+            points
+                .iter()
+                .map(|point| Bounds::of(point.is_corner.then_some(&point.at))),
+        );
+        Some(Self {
+            survey: Some(survey),
+            outline,
+            points,
+            index,
+        })
     }
 
     /// The nearest corner within reach.
     pub fn corner_near(&self, at: Vertex, reach: f64) -> Option<usize> {
         let near = self.index.search(Bounds::of([&at]).widened(reach));
-        let gaps =
-            near.map(|number| (self.points[number].at.distance(at), number)).filter(|&(gap, _)| gap <= reach);
-        gaps.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))).map(|(_, number)| number)
+        let gaps = near
+            .map(|number| (self.points[number].at.distance(at), number))
+            .filter(|&(gap, _)| gap <= reach);
+        gaps.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)))
+            .map(|(_, number)| number)
     }
 }

@@ -22,9 +22,15 @@ pub fn run(
     store: &Store,
     remarks: &mut Vec<Finding>,
 ) -> Result<Table> {
-    let borders: Vec<Border> =
-        sheets.iter_mut().map(|sheet| sheet.border.take().unwrap_or_default()).collect();
-    for (sheet, _) in sheets.iter().zip(&borders).filter(|(_, border)| border.survey.is_none()) {
+    let borders: Vec<Border> = sheets
+        .iter_mut()
+        .map(|sheet| sheet.border.take().unwrap_or_default())
+        .collect();
+    for (sheet, _) in sheets
+        .iter()
+        .zip(&borders)
+        .filter(|(_, border)| border.survey.is_none())
+    {
         let message = "edge matching needs one SUBDSECT with an outline, EOR, and QUPL or COPL; this sheet is left as it is";
         remarks.push(Finding {
             sheet: sheet.name.clone(),
@@ -47,7 +53,10 @@ pub fn run(
         Field::text("VERDICT"),
         Field::text("REASON"),
     ];
-    let crs = sheets.iter().flat_map(|sheet| &sheet.parts).find_map(|part| part.schema.crs.clone());
+    let crs = sheets
+        .iter()
+        .flat_map(|sheet| &sheet.parts)
+        .find_map(|part| part.schema.crs.clone());
     let mut table = Table::new(Schema {
         name: EDGE_MATCHES.to_owned(),
         fields,
@@ -55,9 +64,18 @@ pub fn run(
         crs,
     });
     for corner in &corners {
-        let name =
-            |&(sheet, _): &(usize, usize)| sheets[sheet].name.as_deref().unwrap_or(&sheets[sheet].label);
-        let names = corner.members.iter().map(name).collect::<Vec<_>>().join(",");
+        let name = |&(sheet, _): &(usize, usize)| {
+            sheets[sheet]
+                .name
+                .as_deref()
+                .unwrap_or(&sheets[sheet].label)
+        };
+        let names = corner
+            .members
+            .iter()
+            .map(name)
+            .collect::<Vec<_>>()
+            .join(",");
         let verdict = match (&corner.refusal, corner.gap > 0.0, is_applied) {
             (Some(_), ..) => "REFUSED",
             (None, false, _) => "COINCIDENT",
@@ -67,9 +85,18 @@ pub fn run(
         let reason = corner.refusal.as_deref().unwrap_or(corner.rule);
         let [gap, tolerance, x, y] =
             [corner.gap, corner.tolerance, corner.at.x, corner.at.y].map(Value::Real);
-        let row =
-            table.rows.push([names.as_str().into(), gap, tolerance, x, y, verdict.into(), reason.into()]);
-        table.rows.set_geometry(row, &Geometry::Point(corner.at), false);
+        let row = table.rows.push([
+            names.as_str().into(),
+            gap,
+            tolerance,
+            x,
+            y,
+            verdict.into(),
+            reason.into(),
+        ]);
+        table
+            .rows
+            .set_geometry(row, &Geometry::Point(corner.at), false);
     }
     Ok(table)
 }

@@ -8,7 +8,9 @@ use std::collections::hash_map::Entry;
 use std::ops::Range;
 
 use super::catalog::{Attribute, Catalog, Class, Relation};
-use super::elements::{AttributeValue, Dates, Elements, Index, Kind, Link, Member, Object, Primitive};
+use super::elements::{
+    AttributeValue, Dates, Elements, Index, Kind, Link, Member, Object, Primitive,
+};
 use super::header::misplaced;
 use super::quality::Quality;
 use crate::diag::{Code, Finding, Findings, Severity, codes};
@@ -42,7 +44,9 @@ pub fn read<'a>(
     keeps_all_links: bool,
     findings: &mut Findings,
 ) -> Elements<'a> {
-    let sizes = files.iter().map(|file| file.map_or(0, |file| file.bytes().len()));
+    let sizes = files
+        .iter()
+        .map(|file| file.map_or(0, |file| file.bytes().len()));
     let mut parser = Parser {
         elements: with_room_for(sizes.sum()),
         catalog,
@@ -60,16 +64,24 @@ pub fn read<'a>(
     };
     for file in files {
         let damage_before = parser.findings.damage_count();
-        parser.elements.indexes.push(index_for(file.map_or(0, |file| file.bytes().len())));
+        parser
+            .elements
+            .indexes
+            .push(index_for(file.map_or(0, |file| file.bytes().len())));
         if let Some(mut descriptors) = file.map(Descriptors::new) {
             while let Some(descriptor) = descriptors.next(parser.findings) {
                 parser.add(&descriptor);
                 while parser.add_usual(&mut descriptors).is_some() {}
             }
         }
-        parser.elements.is_complete.push(file.is_some() && parser.findings.damage_count() == damage_before);
+        parser
+            .elements
+            .is_complete
+            .push(file.is_some() && parser.findings.damage_count() == damage_before);
     }
-    let Elements { members, indexes, .. } = &mut parser.elements;
+    let Elements {
+        members, indexes, ..
+    } = &mut parser.elements;
     for member in members.iter_mut().filter(|member| member.target.is_none()) {
         member.target = parser.targets.find(member.pointer, indexes);
     }
@@ -167,7 +179,12 @@ impl<'a> Parser<'_, 'a> {
 
     fn read_body(&mut self, descriptor: &Descriptor<'_, 'a>, body: &mut Body<'a>) {
         let ends = |elements: &Elements<'a>| {
-            [elements.vertices.len(), elements.members.len(), elements.values.len()].map(|end| end as u32)
+            [
+                elements.vertices.len(),
+                elements.members.len(),
+                elements.values.len(),
+            ]
+            .map(|end| end as u32)
         };
         let starts = ends(&self.elements);
         let mut attribute = None;
@@ -206,18 +223,26 @@ impl<'a> Parser<'_, 'a> {
                 QAC | CM1 | CM2 | REF => {}
                 _ => {
                     let (name, value) = (shown(record.name()), shown(record.value));
-                    let message =
-                        format!("the record {name} \"{value}\" makes no sense here, and is ignored");
-                    body.remarks.push(descriptor.place.with(record).finding(codes::G019, message));
+                    let message = format!(
+                        "the record {name} \"{value}\" makes no sense here, and is ignored"
+                    );
+                    body.remarks
+                        .push(descriptor.place.with(record).finding(codes::G019, message));
                 }
             }
         }
         for (record, count) in announced.into_iter().zip(counted) {
             if let Some(record) = record.filter(|record| record.count() != Some(count)) {
-                let (id, name, value) = (descriptor.id_text(), shown(record.name()), shown(record.value));
-                let message =
-                    format!("{name} announces {value} items in {id}, but {count} follow; some may be lost");
-                body.remarks.push(descriptor.place.with(record).finding(codes::G019, message));
+                let (id, name, value) = (
+                    descriptor.id_text(),
+                    shown(record.name()),
+                    shown(record.value),
+                );
+                let message = format!(
+                    "{name} announces {value} items in {id}, but {count} follow; some may be lost"
+                );
+                body.remarks
+                    .push(descriptor.place.with(record).finding(codes::G019, message));
             }
         }
         let ends = ends(&self.elements);
@@ -225,17 +250,25 @@ impl<'a> Parser<'_, 'a> {
     }
 
     #[inline]
-    fn add_vertex(&mut self, descriptor: &Descriptor<'_, 'a>, record: &Record<'a>, body: &mut Body<'a>) {
+    fn add_vertex(
+        &mut self,
+        descriptor: &Descriptor<'_, 'a>,
+        record: &Record<'a>,
+        body: &mut Body<'a>,
+    ) {
         let Some((vertex, has_z)) = record.coordinates() else {
             body.has_bad_vertex = true;
             let (id, value) = (descriptor.id_text(), shown(record.value));
-            let message = format!("\"{value}\" is not a position, so {id} has no geometry; correct it");
-            return body.remarks.push(descriptor.place.with(record).finding(codes::S004, message));
+            let message =
+                format!("\"{value}\" is not a position, so {id} has no geometry; correct it");
+            return body
+                .remarks
+                .push(descriptor.place.with(record).finding(codes::S004, message));
         };
         if has_z != self.declares_z && self.is_first(codes::G027) {
-            let message =
-                "positions do not all have the dimension in the GEO file; a missing height is read as 0";
-            self.findings.push(descriptor.place.with(record).finding(codes::G027, message));
+            let message = "positions do not all have the dimension in the GEO file; a missing height is read as 0";
+            self.findings
+                .push(descriptor.place.with(record).finding(codes::G027, message));
         }
         self.elements.has_z |= has_z;
         self.elements.vertices.push(vertex);
@@ -246,7 +279,12 @@ impl<'a> Parser<'_, 'a> {
     fn add_member(&mut self, record: &Record<'a>) {
         let (pointer, offset) = (record.value, record.offset);
         let target = self.targets.find(pointer, &self.elements.indexes);
-        self.elements.members.push(Member { pointer, offset, is_reversed: false, target });
+        self.elements.members.push(Member {
+            pointer,
+            offset,
+            is_reversed: false,
+            target,
+        });
     }
 
     fn is_first(&mut self, code: Code) -> bool {
@@ -266,14 +304,21 @@ impl<'a> Parser<'_, 'a> {
         let place = descriptor.place.with(record);
         let attribute = self.catalog.attributes.number(id).unwrap_or_else(|| {
             let name = self.undeclared(descriptor, id, body);
-            self.catalog.attributes.add(id, Attribute::undeclared(name, record.format()))
+            self.catalog
+                .attributes
+                .add(id, Attribute::undeclared(name, record.format()))
         });
         let Attribute { code, format, .. } = self.catalog.attributes[attribute as usize];
         let value = typed(record, format, place.source);
         if value.is_none() && !record.value.trim_ascii().is_empty() {
-            let (id, value, format) = (descriptor.id_text(), shown(record.value), char::from(format));
-            let message =
-                format!("{code} of {id} is \"{value}\", which is not of type {format}; it is read as null");
+            let (id, value, format) = (
+                descriptor.id_text(),
+                shown(record.value),
+                char::from(format),
+            );
+            let message = format!(
+                "{code} of {id} is \"{value}\", which is not of type {format}; it is read as null"
+            );
             body.remarks.push(place.finding(codes::G085, message));
         }
         self.elements.values.push(AttributeValue {
@@ -283,14 +328,23 @@ impl<'a> Parser<'_, 'a> {
         });
     }
 
-    fn add_dates(&mut self, descriptor: &Descriptor<'_, 'a>, record: &Record<'a>, body: &mut Body<'a>) {
+    fn add_dates(
+        &mut self,
+        descriptor: &Descriptor<'_, 'a>,
+        record: &Record<'a>,
+        body: &mut Body<'a>,
+    ) {
         let pointer = self.splitter.split(record.value);
         match pointer.and_then(|pointer| self.quality.dates.get(&Id::new(pointer.id))) {
             Some(&dates) => body.dates = dates,
-            None if self.quality.is_complete && pointer.is_none_or(|pointer| &pointer.kind == b"QUP") => {
+            None if self.quality.is_complete
+                && pointer.is_none_or(|pointer| &pointer.kind == b"QUP") =>
+            {
                 let (id, target) = (descriptor.id_text(), shown(record.value));
-                let message = format!("{id} refers to {target}, which the QAL lacks, so it has no dates");
-                body.remarks.push(descriptor.place.with(record).finding(codes::G055, message));
+                let message =
+                    format!("{id} refers to {target}, which the QAL lacks, so it has no dates");
+                body.remarks
+                    .push(descriptor.place.with(record).finding(codes::G055, message));
             }
             None => {}
         }
@@ -298,12 +352,24 @@ impl<'a> Parser<'_, 'a> {
 
     /// Reports the first use of something that the SCD lacks, and returns its id as text.
     #[cold]
-    fn undeclared(&self, descriptor: &Descriptor<'_, 'a>, id: &'a [u8], body: &mut Body<'a>) -> &'a str {
-        let name = if id.is_empty() { "UNKNOWN" } else { descriptor.place.source.decode(id, Charset::LATIN) };
+    fn undeclared(
+        &self,
+        descriptor: &Descriptor<'_, 'a>,
+        id: &'a [u8],
+        body: &mut Body<'a>,
+    ) -> &'a str {
+        let name = if id.is_empty() {
+            "UNKNOWN"
+        } else {
+            descriptor.place.source.decode(id, Charset::LATIN)
+        };
         if self.catalog.is_complete {
-            let message =
-                format!("{} refers to {name}, which the SCD lacks; add it there", descriptor.id_text());
-            body.remarks.push(descriptor.place.finding(codes::G065, message));
+            let message = format!(
+                "{} refers to {name}, which the SCD lacks; add it there",
+                descriptor.id_text()
+            );
+            body.remarks
+                .push(descriptor.place.finding(codes::G065, message));
         }
         name
     }
@@ -324,7 +390,8 @@ impl<'a> Parser<'_, 'a> {
                     "{} is defined twice; links go to the first, so rename one",
                     descriptor.id_text()
                 );
-                body.remarks.push(descriptor.place.finding(codes::G018, message));
+                body.remarks
+                    .push(descriptor.place.finding(codes::G018, message));
             }
         }
         subset as u32
@@ -332,18 +399,27 @@ impl<'a> Parser<'_, 'a> {
 
     fn add_primitive(&mut self, kind: Kind, descriptor: &Descriptor<'_, 'a>, body: &mut Body<'a>) {
         if kind != Kind::Face
-            && (body.has_bad_vertex || !descriptor.is_whole || !self.finish_shape(kind, descriptor, body))
+            && (body.has_bad_vertex
+                || !descriptor.is_whole
+                || !self.finish_shape(kind, descriptor, body))
         {
             body.vertices = 0..0;
         }
         if !body.values.is_empty() && self.is_first(codes::A012) {
             let message = "nodes, arcs or faces have attributes, which no layer shows";
-            self.findings.push(descriptor.place.finding(codes::A012, message));
+            self.findings
+                .push(descriptor.place.finding(codes::A012, message));
         }
         let count = self.primitives(kind).len();
         let subset = self.register(kind, count, descriptor, body);
         let (id, place, vertices) = (descriptor.id, descriptor.place, body.vertices.clone());
-        self.primitives(kind).push(Primitive { id, place, subset, vertices, style: body.style });
+        self.primitives(kind).push(Primitive {
+            id,
+            place,
+            subset,
+            vertices,
+            style: body.style,
+        });
     }
 
     fn primitives(&mut self, kind: Kind) -> &mut Vec<Primitive<'a>> {
@@ -355,7 +431,12 @@ impl<'a> Parser<'_, 'a> {
     }
 
     /// Strokes a circular arc. Returns whether the node or arc has a usable shape.
-    fn finish_shape(&mut self, kind: Kind, descriptor: &Descriptor<'_, 'a>, body: &mut Body<'a>) -> bool {
+    fn finish_shape(
+        &mut self,
+        kind: Kind,
+        descriptor: &Descriptor<'_, 'a>,
+        body: &mut Body<'a>,
+    ) -> bool {
         let start = body.vertices.start as usize;
         let vertices = &mut self.elements.vertices;
         let point = vertices.get(start).map(|first| first.xy());
@@ -365,24 +446,33 @@ impl<'a> Parser<'_, 'a> {
                 vertices.truncate(start);
                 stroke_circular([from, through, to], ARC_TOLERANCE, vertices);
                 body.vertices.end = vertices.len() as u32;
-                (codes::C025, Severity::Info, "is a circular arc, and is read as a line within 1 mm of it")
+                (
+                    codes::C025,
+                    Severity::Info,
+                    "is a circular arc, and is read as a line within 1 mm of it",
+                )
             }
             (Kind::Arc, 3, [_, _, ..]) => (
                 codes::C025,
                 Severity::Warning,
                 "is a curve of no stated form, so its points are joined by straight lines",
             ),
-            (Kind::Arc, 0 | 4.., [_, _, ..]) => {
-                (codes::G081, Severity::Error, "has no valid TYP, and is read as a broken line")
-            }
+            (Kind::Arc, 0 | 4.., [_, _, ..]) => (
+                codes::G081,
+                Severity::Error,
+                "has no valid TYP, and is read as a broken line",
+            ),
             _ => (
                 codes::G082,
                 Severity::Error,
                 "has the wrong number of points for its type, so it has no geometry",
             ),
         };
-        let finding = descriptor.place.finding(code, format!("{} {text}", descriptor.id_text()));
-        body.remarks.push(finding.with_severity(severity).near(point));
+        let finding = descriptor
+            .place
+            .finding(code, format!("{} {text}", descriptor.id_text()));
+        body.remarks
+            .push(finding.with_severity(severity).near(point));
         code != codes::G082 && vertices[start..].iter().copied().all(Vertex::is_usable)
     }
 
@@ -399,15 +489,31 @@ impl<'a> Parser<'_, 'a> {
     }
 
     fn add_object_of(&mut self, class: u32, descriptor: &Descriptor<'_, 'a>, body: &mut Body<'a>) {
-        let (id, place, number) = (descriptor.id_text(), descriptor.place, self.elements.objects.len());
+        let (id, place, number) = (
+            descriptor.id_text(),
+            descriptor.place,
+            self.elements.objects.len(),
+        );
         let subset = self.register(Kind::Object, number, descriptor, body);
         // Ids need only be unique in their file, but a key must be in the lot.
         let mut key = id;
-        while *self.elements.objects_by_key.entry(key).or_insert(number as u32) != number as u32 {
-            let copy = self.copies.entry(id).and_modify(|copy| *copy += 1).or_insert(2);
+        while *self
+            .elements
+            .objects_by_key
+            .entry(key)
+            .or_insert(number as u32)
+            != number as u32
+        {
+            let copy = self
+                .copies
+                .entry(id)
+                .and_modify(|copy| *copy += 1)
+                .or_insert(2);
             key = place.source.keep_text(&format!("{id}#{copy}"));
         }
-        body.remarks.iter_mut().for_each(|remark| remark.uid = Some(key.to_owned()));
+        body.remarks
+            .iter_mut()
+            .for_each(|remark| remark.uid = Some(key.to_owned()));
         self.elements.objects.push(Object {
             id,
             key,
@@ -424,13 +530,25 @@ impl<'a> Parser<'_, 'a> {
         if !descriptor.is_whole {
             return;
         }
-        let (relation_id, kind) =
-            body.definition.map_or((&[][..], *b"ASS"), |pointer| (pointer.id, pointer.kind));
-        let relation = self.catalog.relations.number(relation_id).unwrap_or_else(|| {
-            let id = self.undeclared(descriptor, relation_id, body);
-            let construction = (&kind == b"REL").then_some(kind);
-            self.catalog.relations.add(relation_id, Relation { id, construction, ..Relation::default() })
-        });
+        let (relation_id, kind) = body
+            .definition
+            .map_or((&[][..], *b"ASS"), |pointer| (pointer.id, pointer.kind));
+        let relation = self
+            .catalog
+            .relations
+            .number(relation_id)
+            .unwrap_or_else(|| {
+                let id = self.undeclared(descriptor, relation_id, body);
+                let construction = (&kind == b"REL").then_some(kind);
+                self.catalog.relations.add(
+                    relation_id,
+                    Relation {
+                        id,
+                        construction,
+                        ..Relation::default()
+                    },
+                )
+            });
         let (members, values) = (body.members.clone(), body.values.clone());
         self.elements.links.push(Link {
             id: descriptor.id,

@@ -23,7 +23,11 @@ impl<'a> Targets<'a> {
     pub fn new(exchange: &Header<'a>, lot: &LotHeader<'a>) -> Self {
         let others = exchange.lots.iter().filter(|other| other.id != lot.id);
         Self {
-            subsets: lot.vectors.iter().map(|vector| vector.id.as_bytes()).collect(),
+            subsets: lot
+                .vectors
+                .iter()
+                .map(|vector| vector.id.as_bytes())
+                .collect(),
             other_lots: others.map(|other| other.id.as_bytes()).collect(),
             splitter: PointerSplitter::default(),
             last: None,
@@ -39,7 +43,9 @@ impl<'a> Targets<'a> {
             }
             _ => self.learn(pointer)?,
         };
-        let (tag, [b';', id @ ..]) = pointer[length..].split_first_chunk()? else { return None };
+        let (tag, [b';', id @ ..]) = pointer[length..].split_first_chunk()? else {
+            return None;
+        };
         let (kind, id) = (Kind::from_tag(tag)?, id.strip_suffix(b";").unwrap_or(id));
         let number = *indexes.get(subset)?[kind as usize].get(&Id::new(id))?;
         Some(ElementRef { kind, number })
@@ -47,10 +53,17 @@ impl<'a> Targets<'a> {
 
     /// The length of the pointer's start, and the subset that it names.
     fn learn(&mut self, pointer: &'a [u8]) -> Option<(usize, usize)> {
-        let parts = self.splitter.split(pointer).filter(|parts| !self.other_lots.contains(&parts.lot))?;
+        let parts = self
+            .splitter
+            .split(pointer)
+            .filter(|parts| !self.other_lots.contains(&parts.lot))?;
         let subset = self.subsets.iter().position(|&id| id == parts.subset)?;
         let length = parts.lot.len() + parts.subset.len() + 2;
-        self.last = Some(Start { text: Id::new(&pointer[..length]), length, subset });
+        self.last = Some(Start {
+            text: Id::new(&pointer[..length]),
+            length,
+            subset,
+        });
         Some((length, subset))
     }
 }

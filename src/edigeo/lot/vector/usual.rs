@@ -17,8 +17,11 @@ impl<'a> Parser<'_, 'a> {
     /// `None` if the next descriptor is not usual.
     #[inline(always)]
     pub(super) fn add_usual(&mut self, descriptors: &mut Descriptors<'a>) -> Option<()> {
-        let (members, vertices, values) =
-            (self.elements.members.len(), self.elements.vertices.len(), self.elements.values.len());
+        let (members, vertices, values) = (
+            self.elements.members.len(),
+            self.elements.vertices.len(),
+            self.elements.values.len(),
+        );
         let found = descriptors.next_if(|kind, ahead| {
             let usual = match kind {
                 b"FEA" => return self.usual_object(ahead),
@@ -38,7 +41,11 @@ impl<'a> Parser<'_, 'a> {
         match usual {
             Usual::Link { relation } => {
                 // A link between an arc and its node makes no shape. Once it is seen to be whole, only a check needs it.
-                let kinds = [0, 1].map(|rank| self.elements.members[members + rank].target.map(|it| it.kind));
+                let kinds = [0, 1].map(|rank| {
+                    self.elements.members[members + rank]
+                        .target
+                        .map(|it| it.kind)
+                });
                 if !self.keeps_all_links && kinds == [Some(Kind::Arc), Some(Kind::Node)] {
                     self.elements.members.truncate(members);
                     return Some(());
@@ -54,13 +61,21 @@ impl<'a> Parser<'_, 'a> {
             }
             Usual::Primitive { kind, style } => {
                 let vertices = vertices as u32..self.elements.vertices.len() as u32;
-                let mut body = Body { style, vertices, ..Body::default() };
+                let mut body = Body {
+                    style,
+                    vertices,
+                    ..Body::default()
+                };
                 self.add_primitive(kind, &head, &mut body);
                 self.report(body);
             }
             Usual::Object { class, dates } => {
                 let values = values as u32..self.elements.values.len() as u32;
-                let mut body = Body { values, dates, ..Body::default() };
+                let mut body = Body {
+                    values,
+                    dates,
+                    ..Body::default()
+                };
                 self.add_object_of(class, &head, &mut body);
                 self.report(body);
             }
@@ -70,7 +85,9 @@ impl<'a> Parser<'_, 'a> {
 
     #[inline(always)]
     fn usual_link(&mut self, ahead: &mut Ahead<'a>) -> Option<Usual> {
-        let relation = self.relations.take(ahead, b"SCP", &self.catalog.relations)?;
+        let relation = self
+            .relations
+            .take(ahead, b"SCP", &self.catalog.relations)?;
         ahead.line(b"FTCSN01:2")?;
         self.add_member(&ahead.record(b"FTP")?);
         self.add_member(&ahead.record(b"FTP")?);
@@ -86,8 +103,16 @@ impl<'a> Parser<'_, 'a> {
         if kind == Kind::Face {
             return Some(Usual::Primitive { kind, style: 0 });
         }
-        let style = ahead.record(b"TYP").filter(|_| !self.declares_z)?.count()?.min(9) as u8;
-        let count = if kind == Kind::Arc { ahead.record(b"PTC")?.count()? } else { 1 };
+        let style = ahead
+            .record(b"TYP")
+            .filter(|_| !self.declares_z)?
+            .count()?
+            .min(9) as u8;
+        let count = if kind == Kind::Arc {
+            ahead.record(b"PTC")?.count()?
+        } else {
+            1
+        };
         for _ in 0..count {
             self.elements.vertices.push(ahead.flat_position()?);
         }
@@ -100,17 +125,33 @@ impl<'a> Parser<'_, 'a> {
         skip_extent(ahead)?;
         ahead.skip(b"REFCC00:")?;
         for _ in 0..ahead.record(b"ATC")?.count()? {
-            let attribute = self.attributes.take(ahead, b"ATP", &self.catalog.attributes)?;
+            let attribute = self
+                .attributes
+                .take(ahead, b"ATP", &self.catalog.attributes)?;
             let record = ahead.text_record(b"ATV")?;
-            let value = typed(&record, self.catalog.attributes[attribute as usize].format, ahead.source)?;
-            self.elements.values.push(AttributeValue { attribute, offset: record.offset, value });
+            let value = typed(
+                &record,
+                self.catalog.attributes[attribute as usize].format,
+                ahead.source,
+            )?;
+            self.elements.values.push(AttributeValue {
+                attribute,
+                offset: record.offset,
+                value,
+            });
         }
         if ahead.line(b"QACSN01:0").is_some() {
-            return Some(Usual::Object { class, dates: Dates::default() });
+            return Some(Usual::Object {
+                class,
+                dates: Dates::default(),
+            });
         }
         ahead.line(b"QACSN01:1")?;
         let pointer = self.splitter.split(ahead.record(b"QAP")?.value)?;
-        Some(Usual::Object { class, dates: *self.quality.dates.get(&Id::new(pointer.id))? })
+        Some(Usual::Object {
+            class,
+            dates: *self.quality.dates.get(&Id::new(pointer.id))?,
+        })
     }
 }
 
