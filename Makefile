@@ -6,6 +6,8 @@ PYTHON ?= /usr/bin/python3
 PREFIX ?= /usr/local
 # GDAL has one folder for plugins, whatever the prefix.
 PLUGIN_DIR ?= $(shell scripts/plugin-dir.sh)
+# In a process that GDAL shares, a second copy of SQLite would break the first one's file locks.
+export LIBSQLITE3_SYS_USE_PKG_CONFIG := 1
 
 PLUGINS := target/gdalplugins
 VENV := target/venv

@@ -1,8 +1,8 @@
-//! Compiles the C++ shim, binds its header, and turns `plugin-manifest/` into constants.
+//! Turns `plugin-manifest/` into constants and, for the plugin, compiles the C++ and binds its header.
 
 use std::error::Error;
 use std::fmt::Write as _;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::{env, fs};
 
 use serde::Deserialize;
@@ -12,57 +12,72 @@ type Result<T> = std::result::Result<T, Box<dyn Error>>;
 const DRIVERS: [&str; 2] = ["edigeo_pci", "sdts_cadd"];
 
 fn main() -> Result<()> {
-    println!("cargo:rerun-if-changed=cbindings");
     println!("cargo:rerun-if-changed=plugin-manifest");
-    println!("cargo:rerun-if-env-changed=GDAL_INCLUDE_DIR");
     let out = PathBuf::from(env::var("OUT_DIR")?);
     fs::write(out.join("manifest.rs"), manifest()?)?;
-    bind_header(&out.join("abi.rs"))?;
-    compile_shim()
+    #[cfg(feature = "plugin")]
+    plugin::build(&out)?;
+    Ok(())
 }
 
-fn bind_header(to: &Path) -> Result<()> {
-    let bindings = bindgen::Builder::default()
-        .header("cbindings/arpent.h")
-        .allowlist_file(".*arpent\\.h")
-        .prepend_enum_name(false)
-        .derive_default(true)
-        .generate()?;
-    Ok(bindings.write_to_file(to)?)
-}
+/// The C++ subclasses that GDAL needs, and the header that they share with Rust.
+#[cfg(feature = "plugin")]
+mod plugin {
+    use std::path::{Path, PathBuf};
+    use std::{env, fs};
 
-fn compile_shim() -> Result<()> {
-    // gdal-sys finds GDAL in the same two ways, and links to it.
-    let (includes, version) = match env::var_os("GDAL_INCLUDE_DIR") {
-        Some(folder) => (vec![PathBuf::from(folder)], env::var("GDAL_VERSION")?),
-        None => {
-            let gdal = pkg_config::Config::new()
-                .cargo_metadata(false)
-                .probe("gdal")?;
-            (gdal.include_paths, gdal.version)
-        }
-    };
-    println!("cargo:rustc-env=ARPENT_GDAL_VERSION={version}");
-    let mut build = cc::Build::new();
-    build
-        .cpp(true)
-        .std("c++17")
-        .flag_if_supported("-fvisibility=hidden")
-        .flag_if_supported("/EHsc");
-    let system_include = if build.get_compiler().is_like_msvc() {
-        "/I"
-    } else {
-        "-isystem"
-    };
-    for folder in includes {
-        build.flag(system_include).flag(folder);
+    use super::Result;
+
+    pub(crate) fn build(out: &Path) -> Result<()> {
+        println!("cargo:rerun-if-changed=cbindings");
+        println!("cargo:rerun-if-env-changed=GDAL_INCLUDE_DIR");
+        bind_header(&out.join("abi.rs"))?;
+        compile_shim()
     }
-    let mut sources: Vec<PathBuf> = fs::read_dir("cbindings")?
-        .map(|entry| Ok(entry?.path()))
-        .collect::<Result<_>>()?;
-    sources.retain(|path| path.extension().is_some_and(|extension| extension == "cpp"));
-    sources.sort();
-    Ok(build.files(sources).try_compile("arpent_shim")?)
+
+    fn bind_header(to: &Path) -> Result<()> {
+        let bindings = bindgen::Builder::default()
+            .header("cbindings/arpent.h")
+            .allowlist_file(".*arpent\\.h")
+            .prepend_enum_name(false)
+            .derive_default(true)
+            .generate()?;
+        Ok(bindings.write_to_file(to)?)
+    }
+
+    fn compile_shim() -> Result<()> {
+        // gdal-sys finds GDAL in the same two ways, and links to it.
+        let (includes, version) = match env::var_os("GDAL_INCLUDE_DIR") {
+            Some(folder) => (vec![PathBuf::from(folder)], env::var("GDAL_VERSION")?),
+            None => {
+                let gdal = pkg_config::Config::new()
+                    .cargo_metadata(false)
+                    .probe("gdal")?;
+                (gdal.include_paths, gdal.version)
+            }
+        };
+        println!("cargo:rustc-env=ARPENT_GDAL_VERSION={version}");
+        let mut build = cc::Build::new();
+        build
+            .cpp(true)
+            .std("c++17")
+            .flag_if_supported("-fvisibility=hidden")
+            .flag_if_supported("/EHsc");
+        let system_include = if build.get_compiler().is_like_msvc() {
+            "/I"
+        } else {
+            "-isystem"
+        };
+        for folder in includes {
+            build.flag(system_include).flag(folder);
+        }
+        let mut sources: Vec<PathBuf> = fs::read_dir("cbindings")?
+            .map(|entry| Ok(entry?.path()))
+            .collect::<Result<_>>()?;
+        sources.retain(|path| path.extension().is_some_and(|extension| extension == "cpp"));
+        sources.sort();
+        Ok(build.files(sources).try_compile("arpent_shim")?)
+    }
 }
 
 #[derive(Default, Deserialize)]

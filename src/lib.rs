@@ -9,6 +9,7 @@ pub mod dataset;
 pub mod diag;
 #[doc(hidden)]
 pub mod edigeo;
+#[cfg(feature = "plugin")]
 #[allow(unsafe_code)]
 mod ffi;
 #[doc(hidden)]

@@ -13,9 +13,19 @@ use arpent::dataset::Request;
 use arpent::diag::printable;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
 
+#[cfg(feature = "plugin")]
+const VERSION: &str = concat!(
+    env!("CARGO_PKG_VERSION"),
+    " (for GDAL ",
+    env!("ARPENT_GDAL_VERSION"),
+    ")"
+);
+#[cfg(not(feature = "plugin"))]
+const VERSION: &str = env!("CARGO_PKG_VERSION");
+
 /// Checks and maps EDIGÉO lots and SDTS transfers. To convert them, use ogr2ogr with the plugin.
 #[derive(Parser)]
-#[command(name = "arpent", version = concat!(env!("CARGO_PKG_VERSION"), " (for GDAL ", env!("ARPENT_GDAL_VERSION"), ")"))]
+#[command(name = "arpent", version = VERSION)]
 struct Command {
     #[command(subcommand)]
     action: Action,

@@ -266,7 +266,8 @@ fn fault(record: &Record<'_>, rule: &Rule) -> Option<(Code, &'static str)> {
         b"ULO" | b"ALS" => 1..=2,
         b"STR" => 1..=5,
         _ => {
-            return (!is_valid).then_some((codes::S004, "is not a value of its format; correct it"));
+            return (!is_valid)
+                .then_some((codes::S004, "is not a value of its format; correct it"));
         }
     };
     (!record.count().is_some_and(|number| range.contains(&number))).then_some((

@@ -1,4 +1,4 @@
-//! Lists each parcel with its area: `cargo run --features client --example parcels DATASET`
+//! Lists each parcel with its area: `cargo run --features client --example parcels_gdal DATASET`
 
 use anyhow::{Context, Result};
 use gdal::vector::{Geometry, LayerAccess};
