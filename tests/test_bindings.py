@@ -31,7 +31,7 @@ def test_c(tmp_path, listing):
 
 @pytest.mark.native
 def test_rust(listing):
-    command = ["cargo", "run", "--locked", "--features", "client", "--example", "parcels", VILLAGE]
+    command = ["cargo", "run", "--locked", "--features", "client", "--example", "parcels_gdal", VILLAGE]
     assert run(*command, cwd=ROOT).stdout == listing
 
 

@@ -2,10 +2,10 @@
 
 import re
 import shutil
-import tomllib
 
 import pytest
 import transfers
+import update_reference
 from osgeo import ogr
 from support import ARPENT, ROOT, SDTS, VILLAGE, add_layer, box, files_of, layers, open_, run, source, write
 
@@ -22,22 +22,21 @@ def table_rows(text):
     ]
 
 
-@pytest.mark.parametrize("name", ["edigeo_pci", "sdts_cadd", "limits"])
-def test_option_tables_are_the_manifest(name):
-    manifest = tomllib.loads((ROOT / "plugin-manifest" / f"{name}.toml").read_text())
-    expected = [
-        [f"`{it['name']}`", ", ".join(it.get("values", [it["type"]])), it.get("default", ""), it["description"]]
-        for it in manifest["open_options"] + manifest.get("creation_options", [])
-    ]
-    tables = re.findall(r"^\| Option \|.*\n((?:\|.*\n)+)", page("reliability" if name == "limits" else name), re.M)
-    assert table_rows("".join(tables)) == expected
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_tables_of_options_and_codes_are_current(path):
+    assert path.read_text() == update_reference.updated(path.read_text()), "run scripts/update_reference.py"
 
 
-def test_every_finding_is_listed():
-    codes = re.findall(r'^    (\w\d{3}) (\w+) "(.*)"', (ROOT / "src/diag/codes.rs").read_text(), re.M)
-    reported, left_out = page("findings").split("## Codes of Annex 2 that are never reported")
-    listed = [row for row in table_rows(reported) if re.fullmatch(r"\w\d{3}", row[0])]
-    assert listed == [[code, severity.lower(), title] for code, severity, title in codes]
+def test_every_option_and_code_has_a_table():
+    listed = {f"{match[2]} {match[3]}" for path in PAGES for match in update_reference.TABLE.finditer(path.read_text())}
+    options = {f"options {name} {kind}" for name in ("edigeo_pci", "sdts_cadd") for kind in ("open", "creation")}
+    assert listed == {"options limits open", *options, *(f"codes {row[0][0]}" for row in update_reference.codes())}
+
+
+def test_each_code_is_used_once_and_each_of_annex_2_is_reported_or_excused():
+    codes = update_reference.codes()
+    assert len({code for code, _, _ in codes}) == len(codes)
+    left_out = page("findings").split("## Codes of Annex 2 that are never reported")[1].split("\n## ")[0]
     sizes = {"C": 25, "E": 7, "G": 94, "S": 10, "T": 26}
     annex = {f"{letter}{number:03}" for letter, size in sizes.items() for number in range(1, size + 1)}
     excused = {code for row in table_rows(left_out) for code in re.findall(r"\w\d{3}", row[0])}

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use crate::diag::{Finding, Severity, codes};
+use crate::diag::{Code, Finding, Severity};
 use crate::model::{
     Crs, Field, FieldType, Geometry, GeometryKind, GeometryType, Schema, Table, Value, Vertex,
 };
@@ -19,8 +19,11 @@ pub fn is_layer(schema: &Schema) -> bool {
 
 pub fn unreadable(label: &str, error: &io::Error) -> Finding {
     let (code, advice) = match error.kind() {
-        io::ErrorKind::QuotaExceeded => (codes::A001, "raise that option if the file is sound"),
-        _ => (codes::A003, "get a sound copy"),
+        io::ErrorKind::QuotaExceeded => (
+            Code::LIMIT_EXCEEDED,
+            "raise that option if the file is sound",
+        ),
+        _ => (Code::UNREADABLE_INPUT, "get a sound copy"),
     };
     Finding::new(code, format!("cannot be read: {error}; {advice}"))
         .in_file(label)

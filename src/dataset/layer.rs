@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use foldhash::HashMap;
 
 use super::store::{Store, Stored};
-use crate::diag::{Finding, Result, codes};
+use crate::diag::{Code, Finding, Result};
 use crate::model::{Batch, Bounds, FieldType, Geometry, GeometryKind, Schema, Value};
 use crate::topology::pairs::BoxIndex;
 
@@ -141,7 +141,7 @@ impl Layer {
             .collect();
         findings.extend(misfits.iter().flatten().next().map(|what| {
             Finding::new(
-                codes::A007,
+                Code::LAYER_TYPE_CONFLICT,
                 format!(
                     "sheets disagree on {what} in {}, so all take the wider type",
                     schema.name

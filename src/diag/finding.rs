@@ -1,9 +1,9 @@
 use std::fmt;
 
-use super::{Code, codes};
+use super::Code;
 
 /// How much a finding matters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Severity {
     /// Worth knowing; the data is as the producer meant it.
     Info,
@@ -157,8 +157,9 @@ impl Findings {
                 "{} more findings were not kept; raise MAX_FINDINGS to see them",
                 self.dropped
             );
-            self.kept
-                .push(Finding::new(codes::A002, message).with_severity(self.worst_dropped));
+            self.kept.push(
+                Finding::new(Code::FINDINGS_DROPPED, message).with_severity(self.worst_dropped),
+            );
         }
         self.kept
     }
@@ -194,8 +195,8 @@ mod tests {
     #[test]
     fn damage_survives_the_limit_and_the_rest_is_counted() {
         let mut findings = Findings::new(1);
-        findings.extend((0..3).map(|_| Finding::new(codes::T020, "spike")));
-        findings.push(Finding::new(codes::G005, "cut").as_damage());
+        findings.extend((0..3).map(|_| Finding::new(Code::SPIKE, "spike")));
+        findings.push(Finding::new(Code::TRUNCATED_FILE, "cut").as_damage());
         let kept = findings.finish();
         assert_eq!(
             kept.iter().map(|f| f.code.id).collect::<Vec<_>>(),

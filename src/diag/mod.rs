@@ -1,6 +1,6 @@
 //! What went wrong and where: errors that stop a job, findings that do not, and the limits behind both.
 
-pub mod codes;
+mod codes;
 mod error;
 mod finding;
 mod limits;

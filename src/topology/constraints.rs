@@ -8,7 +8,7 @@ use foldhash::{HashMap, HashSet};
 use super::embedding::{Embedding, Mesh};
 use super::noding;
 use super::predicates::{nearest_on, segments};
-use crate::diag::{Code, Finding, codes};
+use crate::diag::{Code, Finding};
 use crate::model::Vertex;
 
 /// What an edge names as one of its nodes or faces.
@@ -125,10 +125,10 @@ impl Checker<'_> {
                 [edge.vertices.first(), edge.vertices.last()].map(Option::<&_>::copied),
             );
             let roles = [
-                (codes::T007, "start node"),
-                (codes::T008, "end node"),
-                (codes::T009, "left face"),
-                (codes::T010, "right face"),
+                (Code::NOT_ONE_START_NODE, "start node"),
+                (Code::NOT_ONE_END_NODE, "end node"),
+                (Code::NOT_ONE_LEFT_FACE, "left face"),
+                (Code::NOT_ONE_RIGHT_FACE, "right face"),
             ];
             for (slot, (code, role)) in edge.nodes.iter().chain(&edge.faces).zip(roles) {
                 if matches!(slot, Slot::Empty | Slot::Several) {
@@ -154,7 +154,7 @@ impl Checker<'_> {
                     .zip(tip)
                     .is_some_and(|(at, tip)| !at.coincides(tip))
                 {
-                    self.report(element, codes::T012, tip, |name| {
+                    self.report(element, Code::EDGE_MISSES_NODE, tip, |name| {
                         format!(
                             "does not end at {}; move one to the other",
                             name(Element::Node(node))
@@ -179,19 +179,19 @@ impl Checker<'_> {
             };
             let (code, text) = match (node.is_isolated, is_end[number]) {
                 (Some(true), true) => (
-                    codes::T003,
+                    Code::ISOLATED_NODE_ON_EDGE,
                     "is declared isolated, yet ends an edge; change its type",
                 ),
                 (Some(false), false) if are_all_known => (
-                    codes::T004,
+                    Code::NODE_WITHOUT_EDGE,
                     "is declared to end an edge, and ends none; remove it",
                 ),
                 (Some(false), _) if node.in_face.is_some() => (
-                    codes::T005,
+                    Code::END_NODE_IN_FACE,
                     "ends an edge, so it cannot be inside a face; remove that link",
                 ),
                 _ if node.on_edge.is_some_and(is_off) => (
-                    codes::T006,
+                    Code::MISPLACED_NODE,
                     "does not lie on the edge that it is linked to; move it",
                 ),
                 _ => continue,
@@ -248,7 +248,7 @@ impl Checker<'_> {
                     Some((other, known))
                         if [role, known].contains(&Slot::Empty) || self.are_twins(role, known) =>
                     {
-                        self.report(element, codes::T011, Some(at), |name| {
+                        self.report(element, Code::EDGES_CROSS, Some(at), |name| {
                             format!(
                                 "meets {} without a common node; put one there",
                                 name(Element::Edge(other))
@@ -262,12 +262,14 @@ impl Checker<'_> {
                 };
                 match sides.get(side / 2) {
                     None => sides.push((number, side)),
-                    Some(&(other, _)) => self.report(element, codes::T013, Some(at), |name| {
-                        format!(
-                            "runs along {}; keep one edge, with a face on each side",
-                            name(Element::Edge(other))
-                        )
-                    }),
+                    Some(&(other, _)) => {
+                        self.report(element, Code::OVERLAP_OR_GAP, Some(at), |name| {
+                            format!(
+                                "runs along {}; keep one edge, with a face on each side",
+                                name(Element::Edge(other))
+                            )
+                        })
+                    }
                 }
             }
         }
@@ -283,7 +285,7 @@ impl Checker<'_> {
 
     fn are_noded(&mut self, mesh: &Mesh, sides: &Sides) -> bool {
         let Some(cuts) = noding::cuts(&mesh.all_segments()) else {
-            self.report(Element::Edge(0), codes::T026, None, |_| {
+            self.report(Element::Edge(0), Code::FACE_TOO_COMPLEX, None, |_| {
                 "and the edges with it cross too often to be checked; redraw them".to_owned()
             });
             return false;
@@ -302,7 +304,7 @@ impl Checker<'_> {
             );
             self.report(
                 Element::Edge(sides[cut.segment].0),
-                codes::T011,
+                Code::EDGES_CROSS,
                 Some(cut.at),
                 |name| {
                     format!(
@@ -316,7 +318,7 @@ impl Checker<'_> {
             && !self
                 .reported
                 .iter()
-                .any(|(code, _)| *code == codes::T013.id)
+                .any(|(code, _)| *code == Code::OVERLAP_OR_GAP.id)
     }
 
     fn faces(&mut self, embedding: &Embedding<'_>, sides: &Sides) {
@@ -353,18 +355,18 @@ impl Checker<'_> {
             if let ([Some(face), Some(other)], true) = (claimed, left != right)
                 && face == other
             {
-                self.report(element, codes::T017, at, |name| {
+                self.report(element, Code::SAME_FACE_BOTH_SIDES, at, |name| {
                     format!(
                         "closes a ring with {} on both sides; remove it, or name the other face",
                         name(Element::Face(face))
                     )
                 });
             } else if wrong.is_some() && claimed == [found[1], found[0]] {
-                self.report(element, codes::T018, at, |_| {
+                self.report(element, Code::SIDES_SWAPPED, at, |_| {
                     "has its left and right faces the wrong way round; swap them".to_owned()
                 });
             } else if let Some((Some(claimed), Some(found))) = wrong {
-                self.report(element, codes::T013, at, |name| {
+                self.report(element, Code::OVERLAP_OR_GAP, at, |name| {
                     let [claimed, found] = [claimed, found].map(|face| name(Element::Face(face)));
                     format!("has {claimed} on the side where its neighbours have {found}, so faces overlap or leave a gap; correct it")
                 });
@@ -375,12 +377,17 @@ impl Checker<'_> {
                 && face_of(embedding.locate(at) as usize).is_some_and(|found| found != face)
                 && !embedding.is_on_edge(at)
             {
-                self.report(Element::Node(number), codes::T006, Some(at), |name| {
-                    format!(
-                        "is not inside {}; move it, or name its face",
-                        name(Element::Face(face))
-                    )
-                });
+                self.report(
+                    Element::Node(number),
+                    Code::MISPLACED_NODE,
+                    Some(at),
+                    |name| {
+                        format!(
+                            "is not inside {}; move it, or name its face",
+                            name(Element::Face(face))
+                        )
+                    },
+                );
             }
         }
     }
@@ -407,7 +414,7 @@ pub fn repeated_point(line: &[Vertex], name: impl FnOnce() -> String) -> Option<
     let [at, _] = segments(line).find(|[a, b]| a.coincides(*b))?;
     Some(
         Finding::new(
-            codes::T021,
+            Code::REPEATED_POINT,
             format!("{} has the same point twice in a row; remove one", name()),
         )
         .near(at.xy()),
@@ -418,7 +425,7 @@ pub fn repeated_point(line: &[Vertex], name: impl FnOnce() -> String) -> Option<
 pub fn ring_fault(members: &[(usize, bool, [Vertex; 2])], name: &str) -> Option<Finding> {
     let mut seen = HashSet::default();
     let fault = |text: &str, at: Vertex| {
-        Some(Finding::new(codes::T023, format!("{name} {text}")).near(at.xy()))
+        Some(Finding::new(Code::BROKEN_RING, format!("{name} {text}")).near(at.xy()))
     };
     if let Some((.., ends)) = members
         .iter()

@@ -13,7 +13,7 @@ use super::intake::StoredSheet;
 use crate::dataset::findings;
 use crate::dataset::layer::Part;
 use crate::dataset::store::Store;
-use crate::diag::{Finding, Result, codes};
+use crate::diag::{Code, Finding, Result};
 use crate::edigeo::fields::*;
 use crate::model::{Batch, Bounds, Date, Schema};
 
@@ -239,7 +239,7 @@ impl Merger {
                 if self.edits[number].renamed.is_empty() {
                     let text =
                         "has the id of another object in another sheet; it and any like it get a suffix";
-                    self.findings.push(finding(codes::A006, text, &own_uid));
+                    self.findings.push(finding(Code::SHARED_OBJECT_ID, text, &own_uid));
                 }
             }
             namesakes.extend((namesakes.len() < MOST_NAMESAKES).then_some(self.objects.len()));
@@ -263,7 +263,7 @@ impl Merger {
         if merged.copies > 1 {
             if version.shape != merged.newest.shape && version.updated == merged.newest.updated {
                 self.findings.push(finding(
-                    codes::A009,
+                    Code::COPIES_DIFFER,
                     "has another shape in another sheet; the newest sheet's is kept",
                     &merged.uid,
                 ));

@@ -17,7 +17,7 @@ pub use survey::{Survey, is_telling};
 use super::layer::{Layer, Part};
 use super::store::Store;
 use super::{Dataset, Host, Options, findings, workers};
-use crate::diag::{Error, ErrorKind, Finding, Result, codes};
+use crate::diag::{Code, Error, ErrorKind, Finding, Result};
 use crate::edigeo::{self, fields::LABELS};
 use crate::model::{Domain, GeometryKind, Relationship, Table};
 use intake::{Intake, Outcome, StoredSheet};
@@ -169,7 +169,7 @@ fn newest_copies(mut sheets: Vec<StoredSheet>, remarks: &mut Vec<Finding>) -> Ve
                 );
                 remarks.push(Finding {
                     sheet: sheet.name,
-                    ..Finding::new(codes::A005, message).in_file(&sheet.label)
+                    ..Finding::new(Code::DUPLICATE_SHEET, message).in_file(&sheet.label)
                 });
             }
             _ => kept.push(sheet),

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::dataset::cache::Stamp;
 use crate::dataset::open::{Form, Target};
-use crate::diag::{Error, Finding, Limits, Result, codes};
+use crate::diag::{Code, Error, Finding, Limits, Result};
 use crate::edigeo::{announced_name, files_named_by, is_lot_file, is_thf};
 use crate::storage::archive::{Container, SNIFF_BYTES, has_archive_name};
 use crate::storage::{FileSystem, file_name, has_suffix, is_clutter};
@@ -87,7 +87,7 @@ impl Survey {
         let mut names = files.list(folder).unwrap_or_else(|error| {
             let message = format!("the folder cannot be listed: {error}");
             self.unreadable.push(
-                Finding::new(codes::A003, message)
+                Finding::new(Code::UNREADABLE_INPUT, message)
                     .in_file(prefix)
                     .as_damage(),
             );

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use super::survey::{Input, Survey, is_named_edigeo};
 use crate::dataset::findings::unreadable;
 use crate::dataset::{Host, workers};
-use crate::diag::{Finding, Limits, Severity, codes};
+use crate::diag::{Code, Finding, Limits, Severity};
 use crate::edigeo::{Exchange, files_named_by, is_lot_file, is_thf};
 use crate::storage::archive::{self, Container, Member, has_archive_name};
 use crate::storage::{File, FileSystem, ReadSeek, file_name, has_suffix, split_folder, too_large};
@@ -104,7 +104,7 @@ fn orphans<'l>(labels: impl Iterator<Item = &'l str>) -> Vec<Finding> {
     labels
         .into_iter()
         .map(|label| {
-            Finding::new(codes::A004, message)
+            Finding::new(Code::NO_EXCHANGE, message)
                 .in_file(label)
                 .as_damage()
         })
@@ -296,7 +296,7 @@ impl Sorter<'_> {
             self.held.loose_bytes -= old.bytes.len() as u64;
             let message = "the archive holds this file twice, and the later one is read";
             (self.send)(fault(
-                Finding::new(codes::G017, message).in_file(&old.label),
+                Finding::new(Code::LISTED_TWICE, message).in_file(&old.label),
             ));
         }
         waiting
@@ -366,7 +366,7 @@ impl Sorter<'_> {
                 "holds no THF file"
             };
             let finding = Finding::new(
-                codes::A004,
+                Code::NO_EXCHANGE,
                 format!("the archive {what}, so nothing is read from it"),
             )
             .in_file(name);

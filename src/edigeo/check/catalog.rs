@@ -3,7 +3,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::Report;
-use crate::diag::{Code, codes};
+use crate::diag::Code;
 use crate::edigeo::fields::LABELS;
 use crate::edigeo::lot::Lot;
 use crate::edigeo::record::{Descriptor, Pointer, Source, Tag, shown};
@@ -34,7 +34,7 @@ pub(super) fn check<'a>(
         if !ids.insert((descriptor.kind, descriptor.id)) {
             report.add(
                 descriptor.place,
-                codes::G018,
+                Code::DUPLICATE_ID,
                 format!("{id} is defined twice; rename one"),
             );
         }
@@ -42,7 +42,7 @@ pub(super) fn check<'a>(
         match &descriptor.kind {
             b"PGE" if !matches!(kind, "NOD" | "ARC" | "FAC") => report.add(
                 descriptor.place,
-                codes::G057,
+                Code::UNKNOWN_PRIMITIVE_KIND,
                 format!("{id} must be of kind NOD, ARC or FAC"),
             ),
             b"PGE" => drop(primitives.insert(
@@ -52,7 +52,7 @@ pub(super) fn check<'a>(
             b"OBJ" if Nature::ALL.iter().all(|nature| nature.code() != kind) => {
                 report.add(
                     descriptor.place,
-                    codes::G052,
+                    Code::UNKNOWN_CLASS_KIND,
                     format!("{id} must be of kind PCT, LIN, ARE or CPX"),
                 );
             }
@@ -72,7 +72,7 @@ pub(super) fn check<'a>(
         {
             report.add(
                 descriptor.place,
-                codes::G064,
+                Code::EMPTY_CARDINALITY,
                 format!("the least cardinality of {id} is above its greatest; swap them"),
             );
         }
@@ -118,21 +118,21 @@ fn definition<'a>(
     let attribute = standard::Attribute::coded(label).filter(|_| &descriptor.kind == b"DIA");
     let (twice, foreign, category, is_known) = match &descriptor.kind {
         b"DID" => (
-            codes::G034,
-            codes::C011,
+            Code::DUPLICATE_OBJECT_CODE,
+            Code::NONSTANDARD_OBJECT_CODE,
             None,
             CLASSES.iter().any(|class| class.code == label),
         ),
         b"DIA" => (
-            codes::G037,
-            codes::C012,
-            Some(codes::G040),
+            Code::DUPLICATE_ATTRIBUTE_CODE,
+            Code::NONSTANDARD_ATTRIBUTE_CODE,
+            Some(Code::WRONG_ATTRIBUTE_CATEGORY),
             attribute.is_some(),
         ),
         b"DIR" => (
-            codes::G046,
-            codes::C013,
-            Some(codes::G048),
+            Code::DUPLICATE_RELATION_CODE,
+            Code::NONSTANDARD_RELATION_CODE,
+            Some(Code::WRONG_RELATION_CATEGORY),
             matches!(label, "APP" | "IWW"),
         ),
         _ => return,
@@ -161,13 +161,13 @@ fn definition<'a>(
     if &descriptor.kind == b"DIA" && (format.len() != 1 || !"NIREATPCD".contains(format)) {
         report.add(
             place,
-            codes::G041,
+            Code::WRONG_ATTRIBUTE_TYPE,
             format!("the type of {label} must be one of NIREATPCD"),
         );
     } else if format != "A" && values.next().is_some() {
         report.add(
             place,
-            codes::G042,
+            Code::MISPLACED_CODE_LIST,
             format!("{label} has a list of codes, so its type must be A"),
         );
     } else if let Some(attribute) =
@@ -175,7 +175,7 @@ fn definition<'a>(
     {
         report.add(
             place,
-            codes::C021,
+            Code::NONSTANDARD_ATTRIBUTE_TYPE,
             format!(
                 "the type of {label} must be {}",
                 char::from(attribute.format)
@@ -192,7 +192,7 @@ fn definition<'a>(
     if !new.is_empty() {
         report.add(
             place,
-            codes::G045,
+            Code::NONSTANDARD_CODE,
             format!(
                 "the standard of 2013 lacks these codes of {label}: {}; check that the receiver knows them",
                 new.join(", ")
@@ -205,14 +205,14 @@ fn definition<'a>(
 fn references(descriptor: &Descriptor<'_, '_>, report: &mut Report<'_>) {
     for record in descriptor.records {
         let (code, kinds): (Code, &[&Tag]) = match (record.name(), &descriptor.kind) {
-            (b"DIP", b"OBJ") => (codes::G051, &[b"DID"]),
-            (b"DIP", b"ATT") => (codes::G051, &[b"DIA"]),
-            (b"DIP", _) => (codes::G051, &[b"DIR"]),
-            (b"AAP", _) => (codes::G066, &[b"ATT"]),
-            (b"SCP", b"ASS") => (codes::G066, &[b"OBJ"]),
-            (b"SCP", _) => (codes::G066, &[b"OBJ", b"PGE"]),
+            (b"DIP", b"OBJ") => (Code::WRONG_DIC_ENTRY_TYPE, &[b"DID"]),
+            (b"DIP", b"ATT") => (Code::WRONG_DIC_ENTRY_TYPE, &[b"DIA"]),
+            (b"DIP", _) => (Code::WRONG_DIC_ENTRY_TYPE, &[b"DIR"]),
+            (b"AAP", _) => (Code::WRONG_SCD_ENTRY_TYPE, &[b"ATT"]),
+            (b"SCP", b"ASS") => (Code::WRONG_SCD_ENTRY_TYPE, &[b"OBJ"]),
+            (b"SCP", _) => (Code::WRONG_SCD_ENTRY_TYPE, &[b"OBJ", b"PGE"]),
             (b"QAP", _) => (
-                codes::G056,
+                Code::UNKNOWN_QUALITY_TYPE,
                 &[
                     b"QLI", b"QUP", b"QPA", b"QAA", b"QMA", b"QCO", b"QSA", b"QLC", b"QSP",
                 ],
@@ -257,39 +257,39 @@ fn attribute(descriptor: &Descriptor<'_, '_>, lot: &Lot<'_>, report: &mut Report
     let rules = [
         (
             b"RE".contains(&format) && !has(b"CAD"),
-            codes::G058,
+            Code::NO_DECIMALS_LENGTH,
             "is a real number; give the length of its decimals in CAD",
         ),
         (
             format == b'E' && !has(b"CAE"),
-            codes::G059,
+            Code::NO_EXPONENT_LENGTH,
             "has an exponent; give its length in CAE",
         ),
         (
             !b"NIRE".contains(&format) && has(b"UNI"),
-            codes::G060,
+            Code::UNIT_ON_NON_NUMBER,
             "is not a number; empty its unit",
         ),
         (
             is_mistyped(b"AV1"),
-            codes::G061,
+            Code::MALFORMED_MINIMUM,
             "has a minimum in another format; correct it",
         ),
         (
             is_mistyped(b"AV2"),
-            codes::G062,
+            Code::MALFORMED_MAXIMUM,
             "has a maximum in another format; correct it",
         ),
         (
             bound(b"AV1")
                 .zip(bound(b"AV2"))
                 .is_some_and(|(least, most)| least >= most),
-            codes::G063,
+            Code::EMPTY_RANGE,
             "has a minimum that is not below its maximum; correct one",
         ),
         (
             longest.is_some_and(|longest| attribute.max_length > Some(longest)),
-            codes::C022,
+            Code::ATTRIBUTE_DECLARED_TOO_LONG,
             "may be longer than the standard allows; lower CAN",
         ),
     ];
@@ -310,45 +310,52 @@ fn construction_fault(kind: &str, natures: &[&str]) -> Option<(Code, &'static st
             .map(|(_, code)| (code, wanted))
     };
     match (kind, natures) {
-        ("IND" | "FND", [_, _, _, ..]) => {
-            Some((codes::G078, "an arc and a node, and nothing else"))
-        }
+        ("IND" | "FND", [_, _, _, ..]) => Some((
+            Code::END_RELATION_THIRD_MEMBER,
+            "an arc and a node, and nothing else",
+        )),
         ("IND" | "FND", _) => pair(
-            ("ARC", codes::G076),
-            ("NOD", codes::G077),
+            ("ARC", Code::END_RELATION_WITHOUT_ARC),
+            ("NOD", Code::END_RELATION_WITHOUT_NODE),
             "an arc and a node",
         ),
         ("LPO" | "RPO", _) => pair(
-            ("ARC", codes::G079),
-            ("FAC", codes::G080),
+            ("ARC", Code::SIDE_RELATION_WITHOUT_ARC),
+            ("FAC", Code::SIDE_RELATION_WITHOUT_FACE),
             "an arc and a face",
         ),
         ("ILI", _) => pair(
-            ("NOD", codes::G074),
-            ("FAC", codes::G075),
+            ("NOD", Code::ILI_WITHOUT_NODE),
+            ("FAC", Code::ILI_WITHOUT_FACE),
             "a node and a face",
         ),
         ("BET", _) => pair(
-            ("NOD", codes::G067),
-            ("ARC", codes::G068),
+            ("NOD", Code::BET_WITHOUT_NODE),
+            ("ARC", Code::BET_WITHOUT_ARC),
             "a node and an arc",
         ),
         ("IDR", _) => pair(
-            ("LIN", codes::G072),
-            ("ARC", codes::G073),
+            ("LIN", Code::WRONG_PRIMITIVE_KIND),
+            ("ARC", Code::IDR_WITHOUT_ARC),
             "a linear object and arcs",
         ),
         ("IDB", ["PCT", "NOD"] | ["NOD", "PCT"] | ["ARE", "FAC"] | ["FAC", "ARE"]) => None,
         ("IDB", _) => (!natures.contains(&"")).then_some((
-            codes::G072,
+            Code::WRONG_PRIMITIVE_KIND,
             "a point object and nodes, or an area and faces",
         )),
         ("ICO", ["CPX", rest @ ..]) => rest
             .iter()
             .any(|nature| matches!(*nature, "" | "NOD" | "ARC" | "FAC"))
-            .then_some((codes::G071, "objects of known kinds")),
-        ("ICO", _) => Some((codes::G069, "a complex object and its members")),
-        _ => Some((codes::S004, "nothing: that is not a kind of Annex 1")),
+            .then_some((Code::ICO_UNKNOWN_MEMBER, "objects of known kinds")),
+        ("ICO", _) => Some((
+            Code::ICO_WITHOUT_COMPLEX_OBJECT,
+            "a complex object and its members",
+        )),
+        _ => Some((
+            Code::INVALID_VALUE,
+            "nothing: that is not a kind of Annex 1",
+        )),
     }
 }
 
@@ -362,7 +369,7 @@ fn classes(lot: &Lot<'_>, schema: &Source, report: &mut Report<'_>) {
         let Some(standard) = class.standard else {
             report.add(
                 place,
-                codes::C016,
+                Code::NONSTANDARD_CLASS,
                 format!("the standard has no class {}; remove it", class.id),
             );
             continue;
@@ -370,14 +377,14 @@ fn classes(lot: &Lot<'_>, schema: &Source, report: &mut Report<'_>) {
         if class.code != standard.code && !class.code.is_empty() {
             report.add(
                 place,
-                codes::C014,
+                Code::WRONG_CLASS_CODE,
                 format!("{} must have the code {}", class.id, standard.code),
             );
         }
         if class.nature.is_some_and(|nature| nature != standard.nature) {
             report.add(
                 place,
-                codes::C015,
+                Code::WRONG_CLASS_KIND,
                 format!("{} must be of kind {}", class.id, standard.nature.code()),
             );
         }
@@ -400,7 +407,7 @@ fn classes(lot: &Lot<'_>, schema: &Source, report: &mut Report<'_>) {
         if !extra.is_empty() {
             report.add(
                 place,
-                codes::C018,
+                Code::NONSTANDARD_CLASS_ATTRIBUTE,
                 format!(
                     "the standard does not give {} to {}; remove that",
                     extra.join(", "),
@@ -412,9 +419,9 @@ fn classes(lot: &Lot<'_>, schema: &Source, report: &mut Report<'_>) {
             report.add(
                 place,
                 if class.is(LABELS) {
-                    codes::G053
+                    Code::INCOMPLETE_LABEL_CLASS
                 } else {
-                    codes::C020
+                    Code::CLASS_LACKS_ATTRIBUTE
                 },
                 format!("{} lacks {}; add that", class.id, lacking.join(", ")),
             );
@@ -435,14 +442,14 @@ fn classes(lot: &Lot<'_>, schema: &Source, report: &mut Report<'_>) {
     if !absent.is_empty() {
         report.add(
             schema.at(0),
-            codes::C017,
+            Code::CLASS_NOT_IN_SCD,
             format!("the SCD lacks {}; add that", absent.join(", ")),
         );
     }
     if is_absent(&LABELS) {
         report.add(
             schema.at(0),
-            codes::C019,
+            Code::LABELS_NOT_IN_SCD,
             "the SCD lacks the class of labels, Z_1_2_2; add it",
         );
     }
@@ -466,7 +473,7 @@ fn relations(lot: &Lot<'_>, report: &mut Report<'_>) {
         let Some(standard) = standard::Relation::named(relation.id) else {
             report.warn(
                 place,
-                codes::C023,
+                Code::WRONG_RELATION_CLASSES,
                 format!("the standard has no relation {}; remove it", relation.id),
             );
             continue;
@@ -475,13 +482,13 @@ fn relations(lot: &Lot<'_>, report: &mut Report<'_>) {
         if let Some(stranger) = own.iter().find(|class| !wanted.contains(class)) {
             report.add(
                 place,
-                codes::C023,
+                Code::WRONG_RELATION_CLASSES,
                 format!("{} must not join {stranger}", relation.id),
             );
         } else if let Some(absent) = wanted.iter().find(|class| !own.contains(class)) {
             report.add(
                 place,
-                codes::C024,
+                Code::RELATION_LACKS_CLASS,
                 format!("{} must also join {absent}", relation.id),
             );
         }

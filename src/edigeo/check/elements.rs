@@ -2,7 +2,7 @@
 
 use super::Report;
 use super::catalog::Primitives;
-use crate::diag::codes;
+use crate::diag::Code;
 use crate::edigeo::lot::Lot;
 use crate::edigeo::lot::elements::Kind;
 use crate::edigeo::record::{Descriptor, Pointer, shown};
@@ -14,9 +14,21 @@ pub(super) fn primitive(
     report: &mut Report<'_>,
 ) {
     let (kind, wrong_kind, wrong_attribute) = match &descriptor.kind {
-        b"PNO" => ("NOD", codes::G089, codes::G086),
-        b"PAR" => ("ARC", codes::G083, codes::G084),
-        b"PFE" => ("FAC", codes::G088, codes::G087),
+        b"PNO" => (
+            "NOD",
+            Code::NODE_OF_OTHER_PRIMITIVE,
+            Code::UNDECLARED_OBJECT_ATTRIBUTE,
+        ),
+        b"PAR" => (
+            "ARC",
+            Code::ARC_OF_OTHER_PRIMITIVE,
+            Code::UNDECLARED_ARC_ATTRIBUTE,
+        ),
+        b"PFE" => (
+            "FAC",
+            Code::FACE_OF_OTHER_PRIMITIVE,
+            Code::UNDECLARED_FACE_ATTRIBUTE,
+        ),
         _ => return,
     };
     let id = || descriptor.id_text();
@@ -27,7 +39,7 @@ pub(super) fn primitive(
     {
         report.add(
             descriptor.place,
-            codes::G090,
+            Code::UNKNOWN_NODE_TYPE,
             format!("the type of {} must be 1 or 2", id()),
         );
     }
@@ -79,7 +91,11 @@ pub(super) fn links(lot: &Lot<'_>, report: &mut Report<'_>) {
                 "the SCD does not give this attribute to {}; remove it",
                 relation.id
             );
-            report.add(link.place.source.at(value.offset), codes::G091, message);
+            report.add(
+                link.place.source.at(value.offset),
+                Code::UNDECLARED_LINK_ATTRIBUTE,
+                message,
+            );
         }
         let mut targets = lot
             .elements
@@ -95,7 +111,7 @@ pub(super) fn links(lot: &Lot<'_>, report: &mut Report<'_>) {
         if !kinds.is_empty() && targets.clone().any(|target| !kinds.contains(&target.kind)) {
             report.add(
                 link.place,
-                codes::G093,
+                Code::WRONG_LINK_MEMBERS,
                 format!(
                     "{} joins a kind of element that {} does not; correct it",
                     shown(link.id),
@@ -120,7 +136,11 @@ pub(super) fn links(lot: &Lot<'_>, report: &mut Report<'_>) {
                 lot.class(object).name,
                 relation.id
             );
-            report.push(link.place.finding(codes::G094, message).about(object.key));
+            report.push(
+                link.place
+                    .finding(Code::UNDECLARED_LINK_CLASS, message)
+                    .about(object.key),
+            );
         }
     }
 }

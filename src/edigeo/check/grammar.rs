@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::Report;
-use crate::diag::{Code, codes};
+use crate::diag::Code;
 use crate::edigeo::record::writer::LONGEST_VALUE;
 use crate::edigeo::record::{Descriptor, Pointer, Record, Source, Tag, shown};
 use crate::model::Date;
@@ -121,7 +121,7 @@ impl<'a> Grammar<'a> {
         match (wanted.map(|name| shown(&name)), found.map(Record::name)) {
             (_, Some(name)) if !is_name(name) => report.add(
                 place,
-                codes::S001,
+                Code::NOT_A_RECORD,
                 format!(
                     "\"{}\" is not a record's name; use three capitals",
                     shown(name)
@@ -129,7 +129,7 @@ impl<'a> Grammar<'a> {
             ),
             (Some(wanted), Some(name)) => report.add(
                 place,
-                codes::G019,
+                Code::COUNT_MISMATCH,
                 format!(
                     "{id} has {} where Annex 1 wants {wanted}; add it, or correct the count",
                     shown(name)
@@ -137,12 +137,12 @@ impl<'a> Grammar<'a> {
             ),
             (Some(wanted), None) => report.add(
                 place,
-                codes::G019,
+                Code::COUNT_MISMATCH,
                 format!("{id} ends without {wanted}; add it, or correct the count"),
             ),
             (None, Some(name)) => report.add(
                 place,
-                codes::G019,
+                Code::COUNT_MISMATCH,
                 format!("{id} has a record {} too many; remove it", shown(name)),
             ),
             (None, None) => {}
@@ -184,7 +184,7 @@ impl<'a> Grammar<'a> {
                 self.is_ascii = false;
                 let message =
                     "the file declares IRV, and this text is not; put TEXT 06:8859-1 before it";
-                report.warn(self.file.at(record.offset), codes::S004, message);
+                report.warn(self.file.at(record.offset), Code::INVALID_VALUE, message);
             }
             // Each round takes a record or fails, so a count that lies costs nothing.
             for _ in 0..if rule.group.is_empty() {
@@ -217,40 +217,47 @@ fn fault(record: &Record<'_>, rule: &Rule) -> Option<(Code, &'static str)> {
     {
         match (nature, format) {
             (b'S' | b'C' | b'T', _) if !b"ACDEINPRT ".contains(&format) => {
-                return Some((codes::S005, "has an unknown format; use one of ACDEINPRT"));
+                return Some((
+                    Code::UNKNOWN_FORMAT,
+                    "has an unknown format; use one of ACDEINPRT",
+                ));
             }
             (b'C', _) if !is_composite(format) => {
-                return Some((codes::S007, "is composite, so its format must be C or P"));
+                return Some((
+                    Code::SIMPLE_COMPOSITE,
+                    "is composite, so its format must be C or P",
+                ));
             }
             (b'S', b'C' | b'P' | b' ') => {
                 return Some((
-                    codes::S006,
+                    Code::FORMAT_MISFITS_NATURE,
                     "has a format that its nature does not take; correct one",
                 ));
             }
             (b'S' | b'C', _) if rule.format == b'*' => {}
             (b'S' | b'C', _) if is_composite(format) == is_composite(rule.format) => {
                 return Some((
-                    codes::S010,
+                    Code::FORMAT_MISFITS_NAME,
                     "does not have the format that Annex 1 gives it; correct it",
                 ));
             }
             (b'S' | b'C' | b'T', _) => {
                 return Some((
-                    codes::S008,
+                    Code::NATURE_MISFITS_NAME,
                     "does not have the nature that Annex 1 gives it; correct it",
                 ));
             }
-            _ => return Some((codes::S003, "has an unknown nature; use S or C")),
+            _ => return Some((Code::UNKNOWN_NATURE, "has an unknown nature; use S or C")),
         }
     }
     let is_valid = match format {
         _ if record.value.is_empty() => {
-            return (!rule.is_optional).then_some((codes::S004, "is empty; give it a value"));
+            return (!rule.is_optional)
+                .then_some((Code::INVALID_VALUE, "is empty; give it a value"));
         }
         _ if record.line_length() > LONGEST_VALUE => {
             return Some((
-                codes::S004,
+                Code::INVALID_VALUE,
                 "is over 72 bytes long; continue it in a NEXT record",
             ));
         }
@@ -266,12 +273,14 @@ fn fault(record: &Record<'_>, rule: &Rule) -> Option<(Code, &'static str)> {
         b"ULO" | b"ALS" => 1..=2,
         b"STR" => 1..=5,
         _ => {
-            return (!is_valid)
-                .then_some((codes::S004, "is not a value of its format; correct it"));
+            return (!is_valid).then_some((
+                Code::INVALID_VALUE,
+                "is not a value of its format; correct it",
+            ));
         }
     };
     (!record.count().is_some_and(|number| range.contains(&number))).then_some((
-        codes::S004,
+        Code::INVALID_VALUE,
         "is not one of the codes of Annex 1; correct it",
     ))
 }

@@ -3,7 +3,7 @@
 use foldhash::HashSet;
 
 use super::Report;
-use crate::diag::codes;
+use crate::diag::Code;
 use crate::edigeo::identity::Identity;
 use crate::edigeo::lot::Lot;
 use crate::edigeo::lot::header::{Header, LotHeader};
@@ -26,27 +26,27 @@ pub(super) fn exchange(thf: &Source, header: &Header<'_>, report: &mut Report<'_
             if supports > 1 {
                 report.add(
                     descriptor.place,
-                    codes::G008,
+                    Code::NOT_ONE_GTS,
                     "an exchange has one GTS descriptor; remove this one",
                 );
             } else if !is_first {
                 report.add(
                     descriptor.place,
-                    codes::E005,
+                    Code::DESCRIPTORS_OUT_OF_ORDER,
                     "the GTS descriptor must come first; move it up",
                 );
             }
             if number(b"SEC").is_some_and(|level| !(1..=7).contains(&level)) {
                 report.add(
                     place_of(descriptor, b"SEC"),
-                    codes::G009,
+                    Code::WRONG_SECURITY_LEVEL,
                     "the security level must be from 1 to 7",
                 );
             }
             if number(b"EDN") == Some(0) {
                 report.add(
                     place_of(descriptor, b"EDN"),
-                    codes::G010,
+                    Code::WRONG_EDITION,
                     "the edition number must be 1 or more",
                 );
             }
@@ -56,7 +56,7 @@ pub(super) fn exchange(thf: &Source, header: &Header<'_>, report: &mut Report<'_
     if supports == 0 && !report.findings.has_damage() {
         report.add(
             thf.at(0),
-            codes::G008,
+            Code::NOT_ONE_GTS,
             "the exchange has no GTS descriptor; add one",
         );
     }
@@ -73,7 +73,7 @@ fn subsets(lot: &LotHeader<'_>, report: &mut Report<'_>) {
     if !is_code(lot.name, 6) || !lot.name.starts_with(char::is_alphabetic) {
         report.add(
             lot.place,
-            codes::G012,
+            Code::WRONG_LOT_NAME,
             format!(
                 "the lot's name \"{}\" must be a capital and five capitals or digits",
                 lot.name
@@ -85,7 +85,7 @@ fn subsets(lot: &LotHeader<'_>, report: &mut Report<'_>) {
         if !is_code(subset.name, 2) {
             report.add(
                 subset.place,
-                codes::G013,
+                Code::WRONG_SUBSET_NAME,
                 format!(
                     "the subset's name \"{}\" must be two capitals or digits",
                     subset.name
@@ -95,7 +95,7 @@ fn subsets(lot: &LotHeader<'_>, report: &mut Report<'_>) {
         if !ids.insert(subset.id) {
             report.add(
                 subset.place,
-                codes::G016,
+                Code::DUPLICATE_SUBSET_ID,
                 format!("another subset has the id \"{}\"; rename one", subset.id),
             );
         }
@@ -107,7 +107,7 @@ fn subsets(lot: &LotHeader<'_>, report: &mut Report<'_>) {
     if let Some(subset) = stranger {
         report.add(
             subset.place,
-            codes::C002,
+            Code::WRONG_VEC_NAME,
             format!(
                 "a VEC subset is named \"{}\"; the cadastre's are T1, T2, T3 and S1",
                 subset.name
@@ -116,7 +116,7 @@ fn subsets(lot: &LotHeader<'_>, report: &mut Report<'_>) {
     } else if (1..SUBSETS.len()).contains(&lot.vectors.len()) {
         report.add(
             lot.place,
-            codes::C001,
+            Code::MISSING_SUBSETS,
             "a lot has the four subsets T1, T2, T3 and S1; add those that it lacks",
         );
     }
@@ -149,7 +149,7 @@ pub(super) fn setting<'a>(
         if extents == 0 {
             report.add(
                 general.at(0),
-                codes::G020,
+                Code::WRONG_EXTENT,
                 "the lot has no extent; add a DEG descriptor",
             );
         }
@@ -161,7 +161,7 @@ pub(super) fn setting<'a>(
         {
             report.add(
                 subset.place,
-                codes::G022,
+                Code::SUBSET_NOT_IN_GEN,
                 format!(
                     "the GEN file does not describe {}; add a GSE descriptor",
                     subset.id
@@ -178,7 +178,7 @@ pub(super) fn setting<'a>(
                 == 0 =>
         {
             report.findings.push(descriptor.place.finding(
-                codes::G033,
+                Code::UNUSED_CONTROL_POINTS,
                 "no subset refers to these control points; remove them",
             ));
         }
@@ -187,7 +187,7 @@ pub(super) fn setting<'a>(
     for (id, place) in fittings {
         report.add(
             place,
-            codes::G032,
+            Code::CONTROL_POINTS_NOT_IN_GEO,
             format!("the GEO file lacks the control points \"{id}\"; the cadastre takes none, so empty REG"),
         );
     }
@@ -201,13 +201,13 @@ fn extent(descriptor: &Descriptor<'_, '_>, rank: usize, lot: &Lot<'_>, report: &
     if rank > 1 {
         report.add(
             descriptor.place,
-            codes::G021,
+            Code::SEVERAL_EXTENTS,
             "a lot has one extent; remove this one",
         );
     } else if min[0] > max[0] || min[1] > max[1] {
         report.add(
             descriptor.place,
-            codes::G020,
+            Code::WRONG_EXTENT,
             "the extent's minimum is beyond its maximum; swap them",
         );
     } else if !lot.elements.vertices.is_empty()
@@ -217,7 +217,7 @@ fn extent(descriptor: &Descriptor<'_, '_>, rank: usize, lot: &Lot<'_>, report: &
     {
         report.warn(
             descriptor.place,
-            codes::G020,
+            Code::WRONG_EXTENT,
             "the extent does not hold the lot's coordinates; recompute it",
         );
     }
@@ -235,15 +235,17 @@ fn structure(descriptor: &Descriptor<'_, '_>, lot: &Lot<'_>, report: &mut Report
     ) {
         (None, _) => report.add(
             descriptor.place,
-            codes::G023,
+            Code::SUBSET_NOT_IN_THF,
             format!("the THF lists no subset {id}; remove this descriptor"),
         ),
-        (Some("S1"), "1" | "2" | "4" | "5") => {
-            report.add(place, codes::C003, "S1 must be spaghetti; set STR to 3")
-        }
+        (Some("S1"), "1" | "2" | "4" | "5") => report.add(
+            place,
+            Code::NOT_SPAGHETTI,
+            "S1 must be spaghetti; set STR to 3",
+        ),
         (Some("T1" | "T2" | "T3"), "2" | "3" | "4" | "5") => report.add(
             place,
-            codes::C004,
+            Code::NOT_TOPOLOGICAL,
             "T1, T2 and T3 must be topological; set STR to 1",
         ),
         _ => {}
@@ -262,49 +264,49 @@ fn system(descriptor: &Descriptor<'_, '_>, identity: &Identity, report: &mut Rep
         (
             b"RET",
             kind != "MAP",
-            codes::C008,
+            Code::NOT_PROJECTED,
             "the cadastre takes projected coordinates only; set RET to MAP",
         ),
         (
             b"DIM",
             kind == "CAR" && dimension == "2",
-            codes::G025,
+            Code::FLAT_CARTESIAN,
             "cartesian coordinates have three dimensions; correct RET or DIM",
         ),
         (
             b"DIM",
             !matches!(dimension, "2" | "3"),
-            codes::C007,
+            Code::WRONG_DIMENSION,
             "the dimension must be 2 or 3",
         ),
         (
             b"ALS",
             has_heights == text(b"ALT").is_empty(),
-            codes::G028,
+            Code::HEIGHT_SYSTEM_CONFLICT,
             "ALT, ALN and ALL go with ALS 1, and only with it; correct them",
         ),
         (
             b"ALT",
             !matches!(text(b"ALT"), "" | "1" | "2"),
-            codes::G029,
+            Code::WRONG_HEIGHT_SYSTEM_TYPE,
             "the type of the height system must be 1 or 2",
         ),
         (
             b"ALT",
             text(b"ALT") == "2",
-            codes::C009,
+            Code::NOT_ALTITUDES,
             "the cadastre takes altitudes only; set ALT to 1",
         ),
         (
             b"UNV",
             !matches!(text(b"UNV"), "" | "m" | "M"),
-            codes::C010,
+            Code::NOT_METRES,
             "heights must be in metres",
         ),
         (
             b"DIM",
             kind == "MAP" && dimension == "3" && !has_heights,
-            codes::G024,
+            Code::HEIGHTS_WITHOUT_SYSTEM,
             "a projection has no heights of its own; name their system with ALS 1",
         ),
     ];
@@ -318,7 +320,7 @@ fn system(descriptor: &Descriptor<'_, '_>, identity: &Identity, report: &mut Rep
     if epsg_of(reference).is_some() && !is_standard_system(reference) {
         report.add(
             place,
-            codes::C006,
+            Code::NONSTANDARD_PROJECTION,
             format!("Annex 1 does not list the system {reference}; use LAMB93 or a conic zone"),
         );
     } else if let Some(zone) =
@@ -326,7 +328,7 @@ fn system(descriptor: &Descriptor<'_, '_>, identity: &Identity, report: &mut Rep
     {
         report.add(
             place,
-            codes::A017,
+            Code::WRONG_CONIC_ZONE,
             format!("Annex 3 puts this department in {zone}, not {reference}; correct one"),
         );
     }

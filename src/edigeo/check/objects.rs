@@ -3,7 +3,7 @@
 use foldhash::HashSet;
 
 use super::Report;
-use crate::diag::{Code, Finding, Severity, codes};
+use crate::diag::{Code, Finding, Severity};
 use crate::edigeo::fields::{IDU, LABELS};
 use crate::edigeo::identity::Identity;
 use crate::edigeo::layers::Shapes;
@@ -49,14 +49,14 @@ pub(super) fn check(
                 report.push(about(
                     lot,
                     object,
-                    codes::A014,
+                    Code::MALFORMED_IDENTIFIER,
                     &format!("has the IDU \"{idu}\"; it must be {expected}"),
                 ));
             } else if !ids.insert((class.name, idu)) {
                 report.push(about(
                     lot,
                     object,
-                    codes::A020,
+                    Code::MISUSED_IDENTIFIER,
                     &format!("shares the IDU {idu} with another; renumber one"),
                 ));
             } else if !sheets.is_empty() && !sheets.iter().any(is_local) {
@@ -64,7 +64,7 @@ pub(super) fn check(
                 report.push(about(
                     lot,
                     object,
-                    codes::A020,
+                    Code::MISUSED_IDENTIFIER,
                     &format!(
                         "has the IDU {idu}, which does not go with sheet {sheet}; correct one"
                     ),
@@ -79,7 +79,7 @@ pub(super) fn check(
             let finding = about(
                 lot,
                 object,
-                codes::T022,
+                Code::WRONG_SUBSET,
                 &format!("is in {subset}; its class belongs in {}", class.subset),
             );
             // §8.1 itself sends a whole class to S1 when one of its objects does not fit.
@@ -98,7 +98,7 @@ pub(super) fn check(
             report.push(about(
                 lot,
                 object,
-                codes::T001,
+                Code::SEVERAL_PRIMITIVES,
                 "has several primitives, where its class has one; split it",
             ));
         }
@@ -110,7 +110,7 @@ pub(super) fn check(
         {
             report.add(
                 lot.header.place,
-                codes::A019,
+                Code::NO_SECTION_OR_SHEET,
                 format!("the lot has no {name}; add one"),
             );
         }
@@ -158,17 +158,17 @@ fn values(lot: &Lot<'_>, object: &Object<'_>, report: &mut Report<'_>) {
         };
         if !attribute.codes.is_empty() && attribute.codes.iter().all(|(code, _)| *code != text) {
             fault(
-                codes::G043,
+                Code::VALUE_NOT_IN_DIC,
                 "which the DIC does not list; correct it, or add the code",
             );
         } else if attribute.code == "SYM" && text.parse().is_ok_and(is_foreign) {
             fault(
-                codes::G045,
+                Code::NONSTANDARD_CODE,
                 "which is a symbol of another class; correct it",
             );
         } else if let Some(most) = most.filter(|_| attribute.code != IDU) {
             fault(
-                codes::A018,
+                Code::VALUE_TOO_LONG,
                 &format!("longer than the {most} characters allowed; shorten it"),
             );
         }
@@ -189,7 +189,7 @@ fn values(lot: &Lot<'_>, object: &Object<'_>, report: &mut Report<'_>) {
         let finding = about(
             lot,
             object,
-            codes::A013,
+            Code::MISSING_ATTRIBUTE,
             &format!("lacks {code}, which chapter 8 requires; add it"),
         );
         report.push(if OFTEN_ABSENT.contains(&code) {
@@ -216,7 +216,7 @@ fn cardinalities(lot: &Lot<'_>, report: &mut Report<'_>) {
                 let finding = about(
                     lot,
                     object,
-                    codes::T002,
+                    Code::MISSING_GEOMETRY_OR_LINK,
                     &format!(
                         "is linked to no {}; add a {} link",
                         relation.parent, relation.id
@@ -231,7 +231,7 @@ fn cardinalities(lot: &Lot<'_>, report: &mut Report<'_>) {
                 report.push(about(
                     lot,
                     object,
-                    codes::T024,
+                    Code::SEVERAL_LINKS,
                     &format!("is linked to several of {}; keep one", relation.parent),
                 ));
             }
@@ -275,7 +275,7 @@ fn places(lot: &Lot<'_>, shapes: &Shapes, report: &mut Report<'_>) {
             report.push(about(
                 lot,
                 object,
-                codes::A016,
+                Code::OUTSIDE_SHEET,
                 "lies outside its sheet; move it, or correct the sheet's outline",
             ));
         }

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use foldhash::HashSet;
 
 use super::Report;
-use crate::diag::codes;
+use crate::diag::Code;
 use crate::edigeo::lot::Lot;
 use crate::edigeo::lot::elements::{Kind, Primitive};
 use crate::edigeo::record::shown;
@@ -30,7 +30,11 @@ pub(super) fn check(lot: &Lot<'_>, report: &mut Report<'_>) {
                 "{} has points less than 10 cm apart; remove one",
                 shown(arc.id)
             );
-            report.push(arc.place.finding(codes::A015, message).near(at.xy()));
+            report.push(
+                arc.place
+                    .finding(Code::POINTS_TOO_CLOSE, message)
+                    .near(at.xy()),
+            );
         }
     }
     let (nodes, edges) = network(lot);
@@ -184,7 +188,12 @@ fn parcel_spacing(edges: &[Edge<'_>], arcs: &[Primitive<'_>], report: &mut Repor
                     shown(arcs[arc].id),
                     shown(arcs[near].id)
                 );
-                report.push(arcs[arc].place.finding(codes::A015, message).near(at.xy()));
+                report.push(
+                    arcs[arc]
+                        .place
+                        .finding(Code::POINTS_TOO_CLOSE, message)
+                        .near(at.xy()),
+                );
             }
         }
         tests_left -= 1;

@@ -1,6 +1,6 @@
 //! A label holds no text: it points to an attribute of the object that it names (§6.1).
 
-use crate::diag::{Findings, codes};
+use crate::diag::{Code, Findings};
 use crate::edigeo::lot::Lot;
 use crate::edigeo::lot::elements::Object;
 use crate::edigeo::record::Pointer;
@@ -57,7 +57,7 @@ impl<'l, 'a> Label<'l, 'a> {
                     format!("names an attribute that {} lacks", owner.id)
                 });
                 findings.push(object.finding(
-                    codes::A011,
+                    Code::LABEL_WITHOUT_TEXT,
                     format!("the label {} {cause}, so it has no text", object.id),
                 ));
             }

@@ -2,7 +2,7 @@
 
 use super::labels::Label;
 use super::{Context, add_attribute_field, attributes_used, geometry_type, style};
-use crate::diag::{Findings, codes};
+use crate::diag::{Code, Findings};
 use crate::edigeo::fields::*;
 use crate::edigeo::lot::elements::Object;
 use crate::edigeo::record::Pointer;
@@ -227,12 +227,15 @@ impl<'a> Filler<'_, 'a> {
             };
             if self.layout.undeclared.contains(&column) && attribute.place.is_some() {
                 report(
-                    codes::G086,
+                    Code::UNDECLARED_OBJECT_ATTRIBUTE,
                     ", which the SCD does not give to its class; it is kept",
                 );
             }
             if !self.rows.get(row, column).is_null() {
-                report(codes::A012, " as a second value; only the first is kept");
+                report(
+                    Code::DATA_NOT_SHOWN,
+                    " as a second value; only the first is kept",
+                );
                 continue;
             }
             // A pointer to an attribute is given as that attribute's field, which is the same in every lot.

@@ -1,6 +1,6 @@
 //! Builds each object's geometry from its primitives (§5.1).
 
-use crate::diag::{Code, Findings, Limits, codes};
+use crate::diag::{Code, Findings, Limits};
 use crate::edigeo::lot::Lot;
 use crate::edigeo::lot::elements::{ElementRef, Kind, Primitive};
 use crate::edigeo::lot::links::Part;
@@ -75,7 +75,7 @@ impl<'b> Builder<'b, '_> {
             let message = "the lot's shapes have more vertices than MAX_VERTICES allows; the rest have no geometry";
             self.findings.push(
                 self.lot.elements.objects[object]
-                    .finding(codes::A001, message)
+                    .finding(Code::LIMIT_EXCEEDED, message)
                     .as_damage(),
             );
         }
@@ -92,7 +92,7 @@ impl<'b> Builder<'b, '_> {
         }) {
             return self.report(
                 object,
-                codes::T002,
+                Code::MISSING_GEOMETRY_OR_LINK,
                 "is tied to a primitive that is missing, so it has no geometry",
             );
         }
@@ -102,13 +102,13 @@ impl<'b> Builder<'b, '_> {
             } else {
                 "has no geometry; tie it to one"
             };
-            return self.report(object, codes::T002, cause);
+            return self.report(object, Code::MISSING_GEOMETRY_OR_LINK, cause);
         }
         let is_fitting = |part: &&Part| Some(part.element.kind.builds()) == nature;
         if !parts.iter().all(|part| is_fitting(&part)) {
             self.report(
                 object,
-                codes::G072,
+                Code::WRONG_PRIMITIVE_KIND,
                 "is tied to elements that do not suit its class, which are left out",
             );
         }
@@ -159,7 +159,7 @@ impl<'b> Builder<'b, '_> {
         if vertices.is_empty() {
             self.report(
                 object,
-                codes::T002,
+                Code::MISSING_GEOMETRY_OR_LINK,
                 "uses a node or an arc that cannot be read, so it has no geometry",
             );
             return None;
@@ -181,7 +181,7 @@ impl<'b> Builder<'b, '_> {
         }) {
             return self.report(
                 object,
-                codes::T014,
+                Code::OPEN_FACE,
                 "has a face with an arc that is missing, so it has no geometry",
             );
         }
@@ -192,7 +192,7 @@ impl<'b> Builder<'b, '_> {
         {
             self.report(
                 object,
-                codes::T019,
+                Code::FACE_WITHOUT_ARCS,
                 "has a face that no arc borders, which is left out; link its arcs",
             );
         }
@@ -262,14 +262,14 @@ impl<'b> Builder<'b, '_> {
         if has_cycle {
             self.report(
                 object,
-                codes::A008,
+                Code::CYCLIC_OBJECT,
                 "is among its own members, directly or not; remove that link",
             );
         }
         if is_too_deep {
             return self.report(
                 object,
-                codes::A001,
+                Code::LIMIT_EXCEEDED,
                 "nests deeper than MAX_COMPOSITE_DEPTH allows, so it has no geometry",
             );
         }

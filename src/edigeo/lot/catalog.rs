@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::header::misplaced;
-use crate::diag::{Findings, codes};
+use crate::diag::{Code, Findings};
 use crate::edigeo::fields;
 use crate::edigeo::record::{
     Descriptor, Descriptors, Id, Place, Pointer, Record, Source, Tag, shown,
@@ -170,7 +170,7 @@ impl<'a> Catalog<'a> {
                 "{id} refers to \"{}\", which the DIC lacks; add it there",
                 descriptor.text(b"DIP")
             );
-            findings.push(descriptor.place.finding(codes::G050, message));
+            findings.push(descriptor.place.finding(Code::NOT_IN_DIC, message));
         }
         let code = entry.map_or("", |entry| entry.code);
         let attributes = self.follow(descriptor, b"AAP", &self.attributes, findings);
@@ -247,9 +247,9 @@ impl<'a> Catalog<'a> {
                 {
                     let (id, target) = (descriptor.id_text(), shown(record.value));
                     let code = if name == b"AAP" {
-                        codes::G054
+                        Code::ATTRIBUTE_NOT_IN_SCD
                     } else {
-                        codes::G065
+                        Code::NOT_IN_SCD
                     };
                     let message =
                         format!("{id} refers to {target}, which the SCD lacks; add it there");

@@ -1,6 +1,6 @@
 //! The THF file (§4.1): who sent the exchange, and which files make up each lot.
 
-use crate::diag::{Finding, Findings, codes};
+use crate::diag::{Code, Finding, Findings};
 use crate::edigeo::record::{Descriptor, Descriptors, Place, Record, Source, Tag, shown};
 use crate::model::Date;
 
@@ -61,7 +61,7 @@ impl<'a> Header<'a> {
                     {
                         let message =
                             format!("the lot {} is listed twice, and is read once", lot.name);
-                        findings.push(lot.place.finding(codes::G017, message));
+                        findings.push(lot.place.finding(Code::LISTED_TWICE, message));
                     } else {
                         header.lots.push(lot);
                     }
@@ -74,7 +74,7 @@ impl<'a> Header<'a> {
         if count == 0 && !findings.has_damage() {
             findings.push(
                 thf.at(0)
-                    .finding(codes::G007, "the THF describes no lot")
+                    .finding(Code::NO_LOT, "the THF describes no lot")
                     .as_damage(),
             );
         } else if let Some(record) =
@@ -84,7 +84,9 @@ impl<'a> Header<'a> {
                 "LOC announces {} lots, but the THF describes {count}",
                 shown(record.value)
             );
-            let finding = thf.at(record.offset).finding(codes::G011, message);
+            let finding = thf
+                .at(record.offset)
+                .finding(Code::WRONG_LOT_COUNT, message);
             findings.push(if record.count() > Some(count) {
                 finding.as_damage()
             } else {
@@ -151,14 +153,14 @@ impl<'a> LotHeader<'a> {
         if count == 0 {
             findings.push(
                 self.place
-                    .finding(codes::G014, format!("the lot {name} names no VEC file"))
+                    .finding(Code::NO_SUBSET, format!("the lot {name} names no VEC file"))
                     .as_damage(),
             );
         } else if announced != Some(count) || listed != count {
             let message = format!(
                 "the lot {name} names {count} distinct VEC files, which GDC, GDN or GDI contradicts"
             );
-            let finding = self.place.finding(codes::E001, message);
+            let finding = self.place.finding(Code::INCONSISTENT_THF, message);
             findings.push(if announced.unwrap_or(0).max(listed) > count {
                 finding.as_damage()
             } else {
@@ -170,7 +172,11 @@ impl<'a> LotHeader<'a> {
                 let message = format!(
                     "the lot {name} names no {extension} file, so its objects cannot be understood"
                 );
-                findings.push(self.place.finding(codes::E001, message).as_damage());
+                findings.push(
+                    self.place
+                        .finding(Code::INCONSISTENT_THF, message)
+                        .as_damage(),
+                );
             }
         }
     }
@@ -214,5 +220,8 @@ pub fn misplaced(descriptor: &Descriptor<'_, '_>) -> Finding {
     let (kind, id) = (shown(&descriptor.kind), descriptor.id_text());
     let message =
         format!("{id} is of type {kind}, which does not belong in this file, so it is ignored");
-    descriptor.place.finding(codes::G006, message).as_damage()
+    descriptor
+        .place
+        .finding(Code::MISPLACED_DESCRIPTOR, message)
+        .as_damage()
 }

@@ -5,7 +5,7 @@
 use super::catalog::{Catalog, Relation};
 use super::elements::{ElementRef, Elements, Kind, Link, Member};
 use super::header::LotHeader;
-use crate::diag::{Findings, codes};
+use crate::diag::{Code, Findings};
 use crate::edigeo::fields;
 use crate::edigeo::record::{PointerSplitter, shown};
 use crate::topology::Grouped;
@@ -181,7 +181,7 @@ impl Builder<'_, '_> {
                 "{} does not join elements that go together, so it is ignored",
                 shown(link.id)
             );
-            findings.push(link.place.finding(codes::G093, message));
+            findings.push(link.place.finding(Code::WRONG_LINK_MEMBERS, message));
         }
     }
 
@@ -295,7 +295,7 @@ impl Builder<'_, '_> {
                     .place
                     .source
                     .at(member.offset)
-                    .finding(codes::G092, message);
+                    .finding(Code::DANGLING_LINK, message);
                 findings.push(object.map_or(finding.clone(), |object| finding.about(object.key)));
             }
         }

@@ -10,7 +10,7 @@ mod vector;
 
 use super::record::Source;
 use super::standard::Nature;
-use crate::diag::{Finding, Findings, Severity, codes};
+use crate::diag::{Code, Finding, Findings, Severity};
 use crate::model::Value;
 use crate::topology::Grouped;
 use catalog::{Catalog, Class};
@@ -77,7 +77,7 @@ impl<'a> Lot<'a> {
                     "the subset {} is a raster, which this driver does not read",
                     subset.id
                 );
-                findings.push(subset.place.finding(codes::A012, message));
+                findings.push(subset.place.finding(Code::DATA_NOT_SHOWN, message));
             }
             vectors.push(open(Some(subset).filter(|_| !is_raster), findings));
         }
@@ -153,13 +153,13 @@ fn missing(subset: &Subset<'_>) -> Finding {
         let message = format!("{file} is named here but is missing, so the objects have no dates");
         return subset
             .place
-            .finding(codes::G015, message)
+            .finding(Code::MISSING_FILE, message)
             .with_severity(Severity::Warning);
     }
     subset
         .place
         .finding(
-            codes::G015,
+            Code::MISSING_FILE,
             format!("{file} is named here but is missing; put it beside the THF"),
         )
         .as_damage()

@@ -2,7 +2,7 @@
 
 use foldhash::{HashMap, HashMapExt};
 
-use crate::diag::{Findings, codes};
+use crate::diag::{Code, Findings};
 use crate::edigeo::record::{Ahead, Descriptors, Id, Record, Source, shown};
 use crate::model::Date;
 
@@ -49,7 +49,10 @@ impl<'a> Quality<'a> {
                     b"UDA" => found.updated = date(record, file, findings),
                     b"UTY" if record.count() == Some(3) => {
                         let message = "this asks the receiver to delete an object, which is read like any other";
-                        findings.push(file.at(record.offset).finding(codes::A012, message));
+                        findings.push(
+                            file.at(record.offset)
+                                .finding(Code::DATA_NOT_SHOWN, message),
+                        );
                     }
                     _ => {}
                 }
@@ -87,7 +90,7 @@ fn date(record: &Record<'_>, file: &Source, findings: &mut Findings) -> Option<D
             "\"{}\" is not a date, and is read as null; write it as YYYYMMDD",
             shown(digits)
         );
-        findings.push(file.at(record.offset).finding(codes::S004, message));
+        findings.push(file.at(record.offset).finding(Code::INVALID_VALUE, message));
     }
     date
 }

@@ -1,7 +1,7 @@
 //! The GEN and GEO files (§4.2, §4.3): where the lot is, and how each subset is structured.
 
 use super::header::{Metadata, metadata, misplaced};
-use crate::diag::{Findings, codes};
+use crate::diag::{Code, Findings};
 use crate::edigeo::record::{Descriptors, Place, Record, Source};
 use crate::edigeo::standard::epsg_of;
 use crate::model::Crs;
@@ -35,7 +35,7 @@ impl<'a> Setting<'a> {
                 "the coordinate reference \"{}\" is unknown, so the layers have no CRS; assign one, as with -a_srs",
                 setting.reference
             );
-            findings.push(place.unwrap_or(lot).finding(codes::G026, message));
+            findings.push(place.unwrap_or(lot).finding(Code::UNKNOWN_CRS, message));
         }
         setting
     }
@@ -81,12 +81,12 @@ impl<'a> Setting<'a> {
                             "the unit is \"{}\", yet coordinates are read as metres",
                             file.text(unit)
                         );
-                        findings.push(file.at(unit.offset).finding(codes::C010, message));
+                        findings.push(file.at(unit.offset).finding(Code::NOT_METRES, message));
                     }
                 }
                 b"RPR" => {
                     let message = "the lot has control points for fitting its coordinates, which are not applied";
-                    findings.push(descriptor.place.finding(codes::C005, message));
+                    findings.push(descriptor.place.finding(Code::CONTROL_POINTS, message));
                 }
                 _ => findings.push(misplaced(&descriptor)),
             }

@@ -2,7 +2,7 @@
 
 use super::lines::{Lines, declared_length};
 use super::{Ahead, Charset, HEADER_BYTES, Place, Record, Source, Tag, shown};
-use crate::diag::{Code, Findings, Severity, codes};
+use crate::diag::{Code, Findings, Severity};
 
 /// An RTY record and those that follow it.
 #[derive(Clone, Copy)]
@@ -92,7 +92,7 @@ impl<'a> Descriptors<'a> {
                     findings.push(
                         self.source
                             .at(first.offset)
-                            .finding(codes::E007, message)
+                            .finding(Code::DESCRIPTOR_IGNORED, message)
                             .as_damage(),
                     );
                 }
@@ -234,7 +234,7 @@ impl<'a> Descriptors<'a> {
             );
             self.note_once(
                 record.offset,
-                codes::A010,
+                Code::UNKNOWN_CHARSET,
                 Severity::Warning,
                 message,
                 findings,
@@ -271,7 +271,7 @@ impl<'a> Descriptors<'a> {
                 findings.push(
                     self.source
                         .at(offset)
-                        .finding(codes::S001, message)
+                        .finding(Code::NOT_A_RECORD, message)
                         .as_damage(),
                 );
             }
@@ -301,7 +301,7 @@ impl<'a> Descriptors<'a> {
                 let message = "text is shorter than declared, so the spaces that an editor trimmed are put back";
                 self.note_once(
                     offset,
-                    codes::S002,
+                    Code::WRONG_LENGTH,
                     Severity::Info,
                     message.to_owned(),
                     findings,
@@ -317,7 +317,7 @@ impl<'a> Descriptors<'a> {
                     "\"{}\" does not have its declared length; it is read as it stands",
                     shown(line)
                 );
-                findings.push(self.source.at(offset).finding(codes::S002, message));
+                findings.push(self.source.at(offset).finding(Code::WRONG_LENGTH, message));
                 Some((header, &value[..trimmed]))
             }
         }
@@ -347,7 +347,12 @@ impl<'a> Descriptors<'a> {
         if !self.has_begun {
             let message =
                 "the file does not start with BOM, so its beginning is lost; get a sound copy";
-            findings.push(self.source.at(0).finding(codes::E004, message).as_damage());
+            findings.push(
+                self.source
+                    .at(0)
+                    .finding(Code::UNREADABLE_FILE, message)
+                    .as_damage(),
+            );
         }
         if let Some((offset, _)) = self
             .lines
@@ -357,7 +362,7 @@ impl<'a> Descriptors<'a> {
             findings.push(
                 self.source
                     .at(offset as u32)
-                    .finding(codes::G006, message)
+                    .finding(Code::MISPLACED_DESCRIPTOR, message)
                     .as_damage(),
             );
         }
@@ -373,25 +378,25 @@ impl<'a> Descriptors<'a> {
             .take_while(|byte| !b"\r\n".contains(byte))
             .count()
         {
-            _ if bytes.is_empty() => (codes::E004, "the file is empty; get a sound copy"),
+            _ if bytes.is_empty() => (Code::UNREADABLE_FILE, "the file is empty; get a sound copy"),
             1 | 2 => (
-                codes::G001,
+                Code::CUT_IN_NAME,
                 "the file is cut short in the name of a record; get a sound copy",
             ),
             3 => (
-                codes::G004,
+                Code::CUT_BEFORE_NATURE,
                 "the file is cut short before the nature of a record; get a sound copy",
             ),
             4 => (
-                codes::G002,
+                Code::CUT_BEFORE_FORMAT,
                 "the file is cut short before the format of a record; get a sound copy",
             ),
             5..=7 => (
-                codes::G003,
+                Code::CUT_AT_LENGTH,
                 "the file is cut short at the length of a record; get a sound copy",
             ),
             _ => (
-                codes::G005,
+                Code::TRUNCATED_FILE,
                 "the file is cut short: it ends here without an EOM record; get a sound copy",
             ),
         };

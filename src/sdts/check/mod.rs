@@ -9,7 +9,7 @@ use super::profile::{
 };
 use super::transfer::setting::Setting;
 use super::transfer::{Address, Transfer};
-use crate::diag::{Finding, Findings, codes};
+use crate::diag::{Code, Finding, Findings};
 use crate::iso8211::Tag;
 
 pub fn run(transfer: &Transfer<'_>, setting: &Setting, shapes: &Shapes, findings: &mut Findings) {
@@ -24,7 +24,7 @@ pub fn run(transfer: &Transfer<'_>, setting: &Setting, shapes: &Shapes, findings
         let message = format!(
             "the profile is \"{name}\", not CADD, so only structure and topology are checked (§4.6.1)"
         );
-        findings.push(Finding::new(codes::P001, message).in_file(transfer.catalog_label));
+        findings.push(Finding::new(Code::OTHER_PROFILE, message).in_file(transfer.catalog_label));
     }
     for module in (0..transfer.modules.len()).filter(|&module| transfer.modules[module].is_whole) {
         let mut pairs = transfer
@@ -35,7 +35,7 @@ pub fn run(transfer: &Transfer<'_>, setting: &Setting, shapes: &Shapes, findings
         }) {
             findings.push(transfer.finding(
                 at,
-                codes::P004,
+                Code::RECORDS_OUT_OF_ORDER,
                 "comes after a higher RCID; sort the module (§3.2a)",
             ));
         }
@@ -73,7 +73,7 @@ fn pointer_kinds(transfer: &Transfer<'_>, at: Address, findings: &mut Findings) 
             );
             findings.push(transfer.finding(
                 at,
-                codes::P019,
+                Code::WRONG_POINTER_TARGET,
                 &format!("has {tag} {target}; it must point to a module such as {kind} (§1.3.1b)"),
             ));
         }

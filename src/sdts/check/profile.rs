@@ -2,7 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 
-use crate::diag::{Code, Finding, Findings, codes};
+use crate::diag::{Code, Finding, Findings};
 use crate::iso8211::Tag;
 use crate::sdts::profile::*;
 use crate::sdts::transfer::{Address, Module, Transfer, attributes};
@@ -82,7 +82,7 @@ impl Checker<'_, '_> {
             };
             self.in_file(
                 transfer.catalog_label,
-                codes::P002,
+                Code::WRONG_MODULE_COUNT,
                 format!(
                     "there are {} {} modules; {advice} (Table 3)",
                     count(tag),
@@ -99,7 +99,7 @@ impl Checker<'_, '_> {
             {
                 self.in_file(
                     transfer.catalog_label,
-                    codes::P002,
+                    Code::WRONG_MODULE_COUNT,
                     format!("there is no {prefix} module; add one, even empty (§3.6)"),
                 );
             }
@@ -111,14 +111,14 @@ impl Checker<'_, '_> {
         if universes.peek().is_none() && !is_lost(&POLYGON) {
             self.in_file(
                 transfer.catalog_label,
-                codes::P008,
+                Code::MISPLACED_UNIVERSE,
                 "there is no universe polygon; add a PW as record 1 (§4.4.1)".to_owned(),
             );
         }
         for at in universes.filter(|&at| transfer.entry(at).id != 1) {
             self.at(
                 at,
-                codes::P008,
+                Code::MISPLACED_UNIVERSE,
                 "is the universe polygon, so its RCID must be 1 (§4.4.1)",
             );
         }
@@ -134,7 +134,7 @@ impl Checker<'_, '_> {
             _ if type_name(&module.tag).is_empty() => {
                 return self.in_file(
                     module.label,
-                    codes::P002,
+                    Code::WRONG_MODULE_COUNT,
                     format!(
                         "{name} is of type {tag}, which the profile does not permit; remove it (Table 3)"
                     ),
@@ -164,7 +164,7 @@ impl Checker<'_, '_> {
         if !is_fitting || !is_code {
             self.in_file(
                 module.label,
-                codes::P003,
+                Code::WRONG_MODULE_NAME,
                 format!("{name} is not a name for a module of type {tag}; rename it (§3.1)"),
             );
         }
@@ -179,7 +179,7 @@ impl Checker<'_, '_> {
             {
                 self.at(
                     at,
-                    codes::P012,
+                    Code::WRONG_PROFILE_ID,
                     &format!("must have {label} \"{wanted}\" (§4.6.1)"),
                 );
             }
@@ -194,7 +194,7 @@ impl Checker<'_, '_> {
             Some((at, name)) if name != "OTHER" => {
                 self.at(
                     at,
-                    codes::P014,
+                    Code::WRONG_SYSTEM_NAME,
                     "must have RSNM GEO, SPCS, UTM, UPS or OTHER (§4.8)",
                 );
                 &["LONGITUDE", "EASTING", "OTHER"]
@@ -205,12 +205,16 @@ impl Checker<'_, '_> {
             if transfer.word(record, "HFMT") != "BI32"
                 || !matches!(transfer.word(record, "VFMT").as_str(), "" | "BI32")
             {
-                self.at(at, codes::P007, "must store coordinates as BI32 (§3.3.1)");
+                self.at(
+                    at,
+                    Code::NOT_BI32,
+                    "must store coordinates as BI32 (§3.3.1)",
+                );
             }
             if !labels.contains(&transfer.word(record, "XLBL").as_str()) {
                 self.at(
                     at,
-                    codes::P013,
+                    Code::WRONG_AXIS_LABEL,
                     &format!("must have XLBL {} (§4.7)", labels.join(" or ")),
                 );
             }
@@ -222,7 +226,7 @@ impl Checker<'_, '_> {
             {
                 self.at(
                     at,
-                    codes::P015,
+                    Code::PATH_IN_CATALOG,
                     "must have a bare file name in FILE, and nothing but a URL in VOLM (§4.9)",
                 );
             }
@@ -237,7 +241,7 @@ impl Checker<'_, '_> {
             {
                 self.at(
                     at,
-                    codes::P016,
+                    Code::AUTHORITY_TOO_LONG,
                     "has an authority of more than 8 characters; shorten it (§4.10 to §4.12)",
                 );
             }
@@ -284,7 +288,7 @@ impl Checker<'_, '_> {
                     module.file.len(),
                     module.name
                 );
-                self.at(at, codes::P018, &text);
+                self.at(at, Code::WRONG_STATISTICS, &text);
             }
         }
         if let Some(statistics) = transfer
@@ -297,7 +301,7 @@ impl Checker<'_, '_> {
             }) {
                 self.in_file(
                     statistics.label,
-                    codes::P018,
+                    Code::WRONG_STATISTICS,
                     format!("STAT has no record for {}; add one (§1.3.1b)", module.name),
                 );
             }
@@ -332,7 +336,7 @@ impl Checker<'_, '_> {
                             "shares {} with another object; start the CATX comment on the two modules with JJ (§4.2)",
                             transfer.name_of(target)
                         );
-                        self.at(at, codes::P017, &text);
+                        self.at(at, Code::SHARED_ATTRIBUTES_WITHOUT_JJ, &text);
                     }
                 }
             }
@@ -376,7 +380,7 @@ impl Checker<'_, '_> {
         if !is_stated {
             self.at(
                 at,
-                codes::P020,
+                Code::UNSTATED_NULL_WORDS,
                 "uses a word for null; state the scheme in DQLC, and relate the two in CATX (§3.4)",
             );
         }
@@ -400,7 +404,7 @@ impl Checker<'_, '_> {
         }) {
             self.in_file(
                 module.label,
-                codes::P007,
+                Code::NOT_BI32,
                 format!(
                     "the addresses of {} must have the format B(32) (§3.3.1)",
                     module.name
@@ -437,36 +441,38 @@ impl Checker<'_, '_> {
             };
             let (fault, text) = match code {
                 _ if !allowed.contains(&code) => (
-                    codes::P006,
+                    Code::OBJECT_NOT_PERMITTED,
                     "has an object code that the profile does not permit here; correct it (§2.1)",
                 ),
                 _ if family(code) != family(module.entries[0].code.as_slice())
                     || family(code) != family(module.name.as_bytes().get(..2).unwrap_or(&[])) =>
                 {
                     (
-                        codes::P006,
+                        Code::OBJECT_NOT_PERMITTED,
                         "is not of its module's one type of object; move it (§4.4.4)",
                     )
                 }
                 _ if !is_ordered => (
-                    codes::P005,
+                    Code::FIELDS_OUT_OF_ORDER,
                     "does not have its fields in the order of Part 1; reorder them (§3.2b)",
                 ),
                 b"PW" | b"PX" if has(b"RFID") => (
-                    codes::P009,
+                    Code::RINGS_ON_UNIVERSE,
                     "is a universe or void polygon, which has no rings; remove RFID (§4.4.1, §4.4.2)",
                 ),
                 b"NA" if has(b"ATID") => (
-                    codes::P010,
+                    Code::AREA_POINT_WITH_ATTRIBUTES,
                     "is an area point; move its attributes to its polygon (§4.4.3)",
                 ),
                 b"NL" if !has_label() => (
-                    codes::P011,
+                    Code::LABEL_POINT_WITHOUT_TEXT,
                     "is a label point; make PAID name a record and one of its labels (§4.4.5)",
                 ),
                 _ => continue,
             };
-            if told.insert(fault.id) || ![codes::P005, codes::P006].contains(&fault) {
+            if told.insert(fault.id)
+                || ![Code::FIELDS_OUT_OF_ORDER, Code::OBJECT_NOT_PERMITTED].contains(&fault)
+            {
                 self.at(at, fault, text);
             }
         }

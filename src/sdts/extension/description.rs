@@ -1,7 +1,7 @@
 //! The three attribute modules that describe the layers, to and from tables of text.
 
 use super::values::decode_text;
-use crate::diag::{Finding, Findings, codes};
+use crate::diag::{Code, Finding, Findings};
 use crate::model::{
     Crs, Domain, DomainForm, Field, FieldSubtype, FieldType, GeometryType, Schema, Table, Value,
 };
@@ -210,7 +210,7 @@ impl Description {
         let description = Self::parse(transfer);
         if description.is_none() {
             let message = "the description of the layers is damaged, or from a later Arpent, so each module is a layer";
-            findings.push(Finding::new(codes::D015, message).in_file(module.label));
+            findings.push(Finding::new(Code::LAYERS_NOT_RESTORED, message).in_file(module.label));
         }
         description
     }

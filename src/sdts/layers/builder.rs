@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::Shapes;
 use super::paths::{self, Flaw, UNDEFINED};
-use crate::diag::{Findings, Limits, Severity, codes};
+use crate::diag::{Code, Findings, Limits, Severity};
 use crate::iso8211::Tag;
 use crate::model::{Bounds, Geometry, GeometryKind, Vertex};
 use crate::sdts::curves::tolerance_for;
@@ -17,7 +17,7 @@ use crate::topology::curves::straightened;
 use crate::topology::predicates::signed_area;
 
 const INCOMPLETE: Flaw = (
-    codes::D014,
+    Code::UNBUILDABLE_OBJECT,
     "is made of something that is missing or unusable, so it has no geometry",
 );
 
@@ -213,11 +213,12 @@ impl Builder<'_, '_> {
         });
         if descent.has_cycle {
             let text = "is among its own members, directly or not; remove that pointer";
-            self.findings.push(transfer.finding(at, codes::A008, text));
+            self.findings
+                .push(transfer.finding(at, Code::CYCLIC_OBJECT, text));
         }
         if descent.is_too_deep {
             return Err((
-                codes::A001,
+                Code::LIMIT_EXCEEDED,
                 "nests deeper than MAX_COMPOSITE_DEPTH allows, so it has no geometry",
             ));
         }
@@ -270,7 +271,7 @@ impl Builder<'_, '_> {
         Ok(Some(paths::join(curves.ok_or(INCOMPLETE)?).unwrap_or_else(
             |apart| {
                 let text = "has members that do not follow each other, so they are given apart";
-                let finding = self.transfer.warning(at, codes::D014, text);
+                let finding = self.transfer.warning(at, Code::UNBUILDABLE_OBJECT, text);
                 self.findings.push(finding.near(apart.bounds().centre()));
                 apart
             },
@@ -344,7 +345,7 @@ impl Builder<'_, '_> {
             return Err(INCOMPLETE);
         } else if parts.is_empty() {
             return Err((
-                codes::T019,
+                Code::FACE_WITHOUT_ARCS,
                 "has no chain or ring around it, so it has no geometry",
             ));
         }
@@ -435,7 +436,7 @@ impl Builder<'_, '_> {
         if parts.len() < leaves.len() {
             let finding = transfer.finding(
                 at,
-                codes::D014,
+                Code::UNBUILDABLE_OBJECT,
                 "has members without geometry, which are left out",
             );
             self.findings.push(finding.with_severity(Severity::Warning));

@@ -1,6 +1,6 @@
 //! The geometry that a single record holds: points, lines and arcs.
 
-use crate::diag::{Code, codes};
+use crate::diag::Code;
 use crate::iso8211::{Record, Tag};
 use crate::model::{CircularArc, Geometry, GeometryKind, Vertex};
 use crate::sdts::curves::Curve;
@@ -11,11 +11,11 @@ use crate::sdts::transfer::setting::Grid;
 pub type Flaw = (Code, &'static str);
 
 const UNREADABLE: Flaw = (
-    codes::D009,
+    Code::UNUSABLE_COORDINATES,
     "has coordinates that cannot be read, so it has no geometry",
 );
 pub const UNDEFINED: Flaw = (
-    codes::D014,
+    Code::UNBUILDABLE_OBJECT,
     "does not have the points that its kind needs, so it has no geometry",
 );
 
@@ -44,7 +44,7 @@ pub fn circular_arc(record: Record<'_, '_>, grid: &Grid) -> Result<Geometry, Fla
     let arc = CircularArc::counter_clockwise(centre, start, end).ok_or(UNDEFINED)?;
     if (centre.distance(end) / arc.radius - 1.0).abs() > 0.25 {
         return Err((
-            codes::D014,
+            Code::UNBUILDABLE_OBJECT,
             "starts and ends at very different distances from its centre, so it has no geometry",
         ));
     }

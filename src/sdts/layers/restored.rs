@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Shapes;
-use crate::diag::{Findings, codes};
+use crate::diag::{Code, Findings};
 use crate::model::{Contents, Geometry, GeometryKind, Table};
 use crate::sdts::extension::{self, DescribedLayer, Description, outline, values};
 use crate::sdts::profile::{COMPOSITE, OBJECTS, POLYGON};
@@ -119,8 +119,11 @@ impl Restorer<'_, '_> {
                     let text = format!(
                         "has {label} \"{text}\", which is not what was written; get a sound copy"
                     );
-                    self.findings
-                        .push(transfer.finding(at, codes::D011, &text).as_damage());
+                    self.findings.push(
+                        transfer
+                            .finding(at, Code::VALUE_MISFITS_FORMAT, &text)
+                            .as_damage(),
+                    );
                 }
             }
             let Some(declared) = table.schema.geometry.filter(|_| form != outline::NONE) else {
@@ -133,11 +136,11 @@ impl Restorer<'_, '_> {
                 None if self.findings.has_damage() => {}
                 None => {
                     let text = "has lost part of its geometry, so it has none; get a sound copy";
-                    self.findings.extend(
-                        attributes
-                            .or(object)
-                            .map(|at| transfer.finding(at, codes::D014, text).as_damage()),
-                    );
+                    self.findings.extend(attributes.or(object).map(|at| {
+                        transfer
+                            .finding(at, Code::UNBUILDABLE_OBJECT, text)
+                            .as_damage()
+                    }));
                 }
             }
         }

@@ -1,6 +1,6 @@
 //! Holds the geometry of each object from when it is built until its table takes it.
 
-use crate::diag::{Findings, codes};
+use crate::diag::{Code, Findings};
 use crate::model::{Batch, Geometry, Vertex};
 use crate::sdts::transfer::{Address, Transfer};
 
@@ -97,7 +97,7 @@ impl Shapes {
         self.vertices_left = left.checked_sub(work);
         if self.vertices_left.is_none() {
             let text = "takes the transfer past MAX_VERTICES, so it and the objects after it are incomplete";
-            findings.push(transfer.finding(at, codes::A001, text).as_damage());
+            findings.push(transfer.finding(at, Code::LIMIT_EXCEEDED, text).as_damage());
         }
         self.vertices_left.is_some()
     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::dictionary::Dictionary;
 use super::{Address, Transfer};
-use crate::diag::{Findings, codes};
+use crate::diag::{Code, Findings};
 use crate::iso8211::{Definition, Format, Kind, Number, Scalar, Subfield, Tag};
 use crate::model::{Batch, Field, FieldType, Value};
 use crate::sdts::profile::NULL_WORDS;
@@ -156,7 +156,7 @@ impl<'a> Reader<'_, 'a> {
                     let text = format!(
                         "has {name} \"{value}\", which does not fit its format, so that field is text"
                     );
-                    findings.push(transfer.finding(address, codes::D011, &text));
+                    findings.push(transfer.finding(address, Code::VALUE_MISFITS_FORMAT, &text));
                     (*kind, self.is_retyped) = (FieldType::Text, true);
                 }
             }

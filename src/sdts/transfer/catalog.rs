@@ -2,7 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 
-use crate::diag::{Finding, Findings, Limits, Severity, codes};
+use crate::diag::{Code, Finding, Findings, Limits, Severity};
 use crate::iso8211::{self, Record, Tag};
 use crate::sdts::catalog_of;
 use crate::sdts::extension::SIGNATURE;
@@ -78,7 +78,7 @@ pub fn listings<'a>(
             let message = format!(
                 "the module name \"{name}\" is empty or listed twice, so this entry is ignored"
             );
-            findings.push(at(Finding::new(codes::D008, message)));
+            findings.push(at(Finding::new(Code::BAD_RECORD_ID, message)));
             continue;
         }
         let kind = text(record, "TYPE");
@@ -101,7 +101,7 @@ pub fn listings<'a>(
                 format!("{name} is in \"{file_name}\", {cause}; put the file beside the catalog");
             findings.push(super::module::rate(
                 &tag,
-                at(Finding::new(codes::D005, message)),
+                at(Finding::new(Code::MISSING_MODULE, message)),
             ));
         }
         listings.push(Listing {
@@ -125,7 +125,7 @@ pub fn listings<'a>(
                 "the catalog does not list {name}, and may be cut; the module is read anyway"
             );
             findings.push(
-                Finding::new(codes::D013, message)
+                Finding::new(Code::UNCATALOGUED_MODULE, message)
                     .in_file(&file.label)
                     .with_severity(Severity::Warning),
             );

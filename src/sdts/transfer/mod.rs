@@ -15,7 +15,7 @@ pub use module::{Entry, Module, Pointer};
 
 use super::ReadOptions;
 use super::profile::shown;
-use crate::diag::{Code, Finding, Findings, Severity, codes};
+use crate::diag::{Code, Finding, Findings, Severity};
 use crate::iso8211::{Record, Tag};
 use crate::storage::File;
 
@@ -93,7 +93,10 @@ impl<'a> Transfer<'a> {
             let Some(&number) = self.numbers.get(name.as_bytes()) else {
                 let text =
                     format!("counts {count} records in {name}, a module that the transfer lacks");
-                findings.push(self.finding(address, codes::D005, &text).as_damage());
+                findings.push(
+                    self.finding(address, Code::MISSING_MODULE, &text)
+                        .as_damage(),
+                );
                 unknown = true;
                 continue;
             };
@@ -103,7 +106,7 @@ impl<'a> Transfer<'a> {
             );
             if module.is_whole && count != found {
                 let message = format!("{name} has {found} records where STAT counts {count}");
-                let finding = Finding::new(codes::D012, &message)
+                let finding = Finding::new(Code::RECORD_COUNT_MISMATCH, &message)
                     .in_file(module.label)
                     .at_line(found as u64);
                 let cut = Finding {
@@ -144,7 +147,7 @@ impl<'a> Transfer<'a> {
             uncounted.name
         );
         Some(
-            Finding::new(codes::D012, message)
+            Finding::new(Code::RECORD_COUNT_MISMATCH, message)
                 .in_file(statistics.label)
                 .at_line(counted.len() as u64),
         )
@@ -182,7 +185,7 @@ impl<'a> Transfer<'a> {
                             module: number,
                             row,
                         },
-                        codes::D007,
+                        Code::DANGLING_POINTER,
                         &text,
                     ));
                 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Address;
 use super::catalog::Listing;
-use crate::diag::{Code, Finding, Findings, Limits, Severity, codes};
+use crate::diag::{Code, Finding, Findings, Limits, Severity};
 use crate::iso8211::{self, Fault, Field, Format, Kind, Problem, Subfield, Tag};
 use crate::sdts::profile::{self, ObjectCode, POINTERS, QUALITY, shown};
 
@@ -70,20 +70,23 @@ pub(super) fn rate(tag: &Tag, finding: Finding) -> Finding {
 fn describe(problem: Problem) -> (Code, &'static str) {
     match problem {
         Problem::NotIso8211 => (
-            codes::D001,
+            Code::NOT_ISO_8211,
             "the file does not start with an ISO 8211 description; get a sound copy",
         ),
         Problem::TooManyFormats => (
-            codes::A001,
+            Code::LIMIT_EXCEEDED,
             "a field has more subfields than MAX_FORMAT_REPEAT allows",
         ),
-        Problem::Cut => (codes::D003, "the file is cut short; get a sound copy"),
+        Problem::Cut => (
+            Code::TRUNCATED_MODULE,
+            "the file is cut short; get a sound copy",
+        ),
         Problem::Garbled => (
-            codes::D002,
+            Code::UNREADABLE_RECORD,
             "a record does not match its leader, and is left out; get a sound copy",
         ),
         Problem::LineEnds => (
-            codes::D004,
+            Code::LINE_ENDS_CONVERTED,
             "the file's line ends were converted in transit, which corrupts binary data; \
              copy or unpack it again in binary mode",
         ),
@@ -179,7 +182,7 @@ impl<'a> Module<'a> {
                 shown(&definition.tag)
             );
             findings.push(
-                Finding::new(codes::D006, message)
+                Finding::new(Code::MALFORMED_FIELD_DESCRIPTION, message)
                     .in_file(self.label)
                     .at_line(0),
             );
@@ -231,10 +234,12 @@ impl<'a> Module<'a> {
         self.entries.sort_by_key(|entry| entry.id);
 
         let mut report = |record: u32, text: String| {
-            let finding = Finding::new(codes::D008, text)
+            let finding = Finding::new(Code::BAD_RECORD_ID, text)
                 .in_file(self.label)
                 .at_line(record.into());
-            findings.push(finding.with_severity(self.rate(Finding::new(codes::D008, "")).severity));
+            findings.push(
+                finding.with_severity(self.rate(Finding::new(Code::BAD_RECORD_ID, "")).severity),
+            );
         };
         if let Some(&first) = nameless.first().filter(|_| self.is_whole) {
             report(

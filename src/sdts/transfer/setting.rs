@@ -1,7 +1,7 @@
 //! The global modules: what the transfer is, and how its coordinates are stored and placed on the earth.
 
 use super::{Address, Transfer};
-use crate::diag::{Finding, Findings, Severity, codes};
+use crate::diag::{Code, Finding, Findings, Severity};
 use crate::iso8211::{Field, Format, Kind, Number, Record};
 use crate::model::{Crs, Vertex};
 use crate::sdts::extension::Description;
@@ -177,12 +177,16 @@ fn grids(transfer: &Transfer<'_>, findings: &mut Findings) -> Vec<Option<Grid>> 
         .collect();
     for &(address, _) in all.iter().filter(|(_, grid)| grid.is_none()) {
         let text = "has a scale or an origin that cannot be used, so no coordinate can be decoded";
-        findings.push(transfer.finding(address, codes::D009, text).as_damage());
+        findings.push(
+            transfer
+                .finding(address, Code::UNUSABLE_COORDINATES, text)
+                .as_damage(),
+        );
     }
     if all.is_empty() && !transfer.damaged.contains(b"IREF") {
         let message = "the transfer has no IREF record, so no coordinate can be decoded";
         findings.push(
-            Finding::new(codes::D005, message)
+            Finding::new(Code::MISSING_MODULE, message)
                 .in_file(transfer.catalog_label)
                 .as_damage(),
         );
@@ -202,7 +206,7 @@ fn grids(transfer: &Transfer<'_>, findings: &mut Findings) -> Vec<Option<Grid>> 
                 module.name
             );
             findings.push(
-                Finding::new(codes::D009, message)
+                Finding::new(Code::UNUSABLE_COORDINATES, message)
                     .in_file(module.label)
                     .as_damage(),
             );
@@ -227,7 +231,7 @@ fn grids(transfer: &Transfer<'_>, findings: &mut Findings) -> Vec<Option<Grid>> 
                 module.name
             );
             findings.push(
-                Finding::new(codes::D009, message)
+                Finding::new(Code::UNUSABLE_COORDINATES, message)
                     .in_file(module.label)
                     .with_severity(Severity::Warning),
             );
@@ -240,7 +244,7 @@ fn grids(transfer: &Transfer<'_>, findings: &mut Findings) -> Vec<Option<Grid>> 
 fn crs(transfer: &Transfer<'_>, findings: &mut Findings) -> Option<Crs> {
     let Some((address, record)) = transfer.records_of(b"XREF").next() else {
         let finding = Finding::new(
-            codes::D010,
+            Code::UNKNOWN_REFERENCE_SYSTEM,
             "the transfer has no XREF record, so the layers have no CRS",
         );
         findings.push(finding.in_file(transfer.catalog_label));
@@ -255,7 +259,7 @@ fn crs(transfer: &Transfer<'_>, findings: &mut Findings) -> Option<Crs> {
         );
         findings.push(
             transfer
-                .finding(address, codes::D010, &text)
+                .finding(address, Code::UNKNOWN_REFERENCE_SYSTEM, &text)
                 .with_severity(Severity::Warning),
         );
     }

@@ -15,7 +15,7 @@ mod sweep_line;
 #[cfg(test)]
 mod tests;
 
-use crate::diag::{Finding, Severity, codes};
+use crate::diag::{Code, Finding, Severity};
 use crate::model::{Polygon, Vertex};
 
 /// A stretch of boundary.
@@ -88,31 +88,31 @@ impl Area {
         let describe = |defect: &Defect| {
             let (code, text) = match defect.kind {
                 DefectKind::Spike if is_lost => (
-                    codes::T016,
+                    Code::FACE_WITHOUT_AREA,
                     "encloses no area, so it has no geometry; redraw it",
                 ),
                 DefectKind::Spike => (
-                    codes::T020,
+                    Code::SPIKE,
                     "has a spike or a ring without area, which is left out; remove it",
                 ),
                 DefectKind::Crossing => (
-                    codes::T015,
+                    Code::SELF_INTERSECTION,
                     "has a boundary that crosses itself, and is split there; uncross it",
                 ),
                 DefectKind::Gap => (
-                    codes::T014,
+                    Code::OPEN_FACE,
                     "has a small gap in its boundary, which is bridged; join the arcs",
                 ),
                 DefectKind::Open if is_lost => (
-                    codes::T014,
+                    Code::OPEN_FACE,
                     "has a boundary that does not close, so it has no geometry; add the missing arc",
                 ),
                 DefectKind::Open => (
-                    codes::T014,
+                    Code::OPEN_FACE,
                     "has arcs that do not close, so only its closed rings are kept; add the missing arc",
                 ),
                 DefectKind::TooComplex => (
-                    codes::T026,
+                    Code::FACE_TOO_COMPLEX,
                     "has a boundary that crosses itself too often, so it has no geometry; redraw it",
                 ),
             };
@@ -132,7 +132,7 @@ impl Area {
                 .all(|finding| finding.severity < Severity::Error)
         {
             findings.push(Finding::new(
-                codes::T016,
+                Code::FACE_WITHOUT_AREA,
                 format!("{subject} encloses no area, so it has no geometry; redraw it"),
             ));
         }

@@ -11,7 +11,7 @@ pub use border::Border;
 
 use super::intake::StoredSheet;
 use crate::dataset::store::Store;
-use crate::diag::{Finding, Result, codes};
+use crate::diag::{Code, Finding, Result};
 use crate::edigeo::fields::EDGE_MATCHES;
 use crate::model::{Field, FieldType, Geometry, GeometryKind, GeometryType, Schema, Table, Value};
 
@@ -34,7 +34,7 @@ pub fn run(
         let message = "edge matching needs one SUBDSECT with an outline, EOR, and QUPL or COPL; this sheet is left as it is";
         remarks.push(Finding {
             sheet: sheet.name.clone(),
-            ..Finding::new(codes::A021, message).in_file(&sheet.label)
+            ..Finding::new(Code::NOT_EDGE_MATCHED, message).in_file(&sheet.label)
         });
     }
     let (mut corners, neighbours) = corners::find(&borders);

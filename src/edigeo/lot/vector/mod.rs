@@ -13,7 +13,7 @@ use super::elements::{
 };
 use super::header::misplaced;
 use super::quality::Quality;
-use crate::diag::{Code, Finding, Findings, Severity, codes};
+use crate::diag::{Code, Finding, Findings, Severity};
 use crate::edigeo::record::{
     Charset, Descriptor, Descriptors, Id, Pointer, PointerSplitter, Record, Source, Tag, shown,
 };
@@ -226,8 +226,12 @@ impl<'a> Parser<'_, 'a> {
                     let message = format!(
                         "the record {name} \"{value}\" makes no sense here, and is ignored"
                     );
-                    body.remarks
-                        .push(descriptor.place.with(record).finding(codes::G019, message));
+                    body.remarks.push(
+                        descriptor
+                            .place
+                            .with(record)
+                            .finding(Code::COUNT_MISMATCH, message),
+                    );
                 }
             }
         }
@@ -241,8 +245,12 @@ impl<'a> Parser<'_, 'a> {
                 let message = format!(
                     "{name} announces {value} items in {id}, but {count} follow; some may be lost"
                 );
-                body.remarks
-                    .push(descriptor.place.with(record).finding(codes::G019, message));
+                body.remarks.push(
+                    descriptor
+                        .place
+                        .with(record)
+                        .finding(Code::COUNT_MISMATCH, message),
+                );
             }
         }
         let ends = ends(&self.elements);
@@ -261,14 +269,21 @@ impl<'a> Parser<'_, 'a> {
             let (id, value) = (descriptor.id_text(), shown(record.value));
             let message =
                 format!("\"{value}\" is not a position, so {id} has no geometry; correct it");
-            return body
-                .remarks
-                .push(descriptor.place.with(record).finding(codes::S004, message));
+            return body.remarks.push(
+                descriptor
+                    .place
+                    .with(record)
+                    .finding(Code::INVALID_VALUE, message),
+            );
         };
-        if has_z != self.declares_z && self.is_first(codes::G027) {
+        if has_z != self.declares_z && self.is_first(Code::WRONG_COORDINATE_COUNT) {
             let message = "positions do not all have the dimension in the GEO file; a missing height is read as 0";
-            self.findings
-                .push(descriptor.place.with(record).finding(codes::G027, message));
+            self.findings.push(
+                descriptor
+                    .place
+                    .with(record)
+                    .finding(Code::WRONG_COORDINATE_COUNT, message),
+            );
         }
         self.elements.has_z |= has_z;
         self.elements.vertices.push(vertex);
@@ -319,7 +334,8 @@ impl<'a> Parser<'_, 'a> {
             let message = format!(
                 "{code} of {id} is \"{value}\", which is not of type {format}; it is read as null"
             );
-            body.remarks.push(place.finding(codes::G085, message));
+            body.remarks
+                .push(place.finding(Code::VALUE_MISFITS_TYPE, message));
         }
         self.elements.values.push(AttributeValue {
             attribute,
@@ -343,8 +359,12 @@ impl<'a> Parser<'_, 'a> {
                 let (id, target) = (descriptor.id_text(), shown(record.value));
                 let message =
                     format!("{id} refers to {target}, which the QAL lacks, so it has no dates");
-                body.remarks
-                    .push(descriptor.place.with(record).finding(codes::G055, message));
+                body.remarks.push(
+                    descriptor
+                        .place
+                        .with(record)
+                        .finding(Code::NOT_IN_QAL, message),
+                );
             }
             None => {}
         }
@@ -369,7 +389,7 @@ impl<'a> Parser<'_, 'a> {
                 descriptor.id_text()
             );
             body.remarks
-                .push(descriptor.place.finding(codes::G065, message));
+                .push(descriptor.place.finding(Code::NOT_IN_SCD, message));
         }
         name
     }
@@ -391,7 +411,7 @@ impl<'a> Parser<'_, 'a> {
                     descriptor.id_text()
                 );
                 body.remarks
-                    .push(descriptor.place.finding(codes::G018, message));
+                    .push(descriptor.place.finding(Code::DUPLICATE_ID, message));
             }
         }
         subset as u32
@@ -405,10 +425,10 @@ impl<'a> Parser<'_, 'a> {
         {
             body.vertices = 0..0;
         }
-        if !body.values.is_empty() && self.is_first(codes::A012) {
+        if !body.values.is_empty() && self.is_first(Code::DATA_NOT_SHOWN) {
             let message = "nodes, arcs or faces have attributes, which no layer shows";
             self.findings
-                .push(descriptor.place.finding(codes::A012, message));
+                .push(descriptor.place.finding(Code::DATA_NOT_SHOWN, message));
         }
         let count = self.primitives(kind).len();
         let subset = self.register(kind, count, descriptor, body);
@@ -447,23 +467,23 @@ impl<'a> Parser<'_, 'a> {
                 stroke_circular([from, through, to], ARC_TOLERANCE, vertices);
                 body.vertices.end = vertices.len() as u32;
                 (
-                    codes::C025,
+                    Code::FORBIDDEN_ARC_TYPE,
                     Severity::Info,
                     "is a circular arc, and is read as a line within 1 mm of it",
                 )
             }
             (Kind::Arc, 3, [_, _, ..]) => (
-                codes::C025,
+                Code::FORBIDDEN_ARC_TYPE,
                 Severity::Warning,
                 "is a curve of no stated form, so its points are joined by straight lines",
             ),
             (Kind::Arc, 0 | 4.., [_, _, ..]) => (
-                codes::G081,
+                Code::UNKNOWN_ARC_TYPE,
                 Severity::Error,
                 "has no valid TYP, and is read as a broken line",
             ),
             _ => (
-                codes::G082,
+                Code::WRONG_POINT_COUNT,
                 Severity::Error,
                 "has the wrong number of points for its type, so it has no geometry",
             ),
@@ -473,7 +493,7 @@ impl<'a> Parser<'_, 'a> {
             .finding(code, format!("{} {text}", descriptor.id_text()));
         body.remarks
             .push(finding.with_severity(severity).near(point));
-        code != codes::G082 && vertices[start..].iter().copied().all(Vertex::is_usable)
+        code != Code::WRONG_POINT_COUNT && vertices[start..].iter().copied().all(Vertex::is_usable)
     }
 
     fn add_object(&mut self, descriptor: &Descriptor<'_, 'a>, body: &mut Body<'a>) {
