@@ -98,11 +98,26 @@ struct Driver {
 #[serde(deny_unknown_fields)]
 struct DriverOption {
     name: String,
-    r#type: String,
+    #[serde(rename = "type")]
+    kind: OptionKind,
     description: String,
     default: Option<String>,
     #[serde(default)]
     values: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+enum OptionKind {
+    #[serde(rename = "boolean")]
+    Boolean,
+    #[serde(rename = "int")]
+    Integer,
+    #[serde(rename = "float")]
+    Real,
+    #[serde(rename = "string")]
+    Text,
+    #[serde(rename = "string-select")]
+    Choice,
 }
 
 fn manifest() -> Result<String> {
@@ -112,7 +127,10 @@ fn manifest() -> Result<String> {
         ))?)?)
     };
     let limits = load("limits")?.open_options;
-    let mut code = String::new();
+    let mut code = format!(
+        "pub(crate) static LIMITS: &[OptionSpec] = &[{}];\n",
+        options(&limits)
+    );
     for file in DRIVERS {
         let Driver {
             name,
@@ -125,13 +143,11 @@ fn manifest() -> Result<String> {
             open_options,
             creation_options,
         } = load(file)?;
-        let (open, creation) = (
-            options(&[open_options, limits.clone()].concat()),
-            options(&creation_options),
-        );
+        let open = options(&[open_options, limits.clone()].concat());
+        let creation = options(&creation_options);
         writeln!(
             code,
-            "pub static {name}: Manifest = Manifest {{ name: {name:?}, long_name: {long_name:?}, help: {help:?}, \
+            "pub(crate) static {name}: Manifest = Manifest {{ name: {name:?}, long_name: {long_name:?}, help: {help:?}, \
              extensions: &{extensions:?}, capabilities: &{capabilities:?}, field_types: &{field_types:?}, \
              field_subtypes: &{field_subtypes:?}, open_options: &[{open}], creation_options: &[{creation}] }};"
         )?;
@@ -142,13 +158,13 @@ fn manifest() -> Result<String> {
 fn options(options: &[DriverOption]) -> String {
     let literal = |DriverOption {
                        name,
-                       r#type,
+                       kind,
                        description,
                        default,
                        values,
                    }: &DriverOption| {
         format!(
-            "OptionSpec {{ name: {name:?}, kind: {type:?}, description: {description:?}, default: {default:?}, values: &{values:?} }}"
+            "OptionSpec {{ name: {name:?}, kind: OptionKind::{kind:?}, description: {description:?}, default: {default:?}, values: &{values:?} }}"
         )
     };
     options.iter().map(literal).collect::<Vec<_>>().join(", ")

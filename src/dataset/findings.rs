@@ -1,8 +1,9 @@
 //! Findings as users meet them: the `FINDINGS` layer, and a few lines for GDAL's error handler.
 
+use std::cmp::Reverse;
 use std::io;
 
-use crate::diag::{Code, Finding, Severity};
+use crate::diag::{Code, Finding, Message, Severity, message};
 use crate::model::{
     Crs, Field, FieldType, Geometry, GeometryKind, GeometryType, Schema, Table, Value, Vertex,
 };
@@ -28,14 +29,6 @@ pub fn unreadable(label: &str, error: &io::Error) -> Finding {
     Finding::new(code, format!("cannot be read: {error}; {advice}"))
         .in_file(label)
         .as_damage()
-}
-
-/// How to end an error about damage.
-pub fn advice(is_salvageable: bool) -> &'static str {
-    match is_salvageable {
-        true => "Set the open option ON_ERROR=SALVAGE to read what is left",
-        false => "No ON_ERROR setting can recover it",
-    }
 }
 
 pub fn table(findings: &[Finding], crs: Option<Crs>) -> Table {
@@ -65,7 +58,7 @@ pub fn table(findings: &[Finding], crs: Option<Crs>) -> Table {
         let row = table.rows.push([
             Value::Text(finding.code.id),
             finding.severity.name().into(),
-            finding.message.as_str().into(),
+            finding.message.english().as_str().into(),
             finding.file.as_deref().into(),
             finding.line.map(|line| line as i64).into(),
             finding.sheet.as_deref().into(),
@@ -80,44 +73,53 @@ pub fn table(findings: &[Finding], crs: Option<Crs>) -> Table {
     table
 }
 
+/// What is wrong with one file, in one line.
+#[derive(Clone, Debug)]
+pub struct Summary {
+    severity: Severity,
+    line: Message,
+}
+
 /// One line for each file with warnings or errors: the worst, and how many others there are.
-pub fn summarise(findings: &[Finding]) -> Vec<(Severity, String)> {
+pub fn summarise(findings: &[Finding]) -> Vec<Summary> {
     let mut serious: Vec<&Finding> = findings
         .iter()
         .filter(|finding| finding.severity > Severity::Info)
         .collect();
-    serious.sort_by_key(|finding| {
-        (
-            &finding.file,
-            !finding.is_damage,
-            std::cmp::Reverse(finding.severity),
-        )
-    });
-    let line = |of_file: &[&Finding]| match of_file.len() - 1 {
-        0 => (of_file[0].severity, of_file[0].to_string()),
-        others => (
-            of_file[0].severity,
-            format!("{} (and {others} more for this file)", of_file[0]),
-        ),
+    serious.sort_by_key(|finding| (&finding.file, !finding.is_damage, Reverse(finding.severity)));
+    let summary = |of_file: &[&Finding]| {
+        let worst = of_file[0];
+        let line = match of_file.len() - 1 {
+            0 => worst.in_full(),
+            others => message!(
+                "{finding} (and {others} more for this file)",
+                finding = worst.in_full(),
+                others
+            ),
+        };
+        Summary {
+            severity: worst.severity,
+            line,
+        }
     };
     serious
         .chunk_by(|a, b| a.file == b.file)
-        .map(line)
+        .map(summary)
         .collect()
 }
 
 /// The worst few summaries, and a count of the rest.
-pub fn warnings(mut summaries: Vec<(Severity, String)>) -> Vec<String> {
-    const MOST: usize = 10;
-    summaries.sort_by_key(|&(severity, _)| std::cmp::Reverse(severity));
-    let others = summaries.len().saturating_sub(MOST);
-    let rest = (others > 0).then(|| {
-        format!("{others} more files have warnings or errors: see the {LAYER} layer, or run arpent check")
-    });
-    summaries
+pub fn warnings(mut summaries: Vec<Summary>) -> Vec<Message> {
+    const MAX_LINES: usize = 10;
+    summaries.sort_by_key(|summary| Reverse(summary.severity));
+    let others = summaries.len().saturating_sub(MAX_LINES);
+    let mut lines: Vec<Message> = summaries
         .into_iter()
-        .take(MOST)
-        .map(|(_, line)| line)
-        .chain(rest)
-        .collect()
+        .take(MAX_LINES)
+        .map(|summary| summary.line)
+        .collect();
+    if others > 0 {
+        lines.push(message!("{others} more files have warnings or errors: see the FINDINGS layer, or run arpent check", others));
+    }
+    lines
 }

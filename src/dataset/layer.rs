@@ -7,7 +7,7 @@ use foldhash::HashMap;
 
 use super::store::{Store, Stored};
 use crate::diag::{Code, Finding, Result};
-use crate::model::{Batch, Bounds, FieldType, Geometry, GeometryKind, Schema, Value};
+use crate::model::{Batch, Bounds, FieldType, Geometry, GeometryKind, Schema, Table, Value};
 use crate::topology::pairs::BoxIndex;
 
 /// The spatial index has a leaf for each run of this many rows, which keeps it small enough for memory.
@@ -68,6 +68,17 @@ pub(super) struct PlacedPart {
     pub columns: Arc<[Option<usize>]>,
 }
 
+impl PlacedPart {
+    fn append_to(&self, all: &mut Batch, rows: &Batch) {
+        for source_row in 0..rows.len() {
+            let row = all.push_shape_of(rows, source_row);
+            for (field, &column) in self.columns.iter().enumerate() {
+                all.set(row, field, rows.get_optional(source_row, column));
+            }
+        }
+    }
+}
+
 #[derive(Debug)]
 pub struct Layer {
     pub schema: Schema,
@@ -80,8 +91,43 @@ pub struct Layer {
 }
 
 impl Layer {
+    pub fn of(table: Table, store: &Store) -> Result<Self> {
+        let part = Part::new(Arc::new(table.schema), table.rows, store)?;
+        Self::unite(vec![part], store, &mut Vec::new())
+    }
+
+    pub fn part_count(&self) -> usize {
+        self.parts.len()
+    }
+
+    /// The rows of one part, in the columns of the layer's own schema.
+    pub fn batch(&self, part: usize) -> Result<Arc<Batch>> {
+        let placed = &self.parts[part];
+        let rows = placed.part.load()?;
+        if placed
+            .columns
+            .iter()
+            .enumerate()
+            .all(|(field, &column)| column == Some(field))
+        {
+            return Ok(rows);
+        }
+        let mut arranged = Batch::default();
+        placed.append_to(&mut arranged, &rows);
+        Ok(Arc::new(arranged))
+    }
+
+    /// Brings every row into memory.
+    pub fn table(&self) -> Result<Table> {
+        let mut table = Table::new(self.schema.clone());
+        for placed in &self.parts {
+            placed.append_to(&mut table.rows, &*placed.part.load()?);
+        }
+        Ok(table)
+    }
+
     /// One layer for each name, in the order of first appearance.
-    pub(super) fn gather(
+    pub fn gather(
         parts: impl IntoIterator<Item = Part>,
         store: &Store,
         findings: &mut Vec<Finding>,
@@ -102,11 +148,7 @@ impl Layer {
     }
 
     /// There is at least one part.
-    pub(super) fn unite(
-        parts: Vec<Part>,
-        store: &Store,
-        findings: &mut Vec<Finding>,
-    ) -> Result<Self> {
+    pub fn unite(parts: Vec<Part>, store: &Store, findings: &mut Vec<Finding>) -> Result<Self> {
         let mut variants: Vec<Arc<Schema>> = Vec::new();
         let mut variant_of = HashMap::default();
         for part in &parts {

@@ -1,37 +1,43 @@
-//! From a path to layers: identify, open, merge and cache, whatever the format.
+//! What every format is read into and written from, and the [`Format`] trait that each implements.
 
 pub mod arrow;
-mod cache;
-mod check;
-mod create;
 mod cursor;
-mod findings;
+mod damage;
+pub mod findings;
+mod format;
+#[cfg(feature = "fuzzing")]
+pub mod fuzzing;
 mod host;
 mod layer;
 pub mod manifest;
-mod open;
 mod options;
-mod probe;
-mod sheets;
+mod progress;
+mod standalone;
 mod store;
-mod transfers;
-mod workers;
+mod target;
+pub mod workers;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
-pub use check::{Report, check};
-pub use create::Creation;
 pub use cursor::{Cursor, Row};
-pub use host::{Host, Reprojection, Standalone};
-pub use layer::Layer;
-pub use open::{Driver, Request};
-pub use options::Options;
+pub use damage::OnError;
+pub use damage::{DamagePolicy, Loss};
+pub use format::{Checked, Delivery, Format, Writer};
+pub use host::{Host, Reprojection};
+pub use layer::{Layer, Part};
+pub(crate) use options::{Choice, Options, boolean, choice};
+pub use progress::Meter;
+pub use progress::{Progress, Stage};
+pub use standalone::Standalone;
+pub use store::{Store, let_the_allocator_reuse_memory};
+pub use target::{Form, Stamp, Target};
 
-use crate::model::{Domain, Relationship};
+use crate::diag::{Message, Result};
+use crate::model::{Contents, Domain, Relationship};
 
-/// An opened dataset. It never changes, so any number of threads can read it.
-#[derive(Debug, Default)]
+/// An opened dataset, or the source of a write. It never changes, so any number of threads can read it.
+#[derive(Clone, Debug, Default)]
 pub struct Dataset {
     pub layers: Vec<Arc<Layer>>,
     pub domains: Vec<Domain>,
@@ -40,24 +46,82 @@ pub struct Dataset {
     pub metadata: Vec<(String, String)>,
     pub files: Vec<PathBuf>,
     /// The findings that matter, summed up by file.
-    pub warnings: Vec<String>,
-    /// It has the schema of GDAL's own EDIGÉO driver, which leaves absent values unset rather than null.
-    pub is_legacy: bool,
-    /// Its text is to be given as Latin-1, as `OGR_EDIGEO_RECODE_TO_UTF8=NO` asks.
-    pub is_latin1: bool,
-    /// The bytes of rows that it keeps in memory.
-    memory: usize,
+    pub warnings: Vec<Message>,
+    /// Its coordinates are degrees. Only GDAL can tell that of every CRS, so a writer's source says it.
+    pub is_geographic: bool,
+    pub conventions: Conventions,
+}
+
+/// How a dataset departs from the plain way of showing layers.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Conventions {
+    /// GDAL is to leave an absent value unset, rather than null.
+    pub leaves_nulls_unset: bool,
+    /// GDAL is to be given text in this encoding, rather than UTF-8.
+    pub text_encoding: Option<&'static encoding_rs::Encoding>,
+    pub alias: Option<Alias>,
+    pub companion: Option<Companion>,
+}
+
+/// A second name to which a layer answers.
+#[derive(Clone, Copy, Debug)]
+pub struct Alias {
+    pub layer: &'static str,
+    pub name: &'static str,
+}
+
+/// Another schema of the same data, to open when a caller asks for one of its layers.
+#[derive(Clone, Copy, Debug)]
+pub struct Companion {
+    pub has_layer: fn(&str) -> bool,
+    /// The open option that gives it.
+    pub option: &'static str,
+    pub value: &'static str,
 }
 
 impl Dataset {
+    /// Finds a layer as OGR does, ignoring case.
     pub fn layer(&self, name: &str) -> Option<&Arc<Layer>> {
-        self.layers.iter().find(|layer| layer.schema.name == name)
+        self.layers.iter().find(|layer| {
+            layer.schema.name.eq_ignore_ascii_case(name) || self.alias_of(layer) == Some(name)
+        })
     }
 
-    fn measured(self) -> Self {
-        Self {
-            memory: self.layers.iter().map(|layer| layer.memory()).sum(),
-            ..self
-        }
+    pub fn alias_of(&self, layer: &Layer) -> Option<&'static str> {
+        let alias = self.conventions.alias?;
+        (alias.layer == layer.schema.name).then_some(alias.name)
+    }
+
+    /// The bytes of rows that it keeps in memory.
+    pub fn memory(&self) -> usize {
+        self.layers.iter().map(|layer| layer.memory()).sum()
+    }
+
+    /// One layer for each table.
+    pub fn of(contents: Contents, store: &Store) -> Result<Self> {
+        let layers = contents
+            .tables
+            .into_iter()
+            .map(|table| Layer::of(table, store).map(Arc::new));
+        Ok(Self {
+            layers: layers.collect::<Result<_>>()?,
+            domains: contents.domains,
+            metadata: contents.metadata,
+            ..Self::default()
+        })
+    }
+
+    /// Brings every row into memory.
+    pub fn contents(&self) -> Result<Contents> {
+        Ok(Contents {
+            tables: self
+                .layers
+                .iter()
+                .map(|layer| layer.table())
+                .collect::<Result<_>>()?,
+            domains: self.domains.clone(),
+            relationships: Vec::new(),
+            metadata: self.metadata.clone(),
+        })
     }
 }

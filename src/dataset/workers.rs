@@ -12,14 +12,14 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn thread_count(host: &dyn Host) -> usize {
-    const MOST: usize = 128;
+pub fn thread_count(host: &dyn Host) -> usize {
+    const MAX_THREADS: usize = 128;
     let asked = host
         .config("GDAL_NUM_THREADS")
         .and_then(|count| count.trim().parse().ok());
     asked
         .unwrap_or_else(|| thread::available_parallelism().map_or(1, NonZero::get))
-        .clamp(1, MOST)
+        .clamp(1, MAX_THREADS)
 }
 
 /// Calls `work` on each job that `produce` hands out, and returns the results in no particular order.
@@ -87,35 +87,30 @@ pub fn run<J: Send, R: Send>(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::storage::{FileSystem, Native};
+    use crate::dataset::Standalone;
 
-    struct Threads(&'static str);
-
-    impl Host for Threads {
-        fn files(&self) -> &dyn FileSystem {
-            &Native
-        }
-
-        fn config(&self, key: &str) -> Option<String> {
-            (key == "GDAL_NUM_THREADS").then(|| self.0.to_owned())
+    fn threads(count: usize) -> Standalone {
+        Standalone {
+            threads: Some(count),
+            ..Standalone::default()
         }
     }
 
     #[test]
     fn one_thread_means_the_callers() {
-        let threads = run(
-            &Threads("1"),
+        let used = run(
+            &threads(1),
             |send| (0..100).for_each(send),
             |_| thread::current().id(),
         );
-        assert_eq!(threads, [thread::current().id(); 100]);
+        assert_eq!(used, [thread::current().id(); 100]);
     }
 
     #[test]
     fn three_threads_work_at_once() {
         let together = std::sync::Barrier::new(3);
         let leaders = run(
-            &Threads("3"),
+            &threads(3),
             |send| (0..3).for_each(send),
             |_| together.wait().is_leader(),
         );
@@ -132,7 +127,7 @@ mod tests {
     #[should_panic(expected = "job 70")]
     fn a_panic_in_a_job_reaches_the_caller() {
         run(
-            &Threads("2"),
+            &threads(2),
             |send| (0..100).for_each(send),
             |job| assert!(job != 70, "job {job}"),
         );

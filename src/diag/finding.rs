@@ -1,6 +1,6 @@
 use std::fmt;
 
-use super::Code;
+use super::{Code, Language, Message, message, printable};
 
 /// How much a finding matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -14,6 +14,7 @@ pub enum Severity {
 }
 
 impl Severity {
+    /// `info`, `warning` or `error`, as in the `FINDINGS` layer.
     pub fn name(self) -> &'static str {
         match self {
             Self::Info => "info",
@@ -24,28 +25,86 @@ impl Severity {
 }
 
 /// Something that was repaired, skipped or doubted: one row of the `FINDINGS` layer.
+///
+/// ```
+/// let report = arpent::check("samples/edigeo-99123000AB01.tar.bz2")?;
+/// for finding in report.findings() {
+///     println!("{}: {}", finding.code(), finding.message(arpent::Language::French));
+/// }
+/// # Ok::<(), arpent::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Finding {
-    pub code: Code,
-    pub severity: Severity,
-    pub message: String,
+    pub(crate) code: Code,
+    pub(crate) severity: Severity,
+    pub(crate) message: Message,
     /// Relative to the dataset.
-    pub file: Option<String>,
+    pub(crate) file: Option<String>,
     /// The line in EDIGÉO, the record in SDTS.
-    pub line: Option<u64>,
-    pub sheet: Option<String>,
-    pub uid: Option<String>,
-    pub point: Option<[f64; 2]>,
+    pub(crate) line: Option<u64>,
+    pub(crate) sheet: Option<String>,
+    pub(crate) uid: Option<String>,
+    pub(crate) point: Option<[f64; 2]>,
     /// An unknown amount of data is gone, so `ON_ERROR` decides what happens next.
-    pub is_damage: bool,
+    pub(crate) is_damage: bool,
 }
 
 impl Finding {
-    pub fn new(code: Code, message: impl AsRef<str>) -> Self {
+    /// The kind of finding.
+    pub fn code(&self) -> Code {
+        self.code
+    }
+
+    /// How much it matters.
+    pub fn severity(&self) -> Severity {
+        self.severity
+    }
+
+    /// What is wrong, without the place.
+    pub fn message(&self, language: Language) -> String {
+        self.message.text(language)
+    }
+
+    /// The file, relative to the dataset, with `/` between folders and archives.
+    pub fn file(&self) -> Option<&str> {
+        self.file.as_deref()
+    }
+
+    /// The line in EDIGÉO, or the record in SDTS, counted from 1.
+    pub fn line(&self) -> Option<u64> {
+        self.line
+    }
+
+    /// The sheet, as in the field `FEUILLE`.
+    pub fn sheet(&self) -> Option<&str> {
+        self.sheet.as_deref()
+    }
+
+    /// The `UID` of the object that it is about.
+    pub fn uid(&self) -> Option<&str> {
+        self.uid.as_deref()
+    }
+
+    /// Where the fault lies, in the sheet's own coordinates.
+    pub fn point(&self) -> Option<geo::Point> {
+        self.point.map(geo::Point::from)
+    }
+
+    /// The place, the message and the code, as one line.
+    pub(crate) fn in_full(&self) -> Message {
+        let text = message!("{text} [{code}]", text = self.message, code = self.code);
+        match (&self.file, self.line) {
+            (Some(file), Some(line)) => message!("{file}:{line}: {text}", file, line, text),
+            (Some(file), None) => message!("{file}: {text}", file, text),
+            (None, _) => text,
+        }
+    }
+
+    pub(crate) fn new(code: Code, message: impl Into<Message>) -> Self {
         Self {
             code,
             severity: code.severity,
-            message: printable(message.as_ref()),
+            message: message.into(),
             file: None,
             line: None,
             sheet: None,
@@ -55,39 +114,39 @@ impl Finding {
         }
     }
 
-    pub fn in_file(self, file: &str) -> Self {
+    pub(crate) fn in_file(self, file: &str) -> Self {
         Self {
             file: Some(printable(file)),
             ..self
         }
     }
 
-    pub fn at_line(self, line: u64) -> Self {
+    pub(crate) fn at_line(self, line: u64) -> Self {
         Self {
             line: Some(line),
             ..self
         }
     }
 
-    pub fn about(self, uid: &str) -> Self {
+    pub(crate) fn about(self, uid: &str) -> Self {
         Self {
             uid: Some(uid.to_owned()),
             ..self
         }
     }
 
-    pub fn near(self, point: impl Into<Option<[f64; 2]>>) -> Self {
+    pub(crate) fn near(self, point: impl Into<Option<[f64; 2]>>) -> Self {
         Self {
             point: point.into(),
             ..self
         }
     }
 
-    pub fn with_severity(self, severity: Severity) -> Self {
+    pub(crate) fn with_severity(self, severity: Severity) -> Self {
         Self { severity, ..self }
     }
 
-    pub fn as_damage(self) -> Self {
+    pub(crate) fn as_damage(self) -> Self {
         Self {
             is_damage: true,
             severity: Severity::Error,
@@ -98,18 +157,13 @@ impl Finding {
 
 impl fmt::Display for Finding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (&self.file, self.line) {
-            (Some(file), Some(line)) => write!(f, "{file}:{line}: ")?,
-            (Some(file), None) => write!(f, "{file}: ")?,
-            (None, _) => {}
-        }
-        write!(f, "{} [{}]", self.message, self.code.id)
+        f.write_str(&self.in_full().english())
     }
 }
 
 /// Collects findings up to a limit, and counts the rest.
 #[derive(Debug)]
-pub struct Findings {
+pub(crate) struct Findings {
     kept: Vec<Finding>,
     limit: usize,
     dropped: usize,
@@ -118,7 +172,7 @@ pub struct Findings {
 }
 
 impl Findings {
-    pub fn new(limit: usize) -> Self {
+    pub(crate) fn new(limit: usize) -> Self {
         Self {
             kept: Vec::new(),
             limit,
@@ -128,7 +182,7 @@ impl Findings {
         }
     }
 
-    pub fn push(&mut self, finding: Finding) {
+    pub(crate) fn push(&mut self, finding: Finding) {
         let is_first_damage = finding.is_damage && !self.has_damage();
         self.damage_count += usize::from(finding.is_damage);
         if self.kept.len() < self.limit || is_first_damage {
@@ -139,23 +193,23 @@ impl Findings {
         }
     }
 
-    pub fn has_damage(&self) -> bool {
+    pub(crate) fn has_damage(&self) -> bool {
         self.damage_count > 0
     }
 
-    pub fn damage_count(&self) -> usize {
+    pub(crate) fn damage_count(&self) -> usize {
         self.damage_count
     }
 
-    pub fn as_slice(&self) -> &[Finding] {
+    pub(crate) fn as_slice(&self) -> &[Finding] {
         &self.kept
     }
 
-    pub fn finish(mut self) -> Vec<Finding> {
+    pub(crate) fn finish(mut self) -> Vec<Finding> {
         if self.dropped > 0 {
-            let message = format!(
-                "{} more findings were not kept; raise MAX_FINDINGS to see them",
-                self.dropped
+            let message = message!(
+                "{count} more findings were not kept; raise MAX_FINDINGS to see them",
+                count = self.dropped
             );
             self.kept.push(
                 Finding::new(Code::FINDINGS_DROPPED, message).with_severity(self.worst_dropped),
@@ -171,23 +225,6 @@ impl Extend<Finding> for Findings {
     }
 }
 
-/// Escapes control characters and cuts overlong text, so that a file's content cannot drive a terminal.
-pub fn printable(text: &str) -> String {
-    const LONGEST: usize = 2000;
-    let mut safe = String::with_capacity(text.len().min(LONGEST));
-    for character in text.chars() {
-        if safe.len() >= LONGEST {
-            safe.push('…');
-            break;
-        } else if character.is_control() {
-            safe.extend(character.escape_default());
-        } else {
-            safe.push(character);
-        }
-    }
-    safe
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -195,18 +232,13 @@ mod tests {
     #[test]
     fn damage_survives_the_limit_and_the_rest_is_counted() {
         let mut findings = Findings::new(1);
-        findings.extend((0..3).map(|_| Finding::new(Code::SPIKE, "spike")));
-        findings.push(Finding::new(Code::TRUNCATED_FILE, "cut").as_damage());
+        findings.extend((0..3).map(|_| Finding::new(Code::SPIKE, Message::verbatim("spike"))));
+        findings.push(Finding::new(Code::TRUNCATED_FILE, Message::verbatim("cut")).as_damage());
         let kept = findings.finish();
         assert_eq!(
             kept.iter().map(|f| f.code.id).collect::<Vec<_>>(),
             ["T020", "G005", "A002"]
         );
-        assert!(kept[2].message.starts_with("2 more"));
-    }
-
-    #[test]
-    fn control_characters_are_escaped() {
-        assert_eq!(printable("é\x1b[2J\n"), "é\\u{1b}[2J\\n");
+        assert!(kept[2].message.english().starts_with("2 more"));
     }
 }

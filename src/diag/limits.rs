@@ -2,7 +2,7 @@
 ///
 /// Each is the open option named in its comment; the defaults are in `plugin-manifest/`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Limits {
+pub(crate) struct Limits {
     /// `MAX_UNPACKED_MB`, in bytes: the files of one exchange or transfer.
     pub unpacked_bytes: u64,
     /// `MAX_ARCHIVE_DEPTH`: archives inside archives.

@@ -3,9 +3,14 @@
 mod codes;
 mod error;
 mod finding;
+mod language;
 mod limits;
+mod message;
 
 pub use codes::Code;
 pub use error::{Error, ErrorKind, Result};
-pub use finding::{Finding, Findings, Severity, printable};
-pub use limits::Limits;
+pub(crate) use finding::Findings;
+pub use finding::{Finding, Severity};
+pub use language::Language;
+pub(crate) use limits::Limits;
+pub(crate) use message::{Argument, Decimal, Message, message, printable};

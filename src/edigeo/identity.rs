@@ -1,6 +1,7 @@
 //! Works out which sheet of which commune a lot is (§7.10). No record names the department.
 
 use super::fields::IDU;
+use super::ids::Department;
 use super::lot::Lot;
 use super::standard::{COMMUNE, PARCEL, SECTION, SHEET};
 
@@ -12,14 +13,6 @@ pub struct Identity {
     pub sheet: Option<String>,
     /// What every UID starts with: the lots that share it may share objects.
     pub scope: String,
-}
-
-/// Whether `text` could be the first two characters of an INSEE code.
-pub fn is_department(text: &str) -> bool {
-    matches!(
-        text.as_bytes(),
-        [b'0'..=b'9', b'0'..=b'9'] | [b'2', b'A' | b'B']
-    )
 }
 
 impl Identity {
@@ -102,7 +95,9 @@ fn sheet_in_path(path: &str, commune: &str) -> Option<String> {
         .rsplit(|character: char| !character.is_ascii_alphanumeric())
         .filter(|word| word.len() == 12);
     words.map(str::to_ascii_uppercase).find(|word| {
-        is_department(&word[..2]) && &word[2..5] == commune && is_sheet_suffix(&word[5..])
+        Department::from_code(&word[..2]).is_some()
+            && &word[2..5] == commune
+            && is_sheet_suffix(&word[5..])
     })
 }
 

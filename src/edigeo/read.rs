@@ -1,6 +1,7 @@
 //! From the files of an exchange to its sheets.
 
 use super::identity::Identity;
+use super::ids::Department;
 use super::lot::Lot;
 use super::lot::header::Header;
 use super::record::{Charset, Source};
@@ -41,11 +42,27 @@ pub struct Exchange {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct ReadOptions {
-    pub department: Option<String>,
+    pub department: Option<Department>,
     pub charset: Option<Charset>,
     pub legacy: Option<layers::LegacyOptions>,
     pub checks: bool,
     pub limits: Limits,
+}
+
+/// How recent a lot is. The later is the greater.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Age {
+    pub exchanged: Option<Date>,
+    /// The latest change to an object.
+    pub updated: Option<Date>,
+}
+
+/// The coordinate system that a GEO file states.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct DeclaredSystem {
+    /// Its REL record. Empty if that is lost.
+    pub code: String,
+    pub crs: Option<Crs>,
 }
 
 /// One lot, as layers.
@@ -57,10 +74,8 @@ pub struct Sheet {
     pub scope: String,
     /// Whether the scope is a commune, so that other sheets in it repeat some of its objects.
     pub is_in_commune: bool,
-    /// The day of the exchange, then the latest change to an object.
-    pub age: (Option<Date>, Option<Date>),
-    /// The REL code, and the system that it stands for.
-    pub reference: (String, Option<Crs>),
+    pub age: Age,
+    pub system: DeclaredSystem,
     pub contents: Contents,
     pub findings: Vec<Finding>,
 }
@@ -100,7 +115,11 @@ fn sheet(
     options: &ReadOptions,
     mut findings: Findings,
 ) -> Sheet {
-    let identity = Identity::of(lot, path, options.department.as_deref());
+    let identity = Identity::of(
+        lot,
+        path,
+        options.department.as_ref().map(Department::as_str),
+    );
     let shapes = layers::shapes(lot, &options.limits, &mut findings);
     let mut contents = match options.legacy {
         Some(legacy) => layers::legacy(lot, &shapes, legacy, &mut findings),
@@ -144,15 +163,19 @@ fn sheet(
         }
     }
     Sheet {
-        age: (
-            header.date,
-            lot.elements
+        age: Age {
+            exchanged: header.date,
+            updated: lot
+                .elements
                 .objects
                 .iter()
                 .filter_map(|object| object.dates.updated)
                 .max(),
-        ),
-        reference: (lot.setting.reference.to_owned(), lot.setting.crs.clone()),
+        },
+        system: DeclaredSystem {
+            code: lot.setting.reference.to_owned(),
+            crs: lot.setting.crs.clone(),
+        },
         is_in_commune: identity.commune.is_some(),
         name: identity.sheet,
         scope: identity.scope,

@@ -4,8 +4,7 @@ use gdal_sys::{OGRFieldDomainType, OGRFieldSubType, OGRFieldType};
 
 use super::abi::*;
 use super::text::pair;
-use crate::dataset::{Dataset, Layer, arrow};
-use crate::edigeo::fields::{LABELS, LABELS_ALIAS};
+use crate::dataset::{Dataset, Layer};
 use crate::model::{Bounds, Crs, DomainForm, Field, FieldSubtype, FieldType, Relationship};
 
 pub const FIELD_TYPES: [(FieldType, OGRFieldType::Type); 12] = [
@@ -145,7 +144,7 @@ fn layer(dataset: &Dataset, layer: &Layer, fields: &[ArpentField]) -> ArpentLaye
     };
     ArpentLayer {
         name: schema.name.as_str().into(),
-        other_name: (schema.name == LABELS).then_some(LABELS_ALIAS).into(),
+        other_name: dataset.alias_of(layer).into(),
         fields: fields.as_ptr(),
         field_count: fields.len(),
         has_geometry: schema.geometry.is_some(),
@@ -160,9 +159,21 @@ fn layer(dataset: &Dataset, layer: &Layer, fields: &[ArpentField]) -> ArpentLaye
             max_x,
             max_y,
         },
-        has_native_arrow: arrow::is_supported(schema) && !dataset.is_legacy,
-        has_utf8_text: !dataset.is_latin1,
-        leaves_nulls_unset: dataset.is_legacy,
+        has_native_arrow: schema.fields.iter().all(has_plain_arrow_type)
+            && !dataset.conventions.leaves_nulls_unset,
+        has_utf8_text: dataset.conventions.text_encoding.is_none(),
+        leaves_nulls_unset: dataset.conventions.leaves_nulls_unset,
+    }
+}
+
+/// Whether our Arrow type for the field is the one that GDAL announces. Its generic code handles the others.
+fn has_plain_arrow_type(field: &Field) -> bool {
+    match field.kind {
+        _ if field.subtype != FieldSubtype::None => false,
+        FieldType::Text | FieldType::Real | FieldType::Date => true,
+        // GDAL makes a dictionary of an integer field with a domain.
+        FieldType::Integer | FieldType::Integer64 => field.domain.is_none(),
+        _ => false,
     }
 }
 

@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use gdal_sys::CPLErr;
 
 use super::text::c_string;
-use crate::diag::{ErrorKind, Result};
+use crate::diag::{Error, ErrorKind, Result};
 
 // From cpl_error.h, whose macros the bindings lack.
 const CPLE_APP_DEFINED: libc::c_int = 1;
@@ -15,32 +15,18 @@ const CPLE_ILLEGAL_ARG: libc::c_int = 5;
 
 #[inline]
 pub fn guarded<T>(fallback: T, body: impl FnOnce() -> Result<T>) -> T {
-    let (number, message) = match catch_unwind(AssertUnwindSafe(body)) {
+    let error = match catch_unwind(AssertUnwindSafe(body)) {
         Ok(Ok(value)) => return value,
-        Ok(Err(error)) => {
-            let number = match error.kind() {
-                ErrorKind::Io => CPLE_FILE_IO,
-                ErrorKind::Damaged => CPLE_OPEN_FAILED,
-                ErrorKind::BadOption => CPLE_ILLEGAL_ARG,
-                ErrorKind::Unsuitable => CPLE_APP_DEFINED,
-            };
-            (number, error.to_string())
-        }
-        Err(panic) => {
-            let text = panic
-                .downcast_ref::<String>()
-                .map(String::as_str)
-                .or(panic.downcast_ref::<&str>().copied());
-            (
-                CPLE_APP_DEFINED,
-                format!(
-                    "Arpent met an internal error, which is a bug: {}",
-                    text.unwrap_or("no message")
-                ),
-            )
-        }
+        Ok(Err(error)) => error,
+        Err(panic) => Error::from_panic(&*panic),
     };
-    report(CPLErr::CE_Failure, number, &message);
+    let number = match error.kind() {
+        ErrorKind::Io => CPLE_FILE_IO,
+        ErrorKind::Damaged => CPLE_OPEN_FAILED,
+        ErrorKind::BadOption => CPLE_ILLEGAL_ARG,
+        ErrorKind::Unsuitable | ErrorKind::Cancelled | ErrorKind::Internal => CPLE_APP_DEFINED,
+    };
+    report(CPLErr::CE_Failure, number, &error.to_string());
     fallback
 }
 

@@ -9,7 +9,7 @@ use super::guard::quietly;
 use super::text::{self, c_string};
 use super::vsi::Vsi;
 use crate::dataset::{Host, Reprojection};
-use crate::diag::{Error, Result};
+use crate::diag::{Error, Result, message};
 use crate::model::{Crs, Vertex};
 use crate::storage::FileSystem;
 
@@ -52,25 +52,24 @@ impl Host for Gdal {
         }
     }
 
-    fn crs(&self, definition: &str) -> Result<Crs> {
+    fn crs(&self, option: &str, definition: &str) -> Result<Crs> {
         let wrong = |cause: &str| {
-            Error::bad_option(format!(
-                "TARGET_CRS={definition} is not a CRS that GDAL knows. {cause}"
+            Error::bad_option(message!(
+                "{option}={definition} is not a CRS that GDAL knows. {cause}",
+                option,
+                definition,
+                cause
             ))
         };
         let system = System::new(definition).map_err(|message| wrong(&message))?;
-        let epsg = definition
-            .get(..5)
-            .filter(|start| start.eq_ignore_ascii_case("EPSG:"))
-            .and_then(|_| definition[5..].parse().ok());
-        epsg.map(Crs::Epsg)
+        Crs::from_epsg_name(definition)
             .or_else(|| system.wkt().map(Crs::Wkt))
             .ok_or_else(|| wrong(""))
     }
 
-    fn is_in_metres(&self, definition: &str) -> bool {
+    fn is_in_metres(&self, crs: &Crs) -> bool {
         // SAFETY: the handle is alive, and the unit's name is not asked for.
-        System::new(definition).is_ok_and(|system| unsafe {
+        System::new(&crs.to_string()).is_ok_and(|system| unsafe {
             gdal_sys::OSRIsProjected(system.0) != 0
                 && gdal_sys::OSRGetLinearUnits(system.0, null_mut()) == 1.0
         })

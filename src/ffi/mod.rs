@@ -3,6 +3,7 @@
 mod describe;
 mod guard;
 mod host;
+mod metadata;
 mod read;
 mod text;
 mod vsi;
@@ -11,6 +12,7 @@ mod write;
 #[allow(
     non_camel_case_types,
     dead_code,
+    unreachable_pub,
     clippy::all,
     clippy::undocumented_unsafe_blocks
 )]
@@ -18,7 +20,7 @@ mod abi {
     include!(concat!(env!("OUT_DIR"), "/abi.rs"));
 }
 
-use crate::dataset::Driver;
+use crate::drivers::Driver;
 
 static CORE: abi::ArpentCore = abi::ArpentCore {
     identify: Some(read::identify),
@@ -47,7 +49,7 @@ pub extern "C" fn RegisterOGRArpent() {
     guard::guarded((), || {
         for (number, driver) in Driver::ALL.into_iter().enumerate() {
             let manifest = driver.manifest();
-            let metadata = manifest.metadata();
+            let metadata = metadata::of(manifest);
             let pairs: Vec<_> = metadata
                 .iter()
                 .map(|(key, value)| text::pair(key, value))

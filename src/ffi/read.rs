@@ -3,7 +3,8 @@
 use std::ptr::null_mut;
 use std::sync::Arc;
 
-use arrow_data::ffi::FFI_ArrowArray;
+use arrow_array::ffi::FFI_ArrowArray;
+use arrow_array::{Array, ArrayRef, StructArray};
 use libc::{c_char, c_void};
 
 use super::abi::*;
@@ -11,8 +12,9 @@ use super::guard::{free, guarded, warn};
 use super::host::Gdal;
 use super::{describe, text};
 use crate::dataset::arrow::{self, Source};
-use crate::dataset::{Cursor, Dataset, Driver, Request, Row};
-use crate::diag::{Result, printable};
+use crate::dataset::{Cursor, Dataset, Row};
+use crate::diag::{Error, Message, Result, printable};
+use crate::drivers::{Driver, Request, cache};
 use crate::model::{Bounds, Value};
 
 /// What an `ArpentDataset` is.
@@ -31,8 +33,9 @@ struct CursorHandle {
 /// What the last row given points to, besides the part that the cursor holds.
 struct RowStorage {
     values: Vec<ArpentValue>,
-    /// For a dataset whose text is given as Latin-1.
-    recoded: Option<Vec<Vec<u8>>>,
+    /// For a dataset whose text is not given as UTF-8.
+    encoding: Option<&'static encoding_rs::Encoding>,
+    recoded: Vec<Vec<u8>>,
 }
 
 pub unsafe extern "C" fn identify(
@@ -79,23 +82,28 @@ pub unsafe extern "C" fn open_companion(
         // SAFETY: this is the box made in `wrap`, not yet freed, and the name is a C string.
         let (handle, name) =
             unsafe { (&*dataset.cast::<DatasetHandle>(), text::owned(layer_name)) };
-        let companion = handle
-            .driver
-            .companion(&handle.request, &name.unwrap_or_default());
-        companion
-            .filter(|_| !handle.dataset.is_legacy)
-            .map_or(Ok(null_mut()), |request| wrap(handle.driver, &request))
+        match handle.dataset.conventions.companion {
+            Some(companion) if (companion.has_layer)(&name.unwrap_or_default()) => {
+                let mut request = handle.request.clone();
+                request
+                    .options
+                    .insert(0, (companion.option.to_owned(), companion.value.to_owned()));
+                wrap(handle.driver, &request)
+            }
+            _ => Ok(null_mut()),
+        }
     })
 }
 
 fn wrap(driver: Driver, request: &Request) -> Result<*mut c_void> {
-    let Some(dataset) = driver.open(request, &Gdal::on_this_thread())? else {
+    let Some(dataset) = cache::open(driver, request, &Gdal::on_this_thread())? else {
         return Ok(null_mut());
     };
     for warning in &dataset.warnings {
         warn(&printable(&format!(
-            "{}: {warning}",
-            request.path.display()
+            "{}: {}",
+            request.path.display(),
+            warning.english()
         )));
     }
     Ok(describe::with_contents(&dataset, |contents| {
@@ -123,7 +131,8 @@ pub unsafe extern "C" fn cursor_new(
         let handle = unsafe { &*dataset.cast::<DatasetHandle>() };
         let last_row = RowStorage {
             values: Vec::new(),
-            recoded: handle.dataset.is_latin1.then(Vec::new),
+            encoding: handle.dataset.conventions.text_encoding,
+            recoded: Vec::new(),
         };
         let cursor = Cursor::new(Arc::clone(&handle.dataset.layers[layer]));
         Ok(Box::into_raw(Box::new(CursorHandle { cursor, last_row })).cast())
@@ -186,7 +195,11 @@ pub unsafe extern "C" fn cursor_fetch(
 /// `out` is writable.
 unsafe fn give(
     row: Option<Row<'_>>,
-    RowStorage { values, recoded }: &mut RowStorage,
+    RowStorage {
+        values,
+        encoding,
+        recoded,
+    }: &mut RowStorage,
     out: *mut ArpentRow,
 ) -> ArpentStatus {
     let Some(row) = row else { return ARPENT_END };
@@ -196,15 +209,10 @@ unsafe fn give(
         .zip(row.values())
         .for_each(|(slot, value)| slot.set(value));
     let (wkb, mut style) = (row.wkb().into(), row.style().into());
-    if let Some(recoded) = recoded {
+    if let Some(encoding) = encoding {
         let texts = row.values().map(Value::text).chain([row.style()]);
         *recoded = texts
-            .map(|text| {
-                encoding_rs::WINDOWS_1252
-                    .encode(text.unwrap_or(""))
-                    .0
-                    .into_owned()
-            })
+            .map(|text| encoding.encode(text.unwrap_or("")).0.into_owned())
             .collect();
         for (text, bytes) in values
             .iter_mut()
@@ -252,12 +260,20 @@ pub unsafe extern "C" fn cursor_next_batch(
         let Some(batch) = arrow::next_batch(cursor, &sources, most_rows)? else {
             return Ok(ARPENT_END);
         };
+        let batch = as_struct(batch)?;
         // SAFETY: `array` is a writable ArrowArray, whose layout this type has. Its reader releases it.
         unsafe {
             array
                 .cast::<FFI_ArrowArray>()
-                .write(FFI_ArrowArray::new(&batch))
+                .write(FFI_ArrowArray::new(&batch.to_data()))
         };
         Ok(ARPENT_FOUND)
     })
+}
+
+fn as_struct(columns: arrow::Columns) -> Result<StructArray> {
+    let field = |array: &ArrayRef| arrow_schema::Field::new("", array.data_type().clone(), true);
+    let fields = columns.arrays.iter().map(field).collect();
+    StructArray::try_new_with_length(fields, columns.arrays, None, columns.rows)
+        .map_err(|error| Error::unsuitable(Message::verbatim(error)))
 }

@@ -10,8 +10,9 @@ use super::describe::{DOMAIN_FORMS, FIELD_SUBTYPES, FIELD_TYPES, named_by};
 use super::guard::{free, guarded, warn};
 use super::host::Gdal;
 use super::text;
-use crate::dataset::{Creation, Driver, Request};
+use crate::dataset::{Dataset, Store};
 use crate::diag::printable;
+use crate::drivers::{Creation, Driver, Request};
 use crate::model::{Batch, Contents, Crs, Domain, Field, GeometryType, Schema, Table, Value};
 
 /// What an `ArpentRows` is.
@@ -141,8 +142,11 @@ pub unsafe extern "C" fn creation_finish(
         // SAFETY: the creation is live, the contents are valid for the call, and there are live rows for each layer.
         let (creation, (contents, is_geographic)) =
             unsafe { (&*creation.cast::<Creation>(), take(&*contents, rows)) };
-        for warning in creation.write(contents, is_geographic, &Gdal::on_this_thread())? {
-            warn(&printable(&warning));
+        let host = Gdal::on_this_thread();
+        let mut source = Dataset::of(contents, &Store::new(&host))?;
+        source.is_geographic = is_geographic;
+        for warning in creation.write(&source, &host)? {
+            warn(&warning.english());
         }
         Ok(true)
     })

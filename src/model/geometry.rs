@@ -92,7 +92,7 @@ impl Bounds {
         self.min[0] > self.max[0]
     }
 
-    pub fn union(self, other: Self) -> Self {
+    pub(crate) fn union(self, other: Self) -> Self {
         // Plain comparisons compile to one instruction each, unlike `f64::min`.
         let lower = |axis: usize| {
             if other.min[axis] < self.min[axis] {
@@ -215,7 +215,7 @@ impl GeometryType {
     }
 
     /// The narrowest type that holds the geometries of both.
-    pub fn union(self, other: Self) -> Self {
+    pub(crate) fn union(self, other: Self) -> Self {
         use GeometryKind::*;
         let kind = match (self.kind, other.kind) {
             (a, b) if a == b => a,

@@ -2,6 +2,7 @@
 
 mod batch;
 mod circle;
+mod encoding;
 mod geometry;
 mod schema;
 pub mod style;
@@ -10,11 +11,11 @@ pub mod wkb;
 
 pub use batch::Batch;
 pub use circle::CircularArc;
+pub use encoding::encoding_named;
 pub use geometry::{Bounds, Geometry, GeometryKind, GeometryType, Polygon, Vertex, bearing};
-pub use schema::{
-    Crs, Domain, DomainForm, Field, FieldSubtype, FieldType, Relationship, Schema, unique_name,
-};
-pub use value::{Date, Value, list_items, list_text};
+pub use schema::FieldType;
+pub use schema::{Crs, Domain, DomainForm, Field, FieldSubtype, Relationship, Schema, unique_name};
+pub use value::{Date, Value, hex_bytes, list_items, list_text};
 
 /// A layer and all its rows.
 #[derive(Clone, Debug, PartialEq)]

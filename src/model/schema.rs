@@ -2,20 +2,33 @@ use std::fmt;
 
 use super::GeometryType;
 
-/// OGR's field types.
+/// The type of a field, as in GDAL.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum FieldType {
+    /// A whole number that fits 32 bits.
     Integer,
+    /// A whole number that fits 64 bits.
     Integer64,
+    /// A floating-point number.
     Real,
+    /// Unicode text.
     Text,
+    /// A day.
     Date,
+    /// A time of day.
     Time,
+    /// A day and a time, perhaps with an offset from UTC.
     DateTime,
+    /// Bytes.
     Binary,
+    /// A list of 32-bit whole numbers.
     IntegerList,
+    /// A list of 64-bit whole numbers.
     Integer64List,
+    /// A list of floating-point numbers.
     RealList,
+    /// A list of texts.
     TextList,
 }
 
@@ -23,11 +36,11 @@ pub enum FieldType {
 macro_rules! names {
     ($type:ty { $($variant:ident $name:literal)* }) => {
         impl $type {
-            pub fn name(self) -> &'static str {
+            pub(crate) fn name(self) -> &'static str {
                 match self { $(Self::$variant => $name),* }
             }
 
-            pub fn named(name: &str) -> Option<Self> {
+            pub(crate) fn named(name: &str) -> Option<Self> {
                 match name { $($name => Some(Self::$variant),)* _ => None }
             }
         }
@@ -43,7 +56,7 @@ names!(FieldSubtype { None "None" Boolean "Boolean" Int16 "Int16" Float32 "Float
 
 impl FieldType {
     /// The narrowest type that holds the values of both.
-    pub fn union(self, other: Self) -> Self {
+    pub(crate) fn union(self, other: Self) -> Self {
         match (self, other) {
             _ if self == other => self,
             (Self::Integer | Self::Integer64, Self::Integer | Self::Integer64) => Self::Integer64,
@@ -144,6 +157,15 @@ pub enum Crs {
 }
 
 impl Crs {
+    /// From `EPSG:2154`, in any case.
+    pub fn from_epsg_name(name: &str) -> Option<Self> {
+        let (authority, code) = name.split_once(':')?;
+        if !authority.eq_ignore_ascii_case("EPSG") {
+            return None;
+        }
+        code.parse().ok().map(Self::Epsg)
+    }
+
     /// For a message.
     pub fn name(&self) -> String {
         match self {

@@ -101,6 +101,12 @@ pub fn list_items(text: &str) -> impl Iterator<Item = &str> {
     text.split_terminator('\0')
 }
 
+/// The bytes of a binary cell.
+pub fn hex_bytes(text: &str) -> Vec<u8> {
+    let byte = |pair| u8::from_str_radix(str::from_utf8(pair).ok()?, 16).ok();
+    text.as_bytes().chunks(2).filter_map(byte).collect()
+}
+
 /// A day that exists in the calendar.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Date(jiff::civil::Date);
@@ -149,6 +155,10 @@ impl Date {
                 .to_datetime(jiff::Timestamp::now())
                 .date(),
         )
+    }
+
+    pub fn civil(self) -> jiff::civil::Date {
+        self.0
     }
 
     pub fn number(self) -> i64 {

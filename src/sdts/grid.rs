@@ -1,5 +1,6 @@
 //! Stored coordinates and real ones: real = origin + scale × stored, axis by axis.
 
+use crate::dataset::choice;
 use crate::iso8211::Scalar;
 
 /// Whole numbers below this are exact as doubles.
@@ -81,30 +82,16 @@ impl Axis {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum HeightUnit {
-    Metre,
-    Foot,
-    SurveyFoot,
-    Inch,
+choice! {
+    pub enum HeightUnit {
+        Metre = "METRE",
+        Foot = "FOOT",
+        SurveyFoot = "US_SURVEY_FOOT",
+        Inch = "INCH",
+    }
 }
 
 impl HeightUnit {
-    pub fn named(name: &str) -> Option<Self> {
-        [Self::Metre, Self::Foot, Self::SurveyFoot, Self::Inch]
-            .into_iter()
-            .find(|unit| unit.name() == name)
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Metre => "METRE",
-            Self::Foot => "FOOT",
-            Self::SurveyFoot => "US_SURVEY_FOOT",
-            Self::Inch => "INCH",
-        }
-    }
-
     /// How many of `other` make one of this.
     pub fn size_in(self, other: Self) -> f64 {
         let metres = |unit| match unit {

@@ -5,16 +5,20 @@
 
 mod check;
 mod curves;
+mod delivery;
 mod extension;
+mod format;
+#[cfg(feature = "fuzzing")]
+pub mod fuzzing;
 mod grid;
 mod layers;
+mod options;
 mod profile;
 mod read;
 mod systems;
 mod transfer;
 mod write;
 
-pub use grid::HeightUnit;
-pub use read::{ReadOptions, Reading, catalog_of, is_catalog, is_module, is_raster_module, read};
-pub use transfer::catalog::{files_named_by, is_written_by_arpent};
-pub use write::{WriteOptions, write};
+pub use format::Sdts;
+use grid::HeightUnit;
+use read::ReadOptions;

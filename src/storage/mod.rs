@@ -1,6 +1,7 @@
 //! Files and archives, behind a trait so that the plugin can go through GDAL's virtual file system.
 
 pub mod archive;
+pub mod earlier;
 mod native;
 pub mod output;
 

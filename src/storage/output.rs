@@ -1,6 +1,7 @@
 //! Puts a folder of files in place, whole or not at all.
 
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 use std::{fs, io};
 
 use super::{File, FileSystem, file_name, is_virtual, split_folder};
@@ -17,6 +18,47 @@ pub struct Output {
     pub warnings: Vec<String>,
 }
 
+/// Takes the files of a write, from any thread. Nothing is in place before [`Self::publish`].
+pub struct Sink<'s> {
+    folder: &'s Path,
+    earlier: Vec<PathBuf>,
+    system: &'s dyn FileSystem,
+    files: Mutex<Vec<File>>,
+}
+
+impl<'s> Sink<'s> {
+    /// `earlier` is all that is in the folder, folders after their files.
+    pub fn new(
+        folder: &'s Path,
+        earlier: Vec<PathBuf>,
+        system: &'s dyn FileSystem,
+    ) -> Result<Self> {
+        Ok(Self {
+            folder,
+            earlier,
+            system,
+            files: Mutex::default(),
+        })
+    }
+
+    /// A file by which others are opened comes after those.
+    pub fn put(&self, files: Vec<File>) -> Result<()> {
+        self.files
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .extend(files);
+        Ok(())
+    }
+
+    pub fn publish(self) -> Result<()> {
+        let files = self
+            .files
+            .into_inner()
+            .unwrap_or_else(PoisonError::into_inner);
+        publish(self.folder, &files, &self.earlier, self.system)
+    }
+}
+
 /// Whether the path is in the remains of a write that was killed.
 pub fn is_unfinished(path: &Path) -> bool {
     path.iter()
@@ -24,12 +66,7 @@ pub fn is_unfinished(path: &Path) -> bool {
 }
 
 /// Makes `folder` hold `files` in place of `old`, which must be all that is in it, folders after their files.
-pub fn publish(
-    folder: &Path,
-    files: &[File],
-    old: &[PathBuf],
-    system: &dyn FileSystem,
-) -> Result<()> {
+fn publish(folder: &Path, files: &[File], old: &[PathBuf], system: &dyn FileSystem) -> Result<()> {
     // Object stores and archives cannot rename a folder.
     if is_virtual(folder) {
         remove(old, system)?;

@@ -5,6 +5,9 @@ pub mod composite;
 pub mod constraints;
 pub mod curves;
 pub mod embedding;
+pub mod flat;
+#[cfg(feature = "fuzzing")]
+pub mod fuzzing;
 mod grouped;
 pub mod measure;
 pub mod mend;

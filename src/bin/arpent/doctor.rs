@@ -4,8 +4,11 @@ use std::env;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use arpent::dataset::Driver;
-use arpent::diag::printable;
+use arpent::Format;
+
+use crate::words::{Verdict, printable};
+
+const DRIVERS: [Format; 2] = [Format::Edigeo, Format::Sdts];
 
 const PLUGIN: &str = if cfg!(windows) {
     "ogr_Arpent.dll"
@@ -26,19 +29,19 @@ fn ask(program: &str, argument: &str) -> Option<(String, String)> {
     Some((text(&output.stdout), text(&output.stderr)))
 }
 
-/// Returns the report, and whether both drivers load.
-pub fn run() -> (String, bool) {
+/// All is well if both drivers load.
+pub(crate) fn run() -> Verdict {
     let Some(((version, _), (formats, log))) =
         ask("ogrinfo", "--version").zip(ask("ogrinfo", "--formats"))
     else {
-        return ("There is no ogrinfo on the PATH, so there is no GDAL to ask.\nInstall it: on Debian and Ubuntu, gdal-bin.\n".to_owned(), false);
+        return Verdict { text: "There is no ogrinfo on the PATH, so there is no GDAL to ask.\nInstall it: on Debian and Ubuntu, gdal-bin.\n".to_owned(), is_well: false };
     };
-    let is_listed = |driver: Driver| {
+    let is_listed = |driver: Format| {
         formats
             .lines()
-            .any(|line| line.trim_start().starts_with(driver.manifest().name))
+            .any(|line| line.trim_start().starts_with(driver.name()))
     };
-    let is_loaded = Driver::ALL.into_iter().all(is_listed);
+    let is_loaded = DRIVERS.into_iter().all(is_listed);
     let mut lines = vec![format!("ogrinfo is {version}.")];
     if is_loaded {
         let from = log
@@ -66,19 +69,19 @@ pub fn run() -> (String, bool) {
         );
         lines.extend(diagnosis(&version, &log));
     }
-    (
-        lines.iter().map(|line| printable(line) + "\n").collect(),
-        is_loaded,
-    )
+    Verdict {
+        text: lines.iter().map(|line| printable(line) + "\n").collect(),
+        is_well: is_loaded,
+    }
 }
 
 /// The cause, and what to do.
 fn diagnosis(version: &str, log: &str) -> [String; 2] {
     let variable = |name| env::var(name).ok().filter(|value| !value.is_empty());
     let is_ours = |name: &str| {
-        Driver::ALL
+        DRIVERS
             .iter()
-            .any(|driver| driver.manifest().name.eq_ignore_ascii_case(name))
+            .any(|driver| driver.name().eq_ignore_ascii_case(name))
     };
     let complaint = log.lines().find(|line| {
         line.starts_with("ERROR") && (line.contains("Arpent") || line.contains("libgdal"))

@@ -4,7 +4,7 @@
 
 use std::fmt;
 
-use super::Severity;
+use super::{Language, Severity};
 
 macro_rules! codes {
     ($($id:ident $name:ident $severity:ident $title:literal)*) => {
@@ -26,10 +26,22 @@ mod sdts;
 /// A kind of finding. It prints as its id, such as `G019`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Code {
-    pub id: &'static str,
+    pub(crate) id: &'static str,
     /// The usual severity; a finding may differ where its case is milder or worse.
-    pub severity: Severity,
-    pub title: &'static str,
+    pub(crate) severity: Severity,
+    title: &'static str,
+}
+
+impl Code {
+    /// A letter and three digits, which never change their meaning.
+    pub fn id(self) -> &'static str {
+        self.id
+    }
+
+    /// What it means, in a few words.
+    pub fn title(self, language: Language) -> &'static str {
+        language.translate(self.title)
+    }
 }
 
 impl fmt::Display for Code {

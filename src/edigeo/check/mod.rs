@@ -16,7 +16,7 @@ use super::layers::Shapes;
 use super::lot::header::Header;
 use super::lot::{Lot, find_file};
 use super::record::{Descriptor, Descriptors, Place, Source};
-use crate::diag::{Code, Finding, Findings, Severity};
+use crate::diag::{Code, Finding, Findings, Message, Severity};
 
 /// Takes findings, but for those on a line that already has one: the first is the cause.
 struct Report<'r> {
@@ -44,11 +44,11 @@ impl<'r> Report<'r> {
         }
     }
 
-    fn add(&mut self, place: Place<'_>, code: Code, message: impl AsRef<str>) {
+    fn add(&mut self, place: Place<'_>, code: Code, message: impl Into<Message>) {
         self.push(place.finding(code, message));
     }
 
-    fn warn(&mut self, place: Place<'_>, code: Code, message: impl AsRef<str>) {
+    fn warn(&mut self, place: Place<'_>, code: Code, message: impl Into<Message>) {
         self.push(
             place
                 .finding(code, message)

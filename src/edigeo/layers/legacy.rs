@@ -20,6 +20,8 @@ pub struct LegacyOptions {
     pub has_label_layers: bool,
     pub font_size_factor: f64,
     pub has_font_family: bool,
+    pub recodes_to_utf8: bool,
+    pub sorts_for_qgis: bool,
 }
 
 pub fn is_legacy_name(layer: &str) -> bool {

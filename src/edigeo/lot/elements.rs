@@ -5,7 +5,7 @@ use std::ops::Range;
 use foldhash::HashMap;
 
 pub use super::quality::Dates;
-use crate::diag::{Code, Finding};
+use crate::diag::{Code, Finding, Message};
 use crate::edigeo::record::{Id, Place, Tag};
 use crate::edigeo::standard::Nature;
 use crate::model::{Value, Vertex};
@@ -70,7 +70,7 @@ pub struct Object<'a> {
 }
 
 impl Object<'_> {
-    pub fn finding(&self, code: Code, message: impl AsRef<str>) -> Finding {
+    pub fn finding(&self, code: Code, message: impl Into<Message>) -> Finding {
         self.place.finding(code, message).about(self.key)
     }
 }

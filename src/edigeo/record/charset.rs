@@ -2,6 +2,8 @@ use std::borrow::Cow;
 
 use encoding_rs::Encoding;
 
+use crate::model::encoding_named;
+
 /// A character set of Annex 1, or one that the user names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Charset {
@@ -20,18 +22,8 @@ impl Charset {
     pub fn from_name(name: &[u8]) -> Option<Self> {
         match name {
             b"8859-1" | b"IRV" => Some(Self::LATIN),
-            _ => Self::from_rare_name(&name.trim_ascii().to_ascii_uppercase()),
-        }
-    }
-
-    fn from_rare_name(name: &[u8]) -> Option<Self> {
-        match name {
-            b"IRV" => Some(Self::LATIN),
-            b"646-FRANCE" => Some(Self::French646),
-            _ => Encoding::for_label(name)
-                .or_else(|| Encoding::for_label(&[b"ISO-", name].concat()))
-                .filter(|encoding| encoding.is_ascii_compatible())
-                .map(Self::Encoding),
+            _ if name.trim_ascii().eq_ignore_ascii_case(b"646-FRANCE") => Some(Self::French646),
+            _ => encoding_named(name).map(Self::Encoding),
         }
     }
 

@@ -5,7 +5,7 @@ use bumpalo::Bump;
 use encoding_rs::Encoding;
 
 use super::{Charset, HEADER_BYTES, Record};
-use crate::diag::{Code, Finding};
+use crate::diag::{Code, Finding, Message};
 use crate::storage::split_folder;
 
 /// One file of an exchange, in memory. All that is parsed from it borrows from it.
@@ -153,7 +153,7 @@ pub struct Place<'a> {
 }
 
 impl Place<'_> {
-    pub fn finding(self, code: Code, message: impl AsRef<str>) -> Finding {
+    pub fn finding(self, code: Code, message: impl Into<Message>) -> Finding {
         self.locate(Finding::new(code, message))
     }
 

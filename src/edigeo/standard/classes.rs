@@ -59,7 +59,7 @@ pub struct ClassAttribute {
 }
 
 impl Class {
-    pub fn named(name: &str) -> Option<&'static Self> {
+    pub(crate) fn named(name: &str) -> Option<&'static Self> {
         CLASSES
             .iter()
             .find(|class| class.name.eq_ignore_ascii_case(name))

@@ -77,10 +77,4 @@ impl Relation {
             .iter()
             .find(|relation| relation.id.eq_ignore_ascii_case(id))
     }
-
-    pub fn of_child(class: &str) -> Option<&'static Self> {
-        RELATIONS
-            .iter()
-            .find(|relation| relation.children.contains(&class))
-    }
 }

@@ -4,31 +4,34 @@
 //! `catalog` and `header` write each sheet's ten files.
 
 mod catalog;
+mod earlier;
 mod header;
 mod labels;
 mod links;
+mod options;
 mod plan;
 mod sheets;
 mod source;
 mod values;
 mod vectors;
 
-pub use header::is_written_by_arpent;
+pub use earlier::own_output;
+pub use options::WriteOptions;
 
 use super::standard::{is_standard_system, reference_of};
-use crate::diag::{Error, Result};
-use crate::model::{Contents, Crs, Date};
+use crate::dataset::{Dataset, Host, Writer};
+use crate::diag::{Error, Message, Result};
+use crate::model::{Contents, Crs};
+use crate::storage::output::Sink;
 use crate::storage::{File, Output, archive};
 use plan::Plan;
 
-#[derive(Clone, Debug)]
-pub struct WriteOptions {
-    pub date: Date,
-    pub department: Option<String>,
-    pub author: Option<String>,
-    pub recipient: Option<String>,
-    pub scale: Option<u32>,
-    pub is_archived: bool,
+impl Writer for WriteOptions {
+    fn write(&self, source: &Dataset, sink: &Sink<'_>, _host: &dyn Host) -> Result<Vec<Message>> {
+        let output = write(&source.contents()?, self)?;
+        sink.put(output.files)?;
+        Ok(output.warnings.into_iter().map(Message::verbatim).collect())
+    }
 }
 
 pub fn write(contents: &Contents, options: &WriteOptions) -> Result<Output> {

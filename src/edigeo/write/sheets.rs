@@ -6,7 +6,7 @@ use super::plan::{Object, Plan};
 use super::{WriteOptions, values};
 use crate::diag::{Error, Result};
 use crate::edigeo::fields::{IDU, LABELS};
-use crate::edigeo::is_department;
+use crate::edigeo::ids::Department;
 use crate::edigeo::standard::{self, COMMUNE, Nature, PARCEL, SECTION, SHEET};
 use crate::model::{Bounds, Geometry, Polygon};
 use crate::topology::pairs::BoxIndex;
@@ -45,9 +45,9 @@ impl Sheet {
 /// The department and the sheet that an object's `FEUILLE` gives.
 fn stated<'o>(object: &'o Object, options: &'o WriteOptions) -> (&'o str, &'o str) {
     let name = &object.stated_sheet;
-    let split = name
-        .split_at_checked(2)
-        .filter(|(start, rest)| is_department(start) && matches!(rest.len(), 0 | 10));
+    let split = name.split_at_checked(2).filter(|(start, rest)| {
+        Department::from_code(start).is_some() && matches!(rest.len(), 0 | 10)
+    });
     let (department, idu) = split.unwrap_or(("", name));
     (options.department.as_deref().unwrap_or(department), idu)
 }

@@ -1,6 +1,7 @@
 //! The three attribute modules that describe the layers, to and from tables of text.
 
 use super::values::decode_text;
+use crate::dataset::Choice;
 use crate::diag::{Code, Finding, Findings};
 use crate::model::{
     Crs, Domain, DomainForm, Field, FieldSubtype, FieldType, GeometryType, Schema, Table, Value,
@@ -180,7 +181,7 @@ impl Description {
                 &mut items,
                 [
                     "HEIGHTS",
-                    unit.name(),
+                    unit.word(),
                     &axis.scale.to_string(),
                     &axis.origin.to_string(),
                 ],

@@ -4,9 +4,9 @@ use foldhash::{HashMap, HashSet};
 
 use crate::diag::{Code, Finding, Findings, Limits, Severity};
 use crate::iso8211::{self, Record, Tag};
-use crate::sdts::catalog_of;
 use crate::sdts::extension::SIGNATURE;
 use crate::sdts::profile::TYPES;
+use crate::sdts::read::catalog_of;
 use crate::storage::File;
 
 pub struct Listing<'a> {

@@ -110,7 +110,7 @@ impl<'a> Transfer<'a> {
                     .in_file(module.label)
                     .at_line(found as u64);
                 let cut = Finding {
-                    message: format!("{message}, so it is probably cut short"),
+                    message: format!("{message}, so it is probably cut short").into(),
                     ..finding.clone()
                 };
                 findings.push(if count > found {

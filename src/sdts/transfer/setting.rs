@@ -1,6 +1,7 @@
 //! The global modules: what the transfer is, and how its coordinates are stored and placed on the earth.
 
 use super::{Address, Transfer};
+use crate::dataset::Choice;
 use crate::diag::{Code, Finding, Findings, Severity};
 use crate::iso8211::{Field, Format, Kind, Number, Record};
 use crate::model::{Crs, Vertex};
@@ -63,7 +64,7 @@ impl Setting {
         if setting.has_z() {
             setting.metadata.push((
                 "Z_UNIT".to_owned(),
-                if is_cadd { unit.name() } else { "UNSTATED" }.to_owned(),
+                if is_cadd { unit.word() } else { "UNSTATED" }.to_owned(),
             ));
         }
         setting

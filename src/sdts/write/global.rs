@@ -5,6 +5,7 @@ use super::attributes::Columns;
 use super::module::{Encoding, ModuleWriter, delimited};
 use super::objects::Tally;
 use super::precision::Precision;
+use crate::dataset::Choice;
 use crate::model::{Contents, Crs, DomainForm, Field};
 use crate::sdts::extension::{Description, SIGNATURE, values};
 use crate::sdts::grid::{Axis, HeightUnit};
@@ -317,7 +318,7 @@ impl Transfer<'_> {
             .map(|table| table.rows.len())
             .sum();
         let heights = self.description.heights.map_or(String::new(), |(unit, _)| {
-            let (unit, shift) = (unit.name(), shifts[1]);
+            let (unit, shift) = (unit.word(), shifts[1]);
             format!(" Heights were in {unit}, moved by at most {shift} of that, and are given in inches; their datum is the source's.")
         });
         let texts = [

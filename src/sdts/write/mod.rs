@@ -9,28 +9,33 @@ mod global;
 mod graphics;
 mod module;
 mod objects;
+mod options;
 mod precision;
+
+pub use options::WriteOptions;
 
 use super::HeightUnit;
 use super::extension::{DescribedLayer, Description};
-use crate::diag::{Error, Result};
-use crate::model::{Contents, Crs, Date, Table};
+use crate::dataset::{Choice, Dataset, Host, Writer};
+use crate::diag::{Error, Message, Result};
+use crate::model::{Contents, Crs, Table};
 use crate::storage::Output;
+use crate::storage::output::Sink;
 use attributes::Columns;
 use features::Feature;
 use graphics::Graphics;
 use module::{Encoding, ModuleWriter};
 
-#[derive(Clone, Debug)]
-pub struct WriteOptions {
-    /// Four capitals or digits.
-    pub prefix: String,
-    pub title: Option<String>,
-    pub date: Date,
-    pub scale: Option<f64>,
-    pub origin: Option<[f64; 2]>,
-    pub height_unit: Option<HeightUnit>,
-    pub is_geographic: bool,
+impl Writer for WriteOptions {
+    fn write(&self, source: &Dataset, sink: &Sink<'_>, _host: &dyn Host) -> Result<Vec<Message>> {
+        let options = Self {
+            is_geographic: source.is_geographic,
+            ..self.clone()
+        };
+        let output = write(&source.contents()?, &options)?;
+        sink.put(output.files)?;
+        Ok(output.warnings.into_iter().map(Message::verbatim).collect())
+    }
 }
 
 /// The two characters that end the names of a layer's modules. Two letters could spell another module's name.

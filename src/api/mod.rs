@@ -1,0 +1,17 @@
+//! The public API: thin, documented wrappers with no format logic.
+
+mod check;
+mod dataset;
+mod feature;
+mod layer;
+mod monitor;
+mod open;
+mod write;
+
+pub use check::{Report, check};
+pub use dataset::{Dataset, Format, Warning};
+pub use feature::{Feature, Features, Value};
+pub use layer::{Field, Layer};
+pub use monitor::Monitor;
+pub use open::{OpenOptions, open};
+pub use write::{WriteOptions, Written};

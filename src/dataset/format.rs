@@ -1,0 +1,77 @@
+//! What a format implements to become a driver.
+
+use std::path::{Path, PathBuf};
+
+use super::manifest::Manifest;
+use super::{Dataset, Host, Options, Stamp, Target};
+use crate::diag::{Finding, Message, Result};
+use crate::storage::FileSystem;
+use crate::storage::output::Sink;
+
+pub trait Format: Sync {
+    fn manifest(&self) -> &'static Manifest;
+
+    /// Configuration options, besides the manifest's, that change what is read.
+    fn configuration_keys(&self) -> &'static [&'static str] {
+        &[]
+    }
+
+    /// Whether a file with this name and these first bytes is one of the format's own.
+    fn is_entry(&self, name: &str, head: &[u8]) -> bool;
+
+    /// Whether such a file may belong to a kind of dataset that another driver reads.
+    fn shares_entries(&self) -> bool {
+        false
+    }
+
+    /// Whether a file of this name shows that its folder or archive holds the format.
+    fn is_marker(&self, name: &str) -> bool;
+
+    /// How many levels below a folder are searched for a marker.
+    fn probe_depth(&self) -> usize;
+
+    /// Lists the files at the target, and adds each to the stamp. Nothing is unpacked yet.
+    fn survey(
+        &self,
+        target: &Target,
+        options: &Options,
+        host: &dyn Host,
+        stamp: &mut Stamp,
+    ) -> Result<Box<dyn Delivery>>;
+
+    /// The files that Arpent wrote in a folder, in the order to remove them. Fails with any other file.
+    fn own_output(
+        &self,
+        folder: &Path,
+        files: &dyn FileSystem,
+    ) -> std::result::Result<Vec<PathBuf>, PathBuf>;
+
+    /// Checks the creation options. `earlier` is the output to be replaced, which sets some defaults.
+    fn writer(
+        &self,
+        options: &Options,
+        earlier: &[PathBuf],
+        host: &dyn Host,
+    ) -> Result<Box<dyn Writer>>;
+}
+
+/// Files that have been found, and the options to read them with.
+pub trait Delivery {
+    /// `None` if nothing in it is of the format after all.
+    fn open(self: Box<Self>, host: &dyn Host) -> Result<Option<Dataset>>;
+
+    /// Reads it for its findings alone, whatever its damage.
+    fn check(self: Box<Self>, host: &dyn Host) -> Result<Checked>;
+}
+
+#[derive(Debug, Default)]
+pub struct Checked {
+    /// Lots or transfers.
+    pub count: usize,
+    pub findings: Vec<Finding>,
+}
+
+pub trait Writer: Send {
+    /// Returns the warnings.
+    fn write(&self, source: &Dataset, sink: &Sink<'_>, host: &dyn Host) -> Result<Vec<Message>>;
+}

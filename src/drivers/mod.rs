@@ -1,0 +1,63 @@
+//! From a path to the format that reads or writes it. This is the only list of formats.
+
+#[cfg(feature = "plugin")]
+pub mod cache;
+mod create;
+mod open;
+mod probe;
+
+use std::path::PathBuf;
+
+pub use create::Creation;
+pub use open::{check, open};
+
+use crate::dataset::manifest::Manifest;
+use crate::dataset::{Format, Host, Options};
+use crate::diag::Result;
+use crate::{edigeo, sdts};
+
+#[derive(Clone, Copy)]
+pub struct Driver(&'static dyn Format);
+
+#[derive(Clone, Debug, Default)]
+pub struct Request {
+    pub path: PathBuf,
+    /// Where a name is repeated, the first wins.
+    pub options: Vec<(String, String)>,
+    /// The caller asked for this driver alone, so there is no other to leave the path to.
+    pub is_forced: bool,
+}
+
+impl Driver {
+    pub const EDIGEO: Self = Self(&edigeo::Edigeo);
+    pub const SDTS: Self = Self(&sdts::Sdts);
+    pub const ALL: [Self; 2] = [Self::EDIGEO, Self::SDTS];
+
+    pub fn manifest(self) -> &'static Manifest {
+        self.0.manifest()
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        self.manifest().name
+    }
+
+    fn open_options(self, request: &Request, host: &dyn Host) -> Result<Options> {
+        let configured = |name: &str| self.configured(name, host);
+        let options = Options::resolve(self.manifest().open_options, &request.options, configured)?;
+        Ok(options.with_configuration(self.0.configuration_keys(), host))
+    }
+
+    fn creation_options(self, request: &Request, host: &dyn Host) -> Result<Options> {
+        let configured = |name: &str| self.configured(name, host);
+        Options::resolve(
+            self.manifest().creation_options,
+            &request.options,
+            configured,
+        )
+    }
+
+    /// Each option can also be a configuration option, such as `EDIGEO_PCI_MERGE`.
+    fn configured(self, option: &str, host: &dyn Host) -> Option<String> {
+        host.config(&format!("{}_{option}", self.name()))
+    }
+}
