@@ -7,7 +7,7 @@ use crate::model::{Batch, Bounds, Value};
 
 /// A reader's position in a layer. It holds one part in memory at a time.
 #[derive(Debug)]
-pub struct Cursor {
+pub(crate) struct Cursor {
     layer: Arc<Layer>,
     next_fid: u64,
     /// The spatial filter, and the runs of rows that it may let through.
@@ -24,7 +24,7 @@ struct Loaded {
 
 /// One feature.
 #[derive(Clone, Copy, Debug)]
-pub struct Row<'a> {
+pub(crate) struct Row<'a> {
     pub fid: u64,
     rows: &'a Batch,
     row: usize,
@@ -32,17 +32,17 @@ pub struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
-    pub fn field_count(&self) -> usize {
+    pub(crate) fn field_count(&self) -> usize {
         self.columns.len()
     }
 
     #[inline(always)]
-    pub fn get(&self, field: usize) -> Value<'a> {
+    pub(crate) fn get(&self, field: usize) -> Value<'a> {
         self.rows.get_optional(self.row, self.columns[field])
     }
 
     #[inline(always)]
-    pub fn values(&self) -> impl Iterator<Item = Value<'a>> + use<'a> {
+    pub(crate) fn values(&self) -> impl Iterator<Item = Value<'a>> + use<'a> {
         let Self {
             rows, row, columns, ..
         } = *self;
@@ -51,17 +51,17 @@ impl<'a> Row<'a> {
             .map(move |&column| rows.get_optional(row, column))
     }
 
-    pub fn wkb(&self) -> Option<&'a [u8]> {
+    pub(crate) fn wkb(&self) -> Option<&'a [u8]> {
         self.rows.wkb(self.row)
     }
 
-    pub fn style(&self) -> Option<&'a str> {
+    pub(crate) fn style(&self) -> Option<&'a str> {
         self.rows.style(self.row)
     }
 }
 
 impl Cursor {
-    pub fn new(layer: Arc<Layer>) -> Self {
+    pub(crate) fn new(layer: Arc<Layer>) -> Self {
         Self {
             layer,
             next_fid: 0,
@@ -70,19 +70,19 @@ impl Cursor {
         }
     }
 
-    pub fn layer(&self) -> &Layer {
+    pub(crate) fn layer(&self) -> &Layer {
         &self.layer
     }
 
     /// Goes to a FID. From there, only rows whose bounds meet the window are given.
-    pub fn seek(&mut self, fid: u64, window: Option<Bounds>) {
+    pub(crate) fn seek(&mut self, fid: u64, window: Option<Bounds>) {
         self.next_fid = fid;
         if self.window.as_ref().map(|(bounds, _)| *bounds) != window {
             self.window = window.map(|bounds| (bounds, self.layer.runs_in(bounds)));
         }
     }
 
-    pub fn advance(&mut self) -> Result<Option<Row<'_>>> {
+    pub(crate) fn advance(&mut self) -> Result<Option<Row<'_>>> {
         let Some(fid) = self.next_match()? else {
             return Ok(None);
         };
@@ -122,7 +122,7 @@ impl Cursor {
     }
 
     /// Any row, without moving the cursor.
-    pub fn fetch(&mut self, fid: u64) -> Result<Option<Row<'_>>> {
+    pub(crate) fn fetch(&mut self, fid: u64) -> Result<Option<Row<'_>>> {
         if fid >= self.layer.len {
             return Ok(None);
         }

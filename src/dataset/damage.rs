@@ -18,7 +18,7 @@ choice! {
 
 /// How much of a dataset some damage takes away.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Loss {
+pub(crate) enum Loss {
     /// A part that findings can name, such as one sheet or one module.
     Part,
     /// An unknown share of what was read.
@@ -27,14 +27,14 @@ pub enum Loss {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct DamagePolicy {
+pub(crate) struct DamagePolicy {
     on_error: OnError,
     /// Whoever asks for a check wants to hear of everything, not of the first damage alone.
     is_check: bool,
 }
 
 impl DamagePolicy {
-    pub fn parse(options: &Options) -> Result<Self> {
+    pub(crate) fn parse(options: &Options) -> Result<Self> {
         Ok(Self {
             on_error: options.choice("ON_ERROR")?.unwrap_or(OnError::Auto),
             is_check: options.flag("CHECK")?,
@@ -42,11 +42,11 @@ impl DamagePolicy {
     }
 
     /// Whether a damaged lot is read as far as it goes, rather than skipped.
-    pub fn keeps_damaged(self, is_salvageable: bool) -> bool {
+    pub(crate) fn keeps_damaged(self, is_salvageable: bool) -> bool {
         self.is_check || (self.on_error == OnError::Salvage && is_salvageable)
     }
 
-    pub fn is_fatal(self, loss: Loss) -> bool {
+    pub(crate) fn is_fatal(self, loss: Loss) -> bool {
         match (self.on_error, loss) {
             (OnError::Fail, _) => true,
             _ if self.is_check => false,
@@ -56,7 +56,7 @@ impl DamagePolicy {
     }
 
     /// The error of a read that `damage` stops. `others` counts the further lots that are damaged.
-    pub fn refusal(
+    pub(crate) fn refusal(
         root: &std::path::Path,
         damage: &Finding,
         others: usize,

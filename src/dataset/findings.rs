@@ -8,17 +8,17 @@ use crate::model::{
     Crs, Field, FieldType, Geometry, GeometryKind, GeometryType, Schema, Table, Value, Vertex,
 };
 
-pub const LAYER: &str = "FINDINGS";
+pub(crate) const LAYER: &str = "FINDINGS";
 
 /// Whether a source's layer is this one, and not a namesake with the user's own data.
-pub fn is_layer(schema: &Schema) -> bool {
+pub(crate) fn is_layer(schema: &Schema) -> bool {
     schema.name.eq_ignore_ascii_case(LAYER)
         && ["CODE", "SEVERITY", "MESSAGE"]
             .iter()
             .all(|name| schema.position(name).is_some())
 }
 
-pub fn unreadable(label: &str, error: &io::Error) -> Finding {
+pub(crate) fn unreadable(label: &str, error: &io::Error) -> Finding {
     let (code, advice) = match error.kind() {
         io::ErrorKind::QuotaExceeded => (
             Code::LIMIT_EXCEEDED,
@@ -31,7 +31,7 @@ pub fn unreadable(label: &str, error: &io::Error) -> Finding {
         .as_damage()
 }
 
-pub fn table(findings: &[Finding], crs: Option<Crs>) -> Table {
+pub(crate) fn table(findings: &[Finding], crs: Option<Crs>) -> Table {
     let field = |name| {
         Field::new(
             name,
@@ -75,13 +75,13 @@ pub fn table(findings: &[Finding], crs: Option<Crs>) -> Table {
 
 /// What is wrong with one file, in one line.
 #[derive(Clone, Debug)]
-pub struct Summary {
+pub(crate) struct Summary {
     severity: Severity,
     line: Message,
 }
 
 /// One line for each file with warnings or errors: the worst, and how many others there are.
-pub fn summarise(findings: &[Finding]) -> Vec<Summary> {
+pub(crate) fn summarise(findings: &[Finding]) -> Vec<Summary> {
     let mut serious: Vec<&Finding> = findings
         .iter()
         .filter(|finding| finding.severity > Severity::Info)
@@ -109,7 +109,7 @@ pub fn summarise(findings: &[Finding]) -> Vec<Summary> {
 }
 
 /// The worst few summaries, and a count of the rest.
-pub fn warnings(mut summaries: Vec<Summary>) -> Vec<Message> {
+pub(crate) fn warnings(mut summaries: Vec<Summary>) -> Vec<Message> {
     const MAX_LINES: usize = 10;
     summaries.sort_by_key(|summary| Reverse(summary.severity));
     let others = summaries.len().saturating_sub(MAX_LINES);

@@ -8,7 +8,7 @@ use crate::diag::{Finding, Message, Result};
 use crate::storage::FileSystem;
 use crate::storage::output::Sink;
 
-pub trait Format: Sync {
+pub(crate) trait Format: Sync {
     fn manifest(&self) -> &'static Manifest;
 
     /// Configuration options, besides the manifest's, that change what is read.
@@ -56,7 +56,7 @@ pub trait Format: Sync {
 }
 
 /// Files that have been found, and the options to read them with.
-pub trait Delivery {
+pub(crate) trait Delivery {
     /// `None` if nothing in it is of the format after all.
     fn open(self: Box<Self>, host: &dyn Host) -> Result<Option<Dataset>>;
 
@@ -65,13 +65,13 @@ pub trait Delivery {
 }
 
 #[derive(Debug, Default)]
-pub struct Checked {
+pub(crate) struct Checked {
     /// Lots or transfers.
     pub count: usize,
     pub findings: Vec<Finding>,
 }
 
-pub trait Writer: Send {
+pub(crate) trait Writer: Send {
     /// Returns the warnings.
     fn write(&self, source: &Dataset, sink: &Sink<'_>, host: &dyn Host) -> Result<Vec<Message>>;
 }

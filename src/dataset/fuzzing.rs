@@ -4,7 +4,7 @@ use super::Options;
 use crate::diag::Limits;
 use crate::storage::File;
 
-pub fn limits() -> Limits {
+pub(crate) fn limits() -> Limits {
     Limits {
         vertices: 20_000,
         findings: 50,
@@ -14,7 +14,7 @@ pub fn limits() -> Limits {
 }
 
 /// Each file is a line with `@@` and its name, then its content.
-pub fn unbundle(mut data: &[u8]) -> Vec<File> {
+pub(crate) fn unbundle(mut data: &[u8]) -> Vec<File> {
     let mut files = Vec::new();
     while let Some(start) = data.windows(3).rposition(|three| three == b"\n@@") {
         let mut parts = data[start + 3..].splitn(2, |&byte| byte == b'\n');

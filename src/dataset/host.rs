@@ -4,7 +4,7 @@ use crate::model::{Crs, Vertex};
 use crate::storage::FileSystem;
 
 /// What the program around a dataset provides: GDAL for the plugin, and the library itself otherwise.
-pub trait Host: Sync {
+pub(crate) trait Host: Sync {
     fn files(&self) -> &dyn FileSystem;
 
     fn config(&self, key: &str) -> Option<String>;
@@ -27,7 +27,7 @@ pub trait Host: Sync {
     fn reprojection(&self, from: &Crs, to: &Crs) -> Result<Box<dyn Reprojection>>;
 }
 
-pub trait Reprojection: Send {
+pub(crate) trait Reprojection: Send {
     /// Moves the vertices on the map and leaves their heights. False if any could not be moved.
     fn apply(&mut self, vertices: &mut [Vertex]) -> bool;
 }

@@ -15,7 +15,7 @@ pub(super) const RUN: usize = 128;
 
 /// The rows that one sheet gives to one layer.
 #[derive(Clone, Debug)]
-pub struct Part {
+pub(crate) struct Part {
     pub schema: Arc<Schema>,
     pub len: usize,
     rows: Stored,
@@ -24,7 +24,7 @@ pub struct Part {
 }
 
 impl Part {
-    pub fn new(schema: Arc<Schema>, rows: Batch, store: &Store) -> Result<Self> {
+    pub(crate) fn new(schema: Arc<Schema>, rows: Batch, store: &Store) -> Result<Self> {
         Ok(Self {
             schema,
             len: rows.len(),
@@ -33,16 +33,16 @@ impl Part {
         })
     }
 
-    pub fn load(&self) -> Result<Arc<Batch>> {
+    pub(crate) fn load(&self) -> Result<Arc<Batch>> {
         self.rows.load()
     }
 
-    pub fn replace(&mut self, rows: Batch, store: &Store) -> Result<()> {
+    pub(crate) fn replace(&mut self, rows: Batch, store: &Store) -> Result<()> {
         (self.len, self.runs) = (rows.len(), runs(&rows));
         store.replace(&mut self.rows, rows)
     }
 
-    pub fn extent(&self) -> Bounds {
+    pub(crate) fn extent(&self) -> Bounds {
         self.runs
             .iter()
             .fold(Bounds::EMPTY, |extent, &run| extent.union(run))
@@ -80,7 +80,7 @@ impl PlacedPart {
 }
 
 #[derive(Debug)]
-pub struct Layer {
+pub(crate) struct Layer {
     pub schema: Schema,
     /// FIDs run from 0 up to this.
     pub len: u64,
@@ -91,17 +91,17 @@ pub struct Layer {
 }
 
 impl Layer {
-    pub fn of(table: Table, store: &Store) -> Result<Self> {
+    pub(crate) fn of(table: Table, store: &Store) -> Result<Self> {
         let part = Part::new(Arc::new(table.schema), table.rows, store)?;
         Self::unite(vec![part], store, &mut Vec::new())
     }
 
-    pub fn part_count(&self) -> usize {
+    pub(crate) fn part_count(&self) -> usize {
         self.parts.len()
     }
 
     /// The rows of one part, in the columns of the layer's own schema.
-    pub fn batch(&self, part: usize) -> Result<Arc<Batch>> {
+    pub(crate) fn batch(&self, part: usize) -> Result<Arc<Batch>> {
         let placed = &self.parts[part];
         let rows = placed.part.load()?;
         if placed
@@ -118,7 +118,7 @@ impl Layer {
     }
 
     /// Brings every row into memory.
-    pub fn table(&self) -> Result<Table> {
+    pub(crate) fn table(&self) -> Result<Table> {
         let mut table = Table::new(self.schema.clone());
         for placed in &self.parts {
             placed.append_to(&mut table.rows, &*placed.part.load()?);
@@ -127,7 +127,7 @@ impl Layer {
     }
 
     /// One layer for each name, in the order of first appearance.
-    pub fn gather(
+    pub(crate) fn gather(
         parts: impl IntoIterator<Item = Part>,
         store: &Store,
         findings: &mut Vec<Finding>,
@@ -148,7 +148,11 @@ impl Layer {
     }
 
     /// There is at least one part.
-    pub fn unite(parts: Vec<Part>, store: &Store, findings: &mut Vec<Finding>) -> Result<Self> {
+    pub(crate) fn unite(
+        parts: Vec<Part>,
+        store: &Store,
+        findings: &mut Vec<Finding>,
+    ) -> Result<Self> {
         let mut variants: Vec<Arc<Schema>> = Vec::new();
         let mut variant_of = HashMap::default();
         for part in &parts {

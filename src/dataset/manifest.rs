@@ -4,7 +4,7 @@
 #![cfg_attr(not(feature = "plugin"), allow(dead_code))]
 
 #[derive(Debug)]
-pub struct Manifest {
+pub(crate) struct Manifest {
     pub name: &'static str,
     pub long_name: &'static str,
     pub help: &'static str,
@@ -17,7 +17,7 @@ pub struct Manifest {
 }
 
 #[derive(Debug)]
-pub struct OptionSpec {
+pub(crate) struct OptionSpec {
     pub name: &'static str,
     pub kind: OptionKind,
     pub description: &'static str,
@@ -26,7 +26,7 @@ pub struct OptionSpec {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub enum OptionKind {
+pub(crate) enum OptionKind {
     Boolean,
     Integer,
     Real,

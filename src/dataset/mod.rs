@@ -1,44 +1,44 @@
 //! What every format is read into and written from, and the [`Format`] trait that each implements.
 
-pub mod arrow;
+pub(crate) mod arrow;
 mod cursor;
 mod damage;
-pub mod findings;
+pub(crate) mod findings;
 mod format;
 #[cfg(feature = "fuzzing")]
-pub mod fuzzing;
+pub(crate) mod fuzzing;
 mod host;
 mod layer;
-pub mod manifest;
+pub(crate) mod manifest;
 mod options;
 mod progress;
 mod standalone;
 mod store;
 mod target;
-pub mod workers;
+pub(crate) mod workers;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
-pub use cursor::{Cursor, Row};
+pub(crate) use cursor::{Cursor, Row};
 pub use damage::OnError;
-pub use damage::{DamagePolicy, Loss};
-pub use format::{Checked, Delivery, Format, Writer};
-pub use host::{Host, Reprojection};
-pub use layer::{Layer, Part};
+pub(crate) use damage::{DamagePolicy, Loss};
+pub(crate) use format::{Checked, Delivery, Format, Writer};
+pub(crate) use host::{Host, Reprojection};
+pub(crate) use layer::{Layer, Part};
 pub(crate) use options::{Choice, Options, boolean, choice};
-pub use progress::Meter;
+pub(crate) use progress::Meter;
 pub use progress::{Progress, Stage};
-pub use standalone::Standalone;
-pub use store::{Store, let_the_allocator_reuse_memory};
-pub use target::{Form, Stamp, Target};
+pub(crate) use standalone::Standalone;
+pub(crate) use store::{Store, let_the_allocator_reuse_memory};
+pub(crate) use target::{Form, Stamp, Target};
 
 use crate::diag::{Message, Result};
 use crate::model::{Contents, Domain, Relationship};
 
 /// An opened dataset, or the source of a write. It never changes, so any number of threads can read it.
 #[derive(Clone, Debug, Default)]
-pub struct Dataset {
+pub(crate) struct Dataset {
     pub layers: Vec<Arc<Layer>>,
     pub domains: Vec<Domain>,
     /// Each with the name that GDAL knows it by.
@@ -54,7 +54,7 @@ pub struct Dataset {
 
 /// How a dataset departs from the plain way of showing layers.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Conventions {
+pub(crate) struct Conventions {
     /// GDAL is to leave an absent value unset, rather than null.
     pub leaves_nulls_unset: bool,
     /// GDAL is to be given text in this encoding, rather than UTF-8.
@@ -65,14 +65,14 @@ pub struct Conventions {
 
 /// A second name to which a layer answers.
 #[derive(Clone, Copy, Debug)]
-pub struct Alias {
+pub(crate) struct Alias {
     pub layer: &'static str,
     pub name: &'static str,
 }
 
 /// Another schema of the same data, to open when a caller asks for one of its layers.
 #[derive(Clone, Copy, Debug)]
-pub struct Companion {
+pub(crate) struct Companion {
     pub has_layer: fn(&str) -> bool,
     /// The open option that gives it.
     pub option: &'static str,
@@ -81,24 +81,24 @@ pub struct Companion {
 
 impl Dataset {
     /// Finds a layer as OGR does, ignoring case.
-    pub fn layer(&self, name: &str) -> Option<&Arc<Layer>> {
+    pub(crate) fn layer(&self, name: &str) -> Option<&Arc<Layer>> {
         self.layers.iter().find(|layer| {
             layer.schema.name.eq_ignore_ascii_case(name) || self.alias_of(layer) == Some(name)
         })
     }
 
-    pub fn alias_of(&self, layer: &Layer) -> Option<&'static str> {
+    pub(crate) fn alias_of(&self, layer: &Layer) -> Option<&'static str> {
         let alias = self.conventions.alias?;
         (alias.layer == layer.schema.name).then_some(alias.name)
     }
 
     /// The bytes of rows that it keeps in memory.
-    pub fn memory(&self) -> usize {
+    pub(crate) fn memory(&self) -> usize {
         self.layers.iter().map(|layer| layer.memory()).sum()
     }
 
     /// One layer for each table.
-    pub fn of(contents: Contents, store: &Store) -> Result<Self> {
+    pub(crate) fn of(contents: Contents, store: &Store) -> Result<Self> {
         let layers = contents
             .tables
             .into_iter()
@@ -112,7 +112,7 @@ impl Dataset {
     }
 
     /// Brings every row into memory.
-    pub fn contents(&self) -> Result<Contents> {
+    pub(crate) fn contents(&self) -> Result<Contents> {
         Ok(Contents {
             tables: self
                 .layers

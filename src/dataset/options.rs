@@ -9,7 +9,7 @@ use crate::diag::{Error, ErrorKind, Limits, Message, Result, message};
 use crate::model::Date;
 
 /// An enum whose variants are the words that an option takes.
-pub trait Choice: Copy + 'static {
+pub(crate) trait Choice: Copy + 'static {
     const ALL: &[Self];
 
     fn word(self) -> &'static str;
@@ -51,11 +51,11 @@ pub(crate) use choice;
 /// Each value has been checked against its type. Asking for an option that the manifest lacks is an error,
 /// so a misspelt name cannot pass for an option that was not set.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Options(BTreeMap<&'static str, Option<String>>);
+pub(crate) struct Options(BTreeMap<&'static str, Option<String>>);
 
 impl Options {
     /// `configured` gives the value of an option that was not given.
-    pub fn resolve(
+    pub(crate) fn resolve(
         specs: &[OptionSpec],
         given: &[(String, String)],
         configured: impl Fn(&str) -> Option<String>,
@@ -79,13 +79,13 @@ impl Options {
     }
 
     /// Adds configuration options, unchecked, under their own names.
-    pub fn with_configuration(mut self, keys: &[&'static str], host: &dyn Host) -> Self {
+    pub(crate) fn with_configuration(mut self, keys: &[&'static str], host: &dyn Host) -> Self {
         self.0
             .extend(keys.iter().map(|&key| (key, host.config(key))));
         self
     }
 
-    pub fn text(&self, name: &str) -> Result<Option<&str>> {
+    pub(crate) fn text(&self, name: &str) -> Result<Option<&str>> {
         self.0.get(name).map(Option::as_deref).ok_or_else(|| {
             Error::new(
                 ErrorKind::Internal,
@@ -95,7 +95,7 @@ impl Options {
     }
 
     /// What `parse` makes of the value. `expected` completes "use …" where it makes nothing.
-    pub fn parsed<T>(
+    pub(crate) fn parsed<T>(
         &self,
         name: &str,
         expected: Message,
@@ -114,30 +114,30 @@ impl Options {
         self.parsed(name, one_of(&words), T::named)
     }
 
-    pub fn boolean(&self, name: &str) -> Result<Option<bool>> {
+    pub(crate) fn boolean(&self, name: &str) -> Result<Option<bool>> {
         self.parsed(name, one_of(&["YES", "NO"]), boolean)
     }
 
     /// False where it is not set.
-    pub fn flag(&self, name: &str) -> Result<bool> {
+    pub(crate) fn flag(&self, name: &str) -> Result<bool> {
         Ok(self.boolean(name)?.unwrap_or(false))
     }
 
-    pub fn number<T: FromStr>(&self, name: &str) -> Result<Option<T>> {
+    pub(crate) fn number<T: FromStr>(&self, name: &str) -> Result<Option<T>> {
         self.parsed(name, message!("a smaller number"), |value| {
             value.parse().ok()
         })
     }
 
     /// The day that output is dated: `DATE`, else that of `SOURCE_DATE_EPOCH`, else today.
-    pub fn date(&self, host: &dyn Host) -> Result<Date> {
+    pub(crate) fn date(&self, host: &dyn Host) -> Result<Date> {
         let given = self.parsed("DATE", message!("a day such as 2026-01-31"), Date::parse)?;
         let reproducible =
             || Date::from_unix(host.config("SOURCE_DATE_EPOCH")?.trim().parse().ok()?);
         Ok(given.or_else(reproducible).unwrap_or_else(Date::today))
     }
 
-    pub fn limits(&self) -> Result<Limits> {
+    pub(crate) fn limits(&self) -> Result<Limits> {
         /// Places in a file are 32-bit offsets, and UTF-16 can grow by half when it is decoded.
         const MAX_MEGABYTES: usize = 2048;
         let limit = |name| Ok(self.number(name)?.unwrap_or(usize::MAX));
@@ -152,7 +152,7 @@ impl Options {
         })
     }
 
-    pub fn default_limits() -> Limits {
+    pub(crate) fn default_limits() -> Limits {
         let defaults = Self::resolve(LIMITS, &[], |_| None);
         defaults
             .and_then(|options| options.limits())
@@ -161,7 +161,7 @@ impl Options {
 }
 
 /// Reads a boolean as GDAL does, but refuses what is neither.
-pub fn boolean(value: &str) -> Option<bool> {
+pub(crate) fn boolean(value: &str) -> Option<bool> {
     match value.to_ascii_uppercase().as_str() {
         "YES" | "TRUE" | "ON" | "1" => Some(true),
         "NO" | "FALSE" | "OFF" | "0" => Some(false),

@@ -31,7 +31,7 @@ pub struct Progress {
 }
 
 /// Counts the work of one stage, from any thread.
-pub struct Meter<'h> {
+pub(crate) struct Meter<'h> {
     host: &'h dyn Host,
     stage: Stage,
     total: u64,
@@ -46,7 +46,7 @@ struct Count {
 
 impl<'h> Meter<'h> {
     /// `total` is in any unit that follows time: bytes, rows or communes.
-    pub fn new(host: &'h dyn Host, stage: Stage, total: u64) -> Self {
+    pub(crate) fn new(host: &'h dyn Host, stage: Stage, total: u64) -> Self {
         Self {
             host,
             stage,
@@ -56,7 +56,7 @@ impl<'h> Meter<'h> {
     }
 
     /// Fails if the job has been cancelled.
-    pub fn advance(&self, work: u64, sheets: usize) -> Result<()> {
+    pub(crate) fn advance(&self, work: u64, sheets: usize) -> Result<()> {
         // The lock is held while the host is told, so that reports come one at a time and in order.
         let mut count = lock(&self.count);
         count.work += work;

@@ -9,7 +9,7 @@ use crate::model::Crs;
 use crate::storage::{FileSystem, Native};
 
 #[derive(Clone, Default)]
-pub struct Standalone {
+pub(crate) struct Standalone {
     pub listener: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
     pub is_cancelled: Arc<AtomicBool>,
     /// In place of `GDAL_NUM_THREADS`.

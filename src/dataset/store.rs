@@ -14,7 +14,7 @@ use crate::model::Batch;
 /// About a hundred average sheets.
 const DEFAULT_BUDGET_MB: usize = 64;
 
-pub struct Store {
+pub(crate) struct Store {
     budget: usize,
     resident: AtomicUsize,
     folder: PathBuf,
@@ -23,7 +23,7 @@ pub struct Store {
 }
 
 #[derive(Clone, Debug)]
-pub enum Stored {
+pub(crate) enum Stored {
     Resident(Arc<Batch>),
     Spilled {
         file: Arc<File>,
@@ -34,13 +34,13 @@ pub enum Stored {
 
 /// glibc hands large blocks back to the system until it has seen a larger one freed, and each sheet would then
 /// fault the same pages in again: a tenth of the time to read it. This block is never touched, so it costs nothing.
-pub fn let_the_allocator_reuse_memory() {
+pub(crate) fn let_the_allocator_reuse_memory() {
     static ONCE: Once = Once::new();
     ONCE.call_once(|| drop(std::hint::black_box(Vec::<u8>::with_capacity(12 << 20))));
 }
 
 impl Store {
-    pub fn new(host: &dyn Host) -> Self {
+    pub(crate) fn new(host: &dyn Host) -> Self {
         let folder = host
             .config("CPL_TMPDIR")
             .filter(|folder| !folder.is_empty());
@@ -63,7 +63,7 @@ impl Store {
         }
     }
 
-    pub fn put(&self, batch: Batch) -> Result<Stored> {
+    pub(crate) fn put(&self, batch: Batch) -> Result<Stored> {
         let reserve =
             |used: usize| Some(used + batch.memory()).filter(|&total| total <= self.budget);
         if self
@@ -84,7 +84,7 @@ impl Store {
     }
 
     /// Puts `batch` in the place of `old`, whose memory is then free for it.
-    pub fn replace(&self, old: &mut Stored, batch: Batch) -> Result<()> {
+    pub(crate) fn replace(&self, old: &mut Stored, batch: Batch) -> Result<()> {
         self.resident.fetch_sub(old.memory(), Ordering::Relaxed);
         *old = self.put(batch)?;
         Ok(())
@@ -112,7 +112,7 @@ impl Store {
 }
 
 impl Stored {
-    pub fn load(&self) -> Result<Arc<Batch>> {
+    pub(crate) fn load(&self) -> Result<Arc<Batch>> {
         let (file, offset, length) = match self {
             Self::Resident(batch) => return Ok(Arc::clone(batch)),
             Self::Spilled {
@@ -133,7 +133,7 @@ impl Stored {
         })
     }
 
-    pub fn memory(&self) -> usize {
+    pub(crate) fn memory(&self) -> usize {
         if let Self::Resident(batch) = self {
             batch.memory()
         } else {

@@ -6,7 +6,7 @@ use std::time::{Duration, SystemTime};
 
 use crate::storage::Stat;
 
-pub struct Target {
+pub(crate) struct Target {
     pub path: PathBuf,
     pub form: Form,
     pub stat: Stat,
@@ -14,7 +14,7 @@ pub struct Target {
 
 /// What a path turned out to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Form {
+pub(crate) enum Form {
     /// A file of the format itself.
     Entry,
     Folder,
@@ -23,25 +23,25 @@ pub enum Form {
 
 /// The state of the files of a dataset, by which a cache knows that it is still current.
 #[derive(Debug, Default)]
-pub struct Stamp {
+pub(crate) struct Stamp {
     hasher: DefaultHasher,
     is_unsettled: bool,
 }
 
 impl Stamp {
-    pub fn add(&mut self, path: &Path, stat: Option<Stat>) {
+    pub(crate) fn add(&mut self, path: &Path, stat: Option<Stat>) {
         (path, stat).hash(&mut self.hasher);
         if let Some(stat) = stat {
             self.is_unsettled |= has_just_changed(stat);
         }
     }
 
-    pub fn digest(&self) -> u64 {
+    pub(crate) fn digest(&self) -> u64 {
         self.hasher.finish()
     }
 
     /// Whether a file could change without changing the digest.
-    pub fn is_unsettled(&self) -> bool {
+    pub(crate) fn is_unsettled(&self) -> bool {
         self.is_unsettled
     }
 }

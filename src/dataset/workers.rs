@@ -8,11 +8,11 @@ use std::thread;
 use super::Host;
 
 /// A panic is reported where it happens; what a lock guards here stays usable.
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-pub fn thread_count(host: &dyn Host) -> usize {
+pub(crate) fn thread_count(host: &dyn Host) -> usize {
     const MAX_THREADS: usize = 128;
     let asked = host
         .config("GDAL_NUM_THREADS")
@@ -26,7 +26,7 @@ pub fn thread_count(host: &dyn Host) -> usize {
 ///
 /// The calling thread is one of the workers: it takes a job itself whenever the queue is full,
 /// which also bounds the memory that waiting jobs hold. A single job starts no thread.
-pub fn run<J: Send, R: Send>(
+pub(crate) fn run<J: Send, R: Send>(
     host: &dyn Host,
     produce: impl FnOnce(&mut dyn FnMut(J)),
     work: impl Fn(J) -> R + Sync,

@@ -38,7 +38,11 @@ impl Entry {
 static ENTRIES: Mutex<Vec<Entry>> = Mutex::new(Vec::new());
 
 /// `None` if the path is not of this driver's format.
-pub fn open(driver: Driver, request: &Request, host: &dyn Host) -> Result<Option<Arc<Dataset>>> {
+pub(crate) fn open(
+    driver: Driver,
+    request: &Request,
+    host: &dyn Host,
+) -> Result<Option<Arc<Dataset>>> {
     let Some(target) = driver.target(&request.path, host.files()) else {
         return Ok(None);
     };

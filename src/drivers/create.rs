@@ -10,14 +10,14 @@ use crate::storage::output::Sink;
 use crate::storage::{FileSystem, file_name, has_suffix, is_virtual};
 
 /// A write whose options and destination have been checked.
-pub struct Creation {
+pub(crate) struct Creation {
     driver: Driver,
     folder: PathBuf,
     writer: Box<dyn Writer>,
 }
 
 impl Creation {
-    pub fn new(driver: Driver, request: &Request, host: &dyn Host) -> Result<Self> {
+    pub(crate) fn new(driver: Driver, request: &Request, host: &dyn Host) -> Result<Self> {
         let folder = request.path.clone();
         if names_a_file(&folder) {
             let message = message!(
@@ -37,7 +37,7 @@ impl Creation {
     }
 
     /// Returns the warnings.
-    pub fn write(&self, source: &Dataset, host: &dyn Host) -> Result<Vec<Message>> {
+    pub(crate) fn write(&self, source: &Dataset, host: &dyn Host) -> Result<Vec<Message>> {
         let mut source = source.clone();
         source
             .layers
@@ -74,13 +74,13 @@ fn names_a_file(path: &Path) -> bool {
 impl Driver {
     /// Whether the path is a folder that holds this driver's output and nothing else.
     #[cfg(feature = "plugin")]
-    pub fn wrote(self, folder: &Path, host: &dyn Host) -> bool {
+    pub(crate) fn wrote(self, folder: &Path, host: &dyn Host) -> bool {
         self.earlier_output(folder, host.files())
             .is_ok_and(|paths| !paths.is_empty())
     }
 
     #[cfg(feature = "plugin")]
-    pub fn delete(self, folder: &Path, host: &dyn Host) -> Result<()> {
+    pub(crate) fn delete(self, folder: &Path, host: &dyn Host) -> Result<()> {
         let mut paths = self.earlier_output(folder, host.files())?;
         paths.push(folder.to_owned());
         crate::storage::output::remove(&paths, host.files())

@@ -1,15 +1,15 @@
 //! From a path to the format that reads or writes it. This is the only list of formats.
 
 #[cfg(feature = "plugin")]
-pub mod cache;
+pub(crate) mod cache;
 mod create;
 mod open;
 mod probe;
 
 use std::path::PathBuf;
 
-pub use create::Creation;
-pub use open::{check, open};
+pub(crate) use create::Creation;
+pub(crate) use open::{check, open};
 
 use crate::dataset::manifest::Manifest;
 use crate::dataset::{Format, Host, Options};
@@ -17,10 +17,10 @@ use crate::diag::Result;
 use crate::{edigeo, sdts};
 
 #[derive(Clone, Copy)]
-pub struct Driver(&'static dyn Format);
+pub(crate) struct Driver(&'static dyn Format);
 
 #[derive(Clone, Debug, Default)]
-pub struct Request {
+pub(crate) struct Request {
     pub path: PathBuf,
     /// Where a name is repeated, the first wins.
     pub options: Vec<(String, String)>,
@@ -29,11 +29,11 @@ pub struct Request {
 }
 
 impl Driver {
-    pub const EDIGEO: Self = Self(&edigeo::Edigeo);
-    pub const SDTS: Self = Self(&sdts::Sdts);
-    pub const ALL: [Self; 2] = [Self::EDIGEO, Self::SDTS];
+    pub(crate) const EDIGEO: Self = Self(&edigeo::Edigeo);
+    pub(crate) const SDTS: Self = Self(&sdts::Sdts);
+    pub(crate) const ALL: [Self; 2] = [Self::EDIGEO, Self::SDTS];
 
-    pub fn manifest(self) -> &'static Manifest {
+    pub(crate) fn manifest(self) -> &'static Manifest {
         self.0.manifest()
     }
 

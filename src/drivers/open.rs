@@ -20,7 +20,7 @@ pub(super) struct Accepted {
 }
 
 /// Opens the path with the first driver that finds its format there.
-pub fn open(request: &Request, host: &dyn Host) -> Result<(Driver, Dataset)> {
+pub(crate) fn open(request: &Request, host: &dyn Host) -> Result<(Driver, Dataset)> {
     for driver in Driver::ALL {
         if let Some(delivery) = driver.delivery(request, host)?
             && let Some(dataset) = delivery.open(host)?
@@ -32,7 +32,7 @@ pub fn open(request: &Request, host: &dyn Host) -> Result<(Driver, Dataset)> {
 }
 
 /// The findings of all that is at the path, in any format, by file and then by line.
-pub fn check(request: &Request, host: &dyn Host) -> Result<Checked> {
+pub(crate) fn check(request: &Request, host: &dyn Host) -> Result<Checked> {
     let mut request = request.clone();
     request
         .options
@@ -71,7 +71,12 @@ fn nothing_at(path: &Path, host: &dyn Host) -> Error {
 impl Driver {
     /// Judges by the name and the first bytes alone. `None` when only opening can tell.
     #[cfg(feature = "plugin")]
-    pub fn identify(self, path: &Path, is_folder: bool, head: Option<&[u8]>) -> Option<bool> {
+    pub(crate) fn identify(
+        self,
+        path: &Path,
+        is_folder: bool,
+        head: Option<&[u8]>,
+    ) -> Option<bool> {
         let name = file_name(path);
         match head {
             _ if is_folder || inner_archive(path).is_some() => None,

@@ -16,7 +16,7 @@ const MOST_ARCHIVES: usize = 4;
 /// Bytes of an archive unpacked to reach a marker.
 const MOST_UNPACKED: u64 = 4 << 20;
 
-pub struct Probe<'a> {
+pub(crate) struct Probe<'a> {
     files: &'a dyn FileSystem,
     limits: Limits,
     format: &'a dyn Format,
@@ -49,7 +49,7 @@ fn has_extension(name: &str) -> bool {
 }
 
 impl<'a> Probe<'a> {
-    pub fn new(files: &'a dyn FileSystem, limits: Limits, format: &'a dyn Format) -> Self {
+    pub(crate) fn new(files: &'a dyn FileSystem, limits: Limits, format: &'a dyn Format) -> Self {
         let limits = Limits {
             unpacked_bytes: MOST_UNPACKED,
             ..limits
@@ -65,7 +65,7 @@ impl<'a> Probe<'a> {
     }
 
     /// Looks down to `depth` levels below the folder.
-    pub fn folder(&mut self, path: &Path, depth: usize) -> bool {
+    pub(crate) fn folder(&mut self, path: &Path, depth: usize) -> bool {
         // Each request to a remote file system is a round trip.
         let is_remote = path
             .to_str()
@@ -104,7 +104,7 @@ impl<'a> Probe<'a> {
         })
     }
 
-    pub fn archive(&mut self, path: &Path) -> bool {
+    pub(crate) fn archive(&mut self, path: &Path) -> bool {
         self.files
             .open(path)
             .is_ok_and(|mut file| self.members(&mut file))

@@ -2,34 +2,34 @@
 
 use crate::model::Relationship;
 
-pub const LABELS: &str = "ECRITURE_ATTRIBUT";
+pub(crate) const LABELS: &str = "ECRITURE_ATTRIBUT";
 /// The standard's own spelling, to which the layer also answers.
-pub const LABELS_ALIAS: &str = "ÉCRITURE-ATTRIBUT";
+pub(crate) const LABELS_ALIAS: &str = "ÉCRITURE-ATTRIBUT";
 
-pub const UID: &str = Relationship::KEY;
-pub const CHILD_UID: &str = Relationship::CHILD_KEY;
-pub const PARENT_UID: &str = Relationship::PARENT_KEY;
-pub const OBJECT_RID: &str = "OBJECT_RID";
-pub const SHEET: &str = "FEUILLE";
-pub const CREATED: &str = "CREATED";
-pub const UPDATED: &str = "UPDATED";
-pub const NATIONAL_ID: &str = "ID";
-pub const PARCEL_ID_PARTS: [&str; 4] = ["COMMUNE", "PREFIXE", "SECTION", "NUMERO"];
-pub const NAME: &str = "NOM";
-pub const PARCELS: &str = "PARCELLES";
-pub const LABEL_TEXT: &str = "TEXT";
-pub const LABEL_ANGLE: &str = "ANGLE";
-pub const OWNER: &str = "OWNER";
-pub const OWNER_UID: &str = "OWNER_UID";
+pub(crate) const UID: &str = Relationship::KEY;
+pub(crate) const CHILD_UID: &str = Relationship::CHILD_KEY;
+pub(crate) const PARENT_UID: &str = Relationship::PARENT_KEY;
+pub(crate) const OBJECT_RID: &str = "OBJECT_RID";
+pub(crate) const SHEET: &str = "FEUILLE";
+pub(crate) const CREATED: &str = "CREATED";
+pub(crate) const UPDATED: &str = "UPDATED";
+pub(crate) const NATIONAL_ID: &str = "ID";
+pub(crate) const PARCEL_ID_PARTS: [&str; 4] = ["COMMUNE", "PREFIXE", "SECTION", "NUMERO"];
+pub(crate) const NAME: &str = "NOM";
+pub(crate) const PARCELS: &str = "PARCELLES";
+pub(crate) const LABEL_TEXT: &str = "TEXT";
+pub(crate) const LABEL_ANGLE: &str = "ANGLE";
+pub(crate) const OWNER: &str = "OWNER";
+pub(crate) const OWNER_UID: &str = "OWNER_UID";
 
 /// Attributes of the standard that other code relies on.
-pub const IDU: &str = "IDU";
-pub const WORDS: [&str; 10] = [
+pub(crate) const IDU: &str = "IDU";
+pub(crate) const WORDS: [&str; 10] = [
     "TEX", "TEX2", "TEX3", "TEX4", "TEX5", "TEX6", "TEX7", "TEX8", "TEX9", "TEX10",
 ];
 
 /// All that the reader adds but a parcel's id parts. The writer leaves them out.
-pub const DERIVED: [&str; 12] = [
+pub(crate) const DERIVED: [&str; 12] = [
     UID,
     OBJECT_RID,
     SHEET,
@@ -44,19 +44,19 @@ pub const DERIVED: [&str; 12] = [
     OWNER_UID,
 ];
 
-pub const EDGE_MATCHES: &str = "EDGE_MATCHES";
+pub(crate) const EDGE_MATCHES: &str = "EDGE_MATCHES";
 
 /// The names that GDAL's own driver gives.
-pub mod legacy {
-    pub const LABEL_SUFFIX: &str = "_LABEL";
-    pub const CREATED: &str = "CREAT_DATE";
-    pub const UPDATED: &str = "UPDATE_DATE";
-    pub const OWNER_RID: &str = "OGR_OBJ_LNK";
-    pub const OWNER_LAYER: &str = "OGR_OBJ_LNK_LAYER";
-    pub const TEXT: &str = "OGR_ATR_VAL";
-    pub const ANGLE: &str = "OGR_ANGLE";
-    pub const FONT_SIZE: &str = "OGR_FONT_SIZE";
-    pub const DERIVED: [&str; 7] = [
+pub(crate) mod legacy {
+    pub(crate) const LABEL_SUFFIX: &str = "_LABEL";
+    pub(crate) const CREATED: &str = "CREAT_DATE";
+    pub(crate) const UPDATED: &str = "UPDATE_DATE";
+    pub(crate) const OWNER_RID: &str = "OGR_OBJ_LNK";
+    pub(crate) const OWNER_LAYER: &str = "OGR_OBJ_LNK_LAYER";
+    pub(crate) const TEXT: &str = "OGR_ATR_VAL";
+    pub(crate) const ANGLE: &str = "OGR_ANGLE";
+    pub(crate) const FONT_SIZE: &str = "OGR_FONT_SIZE";
+    pub(crate) const DERIVED: [&str; 7] = [
         CREATED,
         UPDATED,
         OWNER_RID,

@@ -12,7 +12,7 @@ use crate::dataset::{Delivery, Format, Host, Options, Stamp, Target, Writer};
 use crate::diag::Result;
 use crate::storage::FileSystem;
 
-pub struct Edigeo;
+pub(crate) struct Edigeo;
 
 impl Format for Edigeo {
     fn manifest(&self) -> &'static Manifest {

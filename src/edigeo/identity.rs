@@ -5,7 +5,7 @@ use super::ids::Department;
 use super::lot::Lot;
 use super::standard::{COMMUNE, PARCEL, SECTION, SHEET};
 
-pub struct Identity {
+pub(crate) struct Identity {
     pub department: Option<String>,
     /// The three digits of the commune within its department.
     pub commune: Option<String>,
@@ -17,7 +17,7 @@ pub struct Identity {
 
 impl Identity {
     /// `path` is that of the THF, through any archives.
-    pub fn of(lot: &Lot<'_>, path: &str, department: Option<&str>) -> Self {
+    pub(crate) fn of(lot: &Lot<'_>, path: &str, department: Option<&str>) -> Self {
         let ids = |class| {
             lot.objects_of(class)
                 .filter_map(|(_, object)| lot.value(object, IDU).text())
@@ -79,12 +79,12 @@ impl Identity {
     }
 
     /// The pieces of the UID of the object with this key.
-    pub fn uid<'b>(&'b self, key: &'b str) -> [&'b str; 3] {
+    pub(crate) fn uid<'b>(&'b self, key: &'b str) -> [&'b str; 3] {
         [&self.scope, ":", key]
     }
 
     /// An IDU with the department in front, if that is known.
-    pub fn national(&self, idu: &str) -> String {
+    pub(crate) fn national(&self, idu: &str) -> String {
         [self.department.as_deref().unwrap_or(""), idu.trim()].concat()
     }
 }

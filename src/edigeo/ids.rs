@@ -11,17 +11,17 @@ macro_rules! id {
     ($(#[$doc:meta])* $name:ident, $length:literal) => {
         $(#[$doc])*
         #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        pub struct $name([u8; $length]);
+        pub(crate) struct $name([u8; $length]);
 
         impl $name {
-            pub fn parse(text: &str) -> Option<Self> {
+            pub(crate) fn parse(text: &str) -> Option<Self> {
                 if !text.is_ascii() {
                     return None;
                 }
                 text.as_bytes().try_into().ok().map(Self)
             }
 
-            pub fn as_str(&self) -> &str {
+            pub(crate) fn as_str(&self) -> &str {
                 str::from_utf8(&self.0).unwrap_or_default()
             }
         }
@@ -59,7 +59,7 @@ id! {
 
 impl Department {
     /// From the two characters of a department that could exist.
-    pub fn from_code(code: &str) -> Option<Self> {
+    pub(crate) fn from_code(code: &str) -> Option<Self> {
         match code.as_bytes() {
             [b'0'..=b'9', b'0'..=b'9'] | [b'2', b'A' | b'B'] => Self::parse(code),
             _ => None,
@@ -67,7 +67,7 @@ impl Department {
     }
 
     /// From `DEPARTEMENT`, which is both an open option and a creation option.
-    pub fn from_option(options: &Options) -> Result<Option<Self>> {
+    pub(crate) fn from_option(options: &Options) -> Result<Option<Self>> {
         options.parsed(
             "DEPARTEMENT",
             message!("a code such as 01, 2A or 974"),
@@ -76,7 +76,7 @@ impl Department {
     }
 
     /// As people write it: `1`, `2a` or `974`.
-    pub fn from_user_input(text: &str) -> Option<Self> {
+    pub(crate) fn from_user_input(text: &str) -> Option<Self> {
         if text.len() == 3 && text.starts_with("97") {
             return Self::from_code("97");
         }
@@ -86,16 +86,16 @@ impl Department {
 
 impl SectionId {
     /// The three digits of the commune within its department.
-    pub fn commune(&self) -> &str {
+    pub(crate) fn commune(&self) -> &str {
         &self.as_str()[..3]
     }
 
     /// `000`, or the number of a commune that was absorbed.
-    pub fn prefix(&self) -> &str {
+    pub(crate) fn prefix(&self) -> &str {
         &self.as_str()[3..6]
     }
 
-    pub fn letters(&self) -> &str {
+    pub(crate) fn letters(&self) -> &str {
         &self.as_str()[6..]
     }
 
@@ -105,22 +105,22 @@ impl SectionId {
 }
 
 impl SheetId {
-    pub fn section(&self) -> SectionId {
+    pub(crate) fn section(&self) -> SectionId {
         SectionId::at_start_of(&self.0)
     }
 
-    pub fn subdivision(&self) -> &str {
+    pub(crate) fn subdivision(&self) -> &str {
         &self.as_str()[8..]
     }
 }
 
 impl ParcelId {
-    pub fn section(&self) -> SectionId {
+    pub(crate) fn section(&self) -> SectionId {
         SectionId::at_start_of(&self.0)
     }
 
     /// Four characters, with their leading zeros.
-    pub fn number(&self) -> &str {
+    pub(crate) fn number(&self) -> &str {
         &self.as_str()[8..]
     }
 }

@@ -6,23 +6,23 @@
 mod check;
 mod delivery;
 mod edges;
-pub mod fields;
+pub(crate) mod fields;
 mod format;
 #[cfg(feature = "fuzzing")]
-pub mod fuzzing;
+pub(crate) mod fuzzing;
 mod identity;
-pub mod ids;
+pub(crate) mod ids;
 mod layers;
 mod lot;
 mod options;
 mod read;
 mod record;
 mod sheet;
-pub mod standard;
+pub(crate) mod standard;
 #[cfg(test)]
 mod testing;
 mod write;
 
 pub use edges::EdgeMatch;
-pub use format::Edigeo;
-pub use layers::is_legacy_name;
+pub(crate) use format::Edigeo;
+pub(crate) use layers::is_legacy_name;

@@ -16,7 +16,8 @@ const RECODE: &str = "OGR_EDIGEO_RECODE_TO_UTF8";
 const SORT: &str = "OGR_EDIGEO_SORT_FOR_QGIS";
 
 /// The configuration options of GDAL's own driver.
-pub const LEGACY_KEYS: &[&str] = &[LABEL_LAYERS, FONT_SIZE_FACTOR, FONT_FAMILY, RECODE, SORT];
+pub(crate) const LEGACY_KEYS: &[&str] =
+    &[LABEL_LAYERS, FONT_SIZE_FACTOR, FONT_FAMILY, RECODE, SORT];
 
 choice! {
     enum SchemaChoice {
@@ -26,7 +27,7 @@ choice! {
 }
 
 #[derive(Clone, Debug)]
-pub struct OpenOptions {
+pub(crate) struct OpenOptions {
     /// What applies to each lot.
     pub read: ReadOptions,
     pub damage: DamagePolicy,
@@ -36,7 +37,7 @@ pub struct OpenOptions {
 }
 
 impl OpenOptions {
-    pub fn parse(options: &Options, host: &dyn Host) -> Result<Self> {
+    pub(crate) fn parse(options: &Options, host: &dyn Host) -> Result<Self> {
         let target = options.text("TARGET_CRS")?;
         let target_crs = target
             .map(|definition| host.crs("TARGET_CRS", definition))

@@ -10,19 +10,19 @@ use crate::diag::{Finding, Findings, Limits};
 use crate::model::{Contents, Crs, Date};
 use crate::storage::{File, has_suffix};
 
-pub fn is_thf(name: &str) -> bool {
+pub(crate) fn is_thf(name: &str) -> bool {
     has_suffix(name, ".THF")
 }
 
 /// Whether a THF could name this file.
-pub fn is_lot_file(name: &str) -> bool {
+pub(crate) fn is_lot_file(name: &str) -> bool {
     [".VEC", ".GEN", ".GEO", ".QAL", ".DIC", ".SCD"]
         .iter()
         .any(|extension| has_suffix(name, extension))
 }
 
 /// The names of the files that go with a THF.
-pub fn files_named_by(thf: &[u8]) -> Vec<String> {
+pub(crate) fn files_named_by(thf: &[u8]) -> Vec<String> {
     let source = Source::new(String::new(), thf.to_vec(), None);
     let header = Header::read(&source, &mut Findings::new(0));
     header
@@ -33,7 +33,7 @@ pub fn files_named_by(thf: &[u8]) -> Vec<String> {
 }
 
 /// A THF and the files found beside it.
-pub struct Exchange {
+pub(crate) struct Exchange {
     /// The whole path of the THF, through any archives. The department is looked for in it.
     pub path: String,
     pub thf: File,
@@ -41,7 +41,7 @@ pub struct Exchange {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct ReadOptions {
+pub(crate) struct ReadOptions {
     pub department: Option<Department>,
     pub charset: Option<Charset>,
     pub legacy: Option<layers::LegacyOptions>,
@@ -51,7 +51,7 @@ pub struct ReadOptions {
 
 /// How recent a lot is. The later is the greater.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Age {
+pub(crate) struct Age {
     pub exchanged: Option<Date>,
     /// The latest change to an object.
     pub updated: Option<Date>,
@@ -59,7 +59,7 @@ pub struct Age {
 
 /// The coordinate system that a GEO file states.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct DeclaredSystem {
+pub(crate) struct DeclaredSystem {
     /// Its REL record. Empty if that is lost.
     pub code: String,
     pub crs: Option<Crs>,
@@ -67,7 +67,7 @@ pub struct DeclaredSystem {
 
 /// One lot, as layers.
 #[derive(Debug)]
-pub struct Sheet {
+pub(crate) struct Sheet {
     /// Its `FEUILLE`.
     pub name: Option<String>,
     /// What its UIDs start with.
@@ -80,14 +80,14 @@ pub struct Sheet {
     pub findings: Vec<Finding>,
 }
 
-pub struct Reading {
+pub(crate) struct Reading {
     pub sheets: Vec<Sheet>,
     /// Those about the THF.
     pub findings: Vec<Finding>,
 }
 
 /// Reads all that can be read. The caller decides what to do about findings that are damage.
-pub fn read(exchange: Exchange, options: &ReadOptions) -> Reading {
+pub(crate) fn read(exchange: Exchange, options: &ReadOptions) -> Reading {
     let source = |file: File| Source::new(file.label, file.bytes, options.charset);
     let thf = source(exchange.thf);
     let files: Vec<Source> = exchange.files.into_iter().map(source).collect();

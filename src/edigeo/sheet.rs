@@ -7,7 +7,7 @@ use crate::dataset::findings::Summary;
 use crate::model::{Bounds, Domain, Relationship};
 
 /// The little that stays in memory of a sheet once its rows are in the store.
-pub struct StoredSheet {
+pub(crate) struct StoredSheet {
     /// That of its THF.
     pub label: String,
     pub name: Option<String>,
@@ -24,7 +24,7 @@ pub struct StoredSheet {
 
 impl StoredSheet {
     /// Orders sheets by commune and name, and copies of one sheet from the best: whole, then newest.
-    pub fn precedence(&self) -> impl Ord {
+    pub(crate) fn precedence(&self) -> impl Ord {
         (
             &self.scope,
             &self.name,
@@ -34,7 +34,7 @@ impl StoredSheet {
         )
     }
 
-    pub fn lies_apart_from(&self, other: &Self) -> bool {
+    pub(crate) fn lies_apart_from(&self, other: &Self) -> bool {
         let extent = |sheet: &Self| {
             sheet
                 .parts

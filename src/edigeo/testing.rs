@@ -27,12 +27,12 @@ static VILLAGE: LazyLock<Vec<File>> = LazyLock::new(|| {
     files
 });
 
-pub fn village() -> Vec<File> {
+pub(crate) fn village() -> Vec<File> {
     VILLAGE.clone()
 }
 
 /// Reads the files of one exchange, and runs every rule if `checks` is set.
-pub fn read(mut files: Vec<File>, checks: bool) -> Reading {
+pub(crate) fn read(mut files: Vec<File>, checks: bool) -> Reading {
     let thf = files.remove(files.iter().position(|file| is_thf(&file.label)).unwrap());
     let options = ReadOptions {
         department: None,

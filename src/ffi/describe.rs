@@ -7,7 +7,7 @@ use super::text::pair;
 use crate::dataset::{Dataset, Layer};
 use crate::model::{Bounds, Crs, DomainForm, Field, FieldSubtype, FieldType, Relationship};
 
-pub const FIELD_TYPES: [(FieldType, OGRFieldType::Type); 12] = [
+pub(crate) const FIELD_TYPES: [(FieldType, OGRFieldType::Type); 12] = [
     (FieldType::Text, OGRFieldType::OFTString),
     (FieldType::Real, OGRFieldType::OFTReal),
     (FieldType::Date, OGRFieldType::OFTDate),
@@ -22,7 +22,7 @@ pub const FIELD_TYPES: [(FieldType, OGRFieldType::Type); 12] = [
     (FieldType::TextList, OGRFieldType::OFTStringList),
 ];
 
-pub const FIELD_SUBTYPES: [(FieldSubtype, OGRFieldSubType::Type); 6] = [
+pub(crate) const FIELD_SUBTYPES: [(FieldSubtype, OGRFieldSubType::Type); 6] = [
     (FieldSubtype::None, OGRFieldSubType::OFSTNone),
     (FieldSubtype::Boolean, OGRFieldSubType::OFSTBoolean),
     (FieldSubtype::Int16, OGRFieldSubType::OFSTInt16),
@@ -31,14 +31,14 @@ pub const FIELD_SUBTYPES: [(FieldSubtype, OGRFieldSubType::Type); 6] = [
     (FieldSubtype::Uuid, OGRFieldSubType::OFSTUUID),
 ];
 
-pub const DOMAIN_FORMS: [(DomainForm, OGRFieldDomainType::Type); 3] = [
+pub(crate) const DOMAIN_FORMS: [(DomainForm, OGRFieldDomainType::Type); 3] = [
     (DomainForm::Coded, OGRFieldDomainType::OFDT_CODED),
     (DomainForm::Range, OGRFieldDomainType::OFDT_RANGE),
     (DomainForm::Glob, OGRFieldDomainType::OFDT_GLOB),
 ];
 
 /// Ours for one of OGR's numbers, or else the table's first.
-pub fn named_by<T: Copy, C: Copy + TryInto<u32>>(table: &[(T, C)], code: u32) -> T {
+pub(crate) fn named_by<T: Copy, C: Copy + TryInto<u32>>(table: &[(T, C)], code: u32) -> T {
     table
         .iter()
         .find(|&&(_, known)| known.try_into().ok() == Some(code))
@@ -56,7 +56,10 @@ fn code_of<T: PartialEq, C: Copy + TryInto<u32>>(table: &[(T, C)], ours: T) -> u
 }
 
 /// Calls `use_contents` with a description that borrows from the dataset and from this call's frame.
-pub fn with_contents<T>(dataset: &Dataset, use_contents: impl FnOnce(&ArpentContents) -> T) -> T {
+pub(crate) fn with_contents<T>(
+    dataset: &Dataset,
+    use_contents: impl FnOnce(&ArpentContents) -> T,
+) -> T {
     let pairs = |items: &[(String, String)]| {
         items
             .iter()

@@ -14,7 +14,7 @@ const CPLE_OPEN_FAILED: libc::c_int = 4;
 const CPLE_ILLEGAL_ARG: libc::c_int = 5;
 
 #[inline]
-pub fn guarded<T>(fallback: T, body: impl FnOnce() -> Result<T>) -> T {
+pub(crate) fn guarded<T>(fallback: T, body: impl FnOnce() -> Result<T>) -> T {
     let error = match catch_unwind(AssertUnwindSafe(body)) {
         Ok(Ok(value)) => return value,
         Ok(Err(error)) => error,
@@ -32,7 +32,7 @@ pub fn guarded<T>(fallback: T, body: impl FnOnce() -> Result<T>) -> T {
 
 /// # Safety
 /// `boxed` came from `Box::into_raw`, and is not used again.
-pub unsafe fn free<T>(boxed: *mut T) {
+pub(crate) unsafe fn free<T>(boxed: *mut T) {
     guarded((), || {
         // SAFETY: as the caller promises.
         drop(unsafe { Box::from_raw(boxed) });
@@ -41,7 +41,7 @@ pub unsafe fn free<T>(boxed: *mut T) {
 }
 
 /// Findings are warnings to GDAL even when they are errors to us: bindings treat a failure as a failed call.
-pub fn warn(message: &str) {
+pub(crate) fn warn(message: &str) {
     report(CPLErr::CE_Warning, CPLE_APP_DEFINED, message);
 }
 
@@ -51,7 +51,7 @@ fn report(class: CPLErr::Type, number: libc::c_int, message: &str) {
 }
 
 /// Runs a call to GDAL whose failure is reported in our own words, and returns GDAL's message too.
-pub fn quietly<T>(call: impl FnOnce() -> T) -> (T, String) {
+pub(crate) fn quietly<T>(call: impl FnOnce() -> T) -> (T, String) {
     // SAFETY: the handler is GDAL's own, and is popped on the same thread below.
     unsafe {
         gdal_sys::CPLPushErrorHandler(Some(gdal_sys::CPLQuietErrorHandler));

@@ -13,13 +13,13 @@ use crate::diag::{Error, Result, message};
 use crate::model::{Crs, Vertex};
 use crate::storage::FileSystem;
 
-pub struct Gdal {
+pub(crate) struct Gdal {
     /// Options such as credentials that were set for the calling thread alone. Workers need them too.
     thread_options: Vec<(String, String)>,
 }
 
 impl Gdal {
-    pub fn on_this_thread() -> Self {
+    pub(crate) fn on_this_thread() -> Self {
         // SAFETY: the list is a copy that is ours, and is freed once it is read.
         unsafe {
             let list = gdal_sys::CPLGetThreadLocalConfigOptions();

@@ -4,7 +4,7 @@ use quick_xml::escape::escape;
 
 use crate::dataset::manifest::{Manifest, OptionKind, OptionSpec};
 
-pub fn of(manifest: &Manifest) -> Vec<(&'static str, String)> {
+pub(crate) fn of(manifest: &Manifest) -> Vec<(&'static str, String)> {
     let mut items = vec![
         ("DMD_LONGNAME", manifest.long_name.to_owned()),
         ("DMD_HELPTOPIC", manifest.help.to_owned()),

@@ -45,7 +45,7 @@ static CORE: abi::ArpentCore = abi::ArpentCore {
 
 /// The entry that GDAL looks for in `ogr_Arpent.so`. It may be called more than once.
 #[unsafe(no_mangle)]
-pub extern "C" fn RegisterOGRArpent() {
+pub(crate) extern "C" fn RegisterOGRArpent() {
     guard::guarded((), || {
         for (number, driver) in Driver::ALL.into_iter().enumerate() {
             let manifest = driver.manifest();

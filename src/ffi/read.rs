@@ -38,7 +38,7 @@ struct RowStorage {
     recoded: Vec<Vec<u8>>,
 }
 
-pub unsafe extern "C" fn identify(
+pub(crate) unsafe extern "C" fn identify(
     driver: usize,
     path: *const c_char,
     is_folder: bool,
@@ -55,7 +55,7 @@ pub unsafe extern "C" fn identify(
     })
 }
 
-pub unsafe extern "C" fn open(
+pub(crate) unsafe extern "C" fn open(
     driver: usize,
     path: *const c_char,
     options: *const *const c_char,
@@ -74,7 +74,7 @@ pub unsafe extern "C" fn open(
     })
 }
 
-pub unsafe extern "C" fn open_companion(
+pub(crate) unsafe extern "C" fn open_companion(
     dataset: *const ArpentDataset,
     layer_name: *const c_char,
 ) -> *mut c_void {
@@ -117,12 +117,12 @@ fn wrap(driver: Driver, request: &Request) -> Result<*mut c_void> {
     }))
 }
 
-pub unsafe extern "C" fn dataset_free(dataset: *mut ArpentDataset) {
+pub(crate) unsafe extern "C" fn dataset_free(dataset: *mut ArpentDataset) {
     // SAFETY: this is the box made in `wrap`, and C++ frees it once.
     unsafe { free::<DatasetHandle>(dataset.cast()) }
 }
 
-pub unsafe extern "C" fn cursor_new(
+pub(crate) unsafe extern "C" fn cursor_new(
     dataset: *const ArpentDataset,
     layer: usize,
 ) -> *mut ArpentCursor {
@@ -139,7 +139,7 @@ pub unsafe extern "C" fn cursor_new(
     })
 }
 
-pub unsafe extern "C" fn cursor_free(cursor: *mut ArpentCursor) {
+pub(crate) unsafe extern "C" fn cursor_free(cursor: *mut ArpentCursor) {
     // SAFETY: this is the box made in `cursor_new`, and C++ frees it once.
     unsafe { free::<CursorHandle>(cursor.cast()) }
 }
@@ -151,7 +151,7 @@ unsafe fn handle<'a>(cursor: *mut ArpentCursor) -> &'a mut CursorHandle {
     unsafe { &mut *cursor.cast() }
 }
 
-pub unsafe extern "C" fn cursor_seek(
+pub(crate) unsafe extern "C" fn cursor_seek(
     cursor: *mut ArpentCursor,
     fid: i64,
     window: *const ArpentBounds,
@@ -168,7 +168,7 @@ pub unsafe extern "C" fn cursor_seek(
     })
 }
 
-pub unsafe extern "C" fn cursor_next(
+pub(crate) unsafe extern "C" fn cursor_next(
     cursor: *mut ArpentCursor,
     row: *mut ArpentRow,
 ) -> ArpentStatus {
@@ -179,7 +179,7 @@ pub unsafe extern "C" fn cursor_next(
     })
 }
 
-pub unsafe extern "C" fn cursor_fetch(
+pub(crate) unsafe extern "C" fn cursor_fetch(
     cursor: *mut ArpentCursor,
     fid: i64,
     row: *mut ArpentRow,
@@ -236,7 +236,7 @@ unsafe fn give(
     ARPENT_FOUND
 }
 
-pub unsafe extern "C" fn cursor_next_batch(
+pub(crate) unsafe extern "C" fn cursor_next_batch(
     cursor: *mut ArpentCursor,
     wanted: *const bool,
     most_rows: usize,

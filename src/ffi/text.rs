@@ -34,7 +34,7 @@ impl<T: Into<ArpentText>> From<Option<T>> for ArpentText {
 impl ArpentValue {
     /// Only the member that the kind names is written.
     #[inline(always)]
-    pub fn set(&mut self, value: Value<'_>) {
+    pub(crate) fn set(&mut self, value: Value<'_>) {
         match value {
             Value::Null => self.kind = abi::ARPENT_NULL,
             Value::Integer(integer) => (self.kind, self.integer) = (abi::ARPENT_INTEGER, integer),
@@ -44,7 +44,7 @@ impl ArpentValue {
     }
 }
 
-pub fn pair(key: &str, value: &str) -> ArpentPair {
+pub(crate) fn pair(key: &str, value: &str) -> ArpentPair {
     ArpentPair {
         key: key.into(),
         value: value.into(),
@@ -54,7 +54,7 @@ pub fn pair(key: &str, value: &str) -> ArpentPair {
 impl ArpentText {
     /// # Safety
     /// `data` is null, or points to `size` bytes that last for `'a`.
-    pub unsafe fn bytes<'a>(self) -> Option<&'a [u8]> {
+    pub(crate) unsafe fn bytes<'a>(self) -> Option<&'a [u8]> {
         // SAFETY: as the caller promises.
         (!self.data.is_null())
             .then(|| unsafe { std::slice::from_raw_parts(self.data.cast(), self.size) })
@@ -62,7 +62,7 @@ impl ArpentText {
 }
 
 /// Any NUL is dropped, as C would end the text there.
-pub fn c_string(bytes: impl AsRef<[u8]>) -> CString {
+pub(crate) fn c_string(bytes: impl AsRef<[u8]>) -> CString {
     CString::new(
         bytes
             .as_ref()
@@ -74,13 +74,13 @@ pub fn c_string(bytes: impl AsRef<[u8]>) -> CString {
     .unwrap_or_default()
 }
 
-pub fn c_path(path: &Path) -> CString {
+pub(crate) fn c_path(path: &Path) -> CString {
     c_string(path.as_os_str().as_encoded_bytes())
 }
 
 /// # Safety
 /// `text` is null or a C string.
-pub unsafe fn owned(text: *const c_char) -> Option<String> {
+pub(crate) unsafe fn owned(text: *const c_char) -> Option<String> {
     // SAFETY: as the caller promises.
     (!text.is_null()).then(|| {
         unsafe { CStr::from_ptr(text) }
@@ -93,7 +93,7 @@ pub unsafe fn owned(text: *const c_char) -> Option<String> {
 ///
 /// # Safety
 /// `text` is a C string.
-pub unsafe fn path(text: *const c_char) -> PathBuf {
+pub(crate) unsafe fn path(text: *const c_char) -> PathBuf {
     // SAFETY: as the caller promises.
     let text = unsafe { CStr::from_ptr(text) };
     #[cfg(unix)]
@@ -107,7 +107,7 @@ pub unsafe fn path(text: *const c_char) -> PathBuf {
 ///
 /// # Safety
 /// `list` is null, or an array ended by a null that outlives the iterator.
-pub unsafe fn list(list: *const *const c_char) -> impl Iterator<Item = *const c_char> {
+pub(crate) unsafe fn list(list: *const *const c_char) -> impl Iterator<Item = *const c_char> {
     (0..).map_while(move |rank| {
         // SAFETY: as the caller promises; reading stops at the null.
         (!list.is_null())
@@ -120,7 +120,7 @@ pub unsafe fn list(list: *const *const c_char) -> impl Iterator<Item = *const c_
 ///
 /// # Safety
 /// As for [`list`].
-pub unsafe fn options(options: *const *const c_char) -> Vec<(String, String)> {
+pub(crate) unsafe fn options(options: *const *const c_char) -> Vec<(String, String)> {
     // SAFETY: as the caller promises, and each item of a string list is a C string.
     let items = unsafe { list(options).filter_map(|item| owned(item)) };
     items

@@ -10,7 +10,7 @@ use super::guard::quietly;
 use super::text::{self, c_path};
 use crate::storage::{FileSystem, Native, ReadSeek, Stat, is_virtual, read_rest, room_for};
 
-pub struct Vsi;
+pub(crate) struct Vsi;
 
 // `VSIStatBufL` is the system's large-file `stat`, which the generated bindings leave opaque.
 #[cfg(target_os = "linux")]

@@ -47,14 +47,14 @@ unsafe fn decoded<'a>(text: ArpentText) -> Option<Cow<'a, str>> {
     )
 }
 
-pub unsafe extern "C" fn wrote(driver: usize, path: *const c_char) -> bool {
+pub(crate) unsafe extern "C" fn wrote(driver: usize, path: *const c_char) -> bool {
     // SAFETY: the path is a C string.
     guarded(false, || {
         Ok(Driver::ALL[driver].wrote(&unsafe { text::path(path) }, &Gdal::on_this_thread()))
     })
 }
 
-pub unsafe extern "C" fn remove(driver: usize, path: *const c_char) -> bool {
+pub(crate) unsafe extern "C" fn remove(driver: usize, path: *const c_char) -> bool {
     guarded(false, || {
         // SAFETY: the path is a C string.
         Driver::ALL[driver]
@@ -63,7 +63,7 @@ pub unsafe extern "C" fn remove(driver: usize, path: *const c_char) -> bool {
     })
 }
 
-pub unsafe extern "C" fn creation_new(
+pub(crate) unsafe extern "C" fn creation_new(
     driver: usize,
     path: *const c_char,
     options: *const *const c_char,
@@ -86,21 +86,21 @@ pub unsafe extern "C" fn creation_new(
     })
 }
 
-pub unsafe extern "C" fn creation_free(creation: *mut ArpentCreation) {
+pub(crate) unsafe extern "C" fn creation_free(creation: *mut ArpentCreation) {
     // SAFETY: this is the box made in `creation_new`, and C++ frees it once.
     unsafe { free::<Creation>(creation.cast()) }
 }
 
-pub extern "C" fn rows_new() -> *mut ArpentRows {
+pub(crate) extern "C" fn rows_new() -> *mut ArpentRows {
     Box::into_raw(Box::<Rows>::default()).cast()
 }
 
-pub unsafe extern "C" fn rows_free(rows: *mut ArpentRows) {
+pub(crate) unsafe extern "C" fn rows_free(rows: *mut ArpentRows) {
     // SAFETY: this is the box made in `rows_new`, and C++ frees it once.
     unsafe { free::<Rows>(rows.cast()) }
 }
 
-pub unsafe extern "C" fn rows_add(rows: *mut ArpentRows, row: *const ArpentRow) -> bool {
+pub(crate) unsafe extern "C" fn rows_add(rows: *mut ArpentRows, row: *const ArpentRow) -> bool {
     // SAFETY: the rows are live, and the row and all that it points to are valid for the call.
     guarded(false, || unsafe {
         let (
@@ -133,7 +133,7 @@ pub unsafe extern "C" fn rows_add(rows: *mut ArpentRows, row: *const ArpentRow) 
     })
 }
 
-pub unsafe extern "C" fn creation_finish(
+pub(crate) unsafe extern "C" fn creation_finish(
     creation: *const ArpentCreation,
     contents: *const ArpentContents,
     rows: *const *mut ArpentRows,

@@ -4,7 +4,7 @@ use super::format::{Expansion, expand};
 use super::{FIELD_END, Format, Kind, Tag, UNIT_END};
 
 #[derive(Clone, Debug)]
-pub struct Definition {
+pub(crate) struct Definition {
     pub tag: Tag,
     /// Those of one row, trimmed. Of a two-dimensional label, the columns.
     pub labels: Vec<String>,
@@ -60,14 +60,14 @@ impl Definition {
         })
     }
 
-    pub fn column(&self, label: &str) -> Option<usize> {
+    pub(crate) fn column(&self, label: &str) -> Option<usize> {
         self.labels
             .iter()
             .position(|known| known.eq_ignore_ascii_case(label))
     }
 
     /// The format of each label in the first row.
-    pub fn column_formats(&self) -> impl Iterator<Item = Format> {
+    pub(crate) fn column_formats(&self) -> impl Iterator<Item = Format> {
         let values = self
             .formats
             .iter()

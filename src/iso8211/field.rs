@@ -3,14 +3,14 @@
 use super::{Definition, Format, Kind, Number, Tag, digits};
 
 #[derive(Clone, Copy, Debug)]
-pub struct Field<'f, 'a> {
+pub(crate) struct Field<'f, 'a> {
     pub definition: &'f Definition,
     /// Without the byte that ends the field.
     pub data: &'a [u8],
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Subfield<'a> {
+pub(crate) struct Subfield<'a> {
     /// Its place among the labels.
     pub column: usize,
     pub format: Format,
@@ -19,18 +19,18 @@ pub struct Subfield<'a> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Scalar {
+pub(crate) enum Scalar {
     Integer(i64),
     Real(f64),
 }
 
 impl<'f, 'a> Field<'f, 'a> {
-    pub fn tag(self) -> &'f Tag {
+    pub(crate) fn tag(self) -> &'f Tag {
         &self.definition.tag
     }
 
     /// Whole rows, at least one, until the data runs out. Real files repeat rows without declaring it.
-    pub fn subfields(self) -> impl Iterator<Item = Subfield<'a>> + use<'f, 'a> {
+    pub(crate) fn subfields(self) -> impl Iterator<Item = Subfield<'a>> + use<'f, 'a> {
         let Definition {
             labels, formats, ..
         } = self.definition;
@@ -70,13 +70,13 @@ impl<'f, 'a> Field<'f, 'a> {
     }
 
     /// The subfield with this label in the first row.
-    pub fn get(self, label: &str) -> Option<Subfield<'a>> {
+    pub(crate) fn get(self, label: &str) -> Option<Subfield<'a>> {
         self.subfields().nth(self.definition.column(label)?)
     }
 }
 
 impl Subfield<'_> {
-    pub fn is_short(self) -> bool {
+    pub(crate) fn is_short(self) -> bool {
         self.format
             .width
             .is_some_and(|width| self.bytes.len() < width)
@@ -84,7 +84,7 @@ impl Subfield<'_> {
 
     /// The number that it spells or encodes. `bits` says how to take plain binary.
     #[inline]
-    pub fn number(self, bits: Number) -> Option<Scalar> {
+    pub(crate) fn number(self, bits: Number) -> Option<Scalar> {
         let add = |value: u64, &byte: &u8| value << 8 | u64::from(byte);
         let (number, raw) = match self.format.kind {
             Kind::Bits => (bits, self.bytes.iter().fold(0, add)),
@@ -105,7 +105,7 @@ impl Subfield<'_> {
     }
 
     #[inline]
-    pub fn integer(self) -> Option<i64> {
+    pub(crate) fn integer(self) -> Option<i64> {
         if let Some(integer) = digits(self.bytes).filter(|_| self.format.kind == Kind::Integer) {
             return Some(integer as i64);
         }
@@ -116,7 +116,7 @@ impl Subfield<'_> {
         }
     }
 
-    pub fn real(self) -> Option<f64> {
+    pub(crate) fn real(self) -> Option<f64> {
         self.number(Number::Float)
             .map(Scalar::real)
             .filter(|real| real.is_finite())
@@ -124,7 +124,7 @@ impl Subfield<'_> {
 }
 
 impl Scalar {
-    pub fn real(self) -> f64 {
+    pub(crate) fn real(self) -> f64 {
         match self {
             Self::Integer(integer) => integer as f64,
             Self::Real(real) => real,

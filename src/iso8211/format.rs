@@ -3,14 +3,14 @@
 use super::UNIT_END;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Number {
+pub(crate) enum Number {
     Signed,
     Unsigned,
     Float,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub(crate) enum Kind {
     Text,
     Integer,
     Real,
@@ -23,7 +23,7 @@ pub enum Kind {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Format {
+pub(crate) struct Format {
     pub kind: Kind,
     /// In bytes, never zero. `None` for a value that runs to the delimiter.
     pub width: Option<usize>,
@@ -31,26 +31,26 @@ pub struct Format {
 }
 
 impl Format {
-    pub const TEXT: Self = Self {
+    pub(crate) const TEXT: Self = Self {
         kind: Kind::Text,
         width: None,
         delimiter: UNIT_END,
     };
 
-    pub fn is_binary(self) -> bool {
+    pub(crate) fn is_binary(self) -> bool {
         matches!(self.kind, Kind::Bits | Kind::LittleEndian(_))
     }
 }
 
 /// Format controls with their groups and repeat counts written out.
-pub struct Expansion {
+pub(crate) struct Expansion {
     pub formats: Vec<Format>,
     /// Some item made no sense, and stands as delimited text.
     pub is_malformed: bool,
 }
 
 /// `None` if there would be more than `limit` formats.
-pub fn expand(mut text: &[u8], limit: usize) -> Option<Expansion> {
+pub(crate) fn expand(mut text: &[u8], limit: usize) -> Option<Expansion> {
     let mut expansion = Expansion {
         formats: Vec::new(),
         is_malformed: false,

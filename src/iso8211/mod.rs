@@ -10,21 +10,21 @@ mod read;
 mod tests;
 mod write;
 
-pub use definition::Definition;
-pub use field::{Field, Scalar, Subfield};
-pub use format::{Format, Kind, Number};
-pub use read::{Fault, File, Problem, Record, is_leader};
-pub use write::{Description, Writer};
+pub(crate) use definition::Definition;
+pub(crate) use field::{Field, Scalar, Subfield};
+pub(crate) use format::{Format, Kind, Number};
+pub(crate) use read::{Fault, File, Problem, Record, is_leader};
+pub(crate) use write::{Description, Writer};
 
 /// Ends a subfield that has no fixed width.
-pub const UNIT_END: u8 = 0x1f;
+pub(crate) const UNIT_END: u8 = 0x1f;
 /// Ends a field, and the directory.
-pub const FIELD_END: u8 = 0x1e;
+pub(crate) const FIELD_END: u8 = 0x1e;
 
 const LEADER_BYTES: usize = 24;
 
 /// A field's name, filled with spaces.
-pub type Tag = [u8; 4];
+pub(crate) type Tag = [u8; 4];
 
 /// Up to nine digits after any spaces: the form of every length, position and record id.
 #[inline(always)]

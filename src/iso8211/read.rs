@@ -10,7 +10,7 @@ const PADDING: u8 = b'^';
 const MOST_FAULTS: usize = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Problem {
+pub(crate) enum Problem {
     /// The first record does not describe fields.
     NotIso8211,
     TooManyFormats,
@@ -21,7 +21,7 @@ pub enum Problem {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Fault {
+pub(crate) struct Fault {
     pub problem: Problem,
     /// Data records count from 1.
     pub record: u32,
@@ -29,7 +29,7 @@ pub struct Fault {
 }
 
 #[derive(Debug)]
-pub struct File<'a> {
+pub(crate) struct File<'a> {
     pub definitions: Vec<Definition>,
     /// The records that are left out.
     pub faults: Vec<Fault>,
@@ -38,7 +38,7 @@ pub struct File<'a> {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Record<'f, 'a> {
+pub(crate) struct Record<'f, 'a> {
     /// Its place in the file, from 1.
     pub number: u32,
     definitions: &'f [Definition],
@@ -46,25 +46,25 @@ pub struct Record<'f, 'a> {
 }
 
 impl<'f, 'a> Record<'f, 'a> {
-    pub fn fields(self) -> impl Iterator<Item = Field<'f, 'a>> {
+    pub(crate) fn fields(self) -> impl Iterator<Item = Field<'f, 'a>> {
         self.fields.iter().map(|&(number, data)| Field {
             definition: &self.definitions[number as usize],
             data,
         })
     }
 
-    pub fn field(self, tag: &Tag) -> Option<Field<'f, 'a>> {
+    pub(crate) fn field(self, tag: &Tag) -> Option<Field<'f, 'a>> {
         self.fields().find(|field| field.tag() == tag)
     }
 
     /// The first subfield with this label, in any field.
-    pub fn get(self, label: &str) -> Option<Subfield<'a>> {
+    pub(crate) fn get(self, label: &str) -> Option<Subfield<'a>> {
         self.fields().find_map(|field| field.get(label))
     }
 }
 
 /// Whether a file starts like ISO 8211.
-pub fn is_leader(head: &[u8]) -> bool {
+pub(crate) fn is_leader(head: &[u8]) -> bool {
     head.len() >= LEADER_BYTES && digits(&head[..5]).is_some() && head[6] == b'L'
 }
 
@@ -162,7 +162,7 @@ impl Layout {
 
 impl<'a> File<'a> {
     /// `format_limit` bounds the subfields that one field may declare.
-    pub fn parse(bytes: &'a [u8], format_limit: usize) -> Result<Self, Problem> {
+    pub(crate) fn parse(bytes: &'a [u8], format_limit: usize) -> Result<Self, Problem> {
         let mut layout = Layout::default();
         layout.read_whole(bytes).map_err(|problem| match problem {
             Problem::Cut => Problem::Cut,
@@ -197,15 +197,15 @@ impl<'a> File<'a> {
         Ok(file)
     }
 
-    pub fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.records.len()
     }
 
-    pub fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.records.is_empty()
     }
 
-    pub fn record(&self, rank: usize) -> Record<'_, 'a> {
+    pub(crate) fn record(&self, rank: usize) -> Record<'_, 'a> {
         let (number, range) = &self.records[rank];
         let fields = &self.fields[range.start as usize..range.end as usize];
         Record {
@@ -215,11 +215,11 @@ impl<'a> File<'a> {
         }
     }
 
-    pub fn records(&self) -> impl Iterator<Item = Record<'_, 'a>> {
+    pub(crate) fn records(&self) -> impl Iterator<Item = Record<'_, 'a>> {
         (0..self.len()).map(|rank| self.record(rank))
     }
 
-    pub fn definition(&self, tag: &Tag) -> Option<&Definition> {
+    pub(crate) fn definition(&self, tag: &Tag) -> Option<&Definition> {
         self.definitions
             .iter()
             .find(|definition| &definition.tag == tag)

@@ -4,7 +4,7 @@ use super::{FIELD_END, LEADER_BYTES, Tag, UNIT_END};
 
 /// A field as the first record declares it. Labels that start with `*` repeat.
 #[derive(Clone, Debug)]
-pub struct Description {
+pub(crate) struct Description {
     pub tag: Tag,
     pub name: &'static str,
     pub labels: String,
@@ -12,7 +12,7 @@ pub struct Description {
 }
 
 #[derive(Debug)]
-pub struct Writer {
+pub(crate) struct Writer {
     bytes: Vec<u8>,
     /// The fields of the record being written, each with where it starts in `area`.
     directory: Vec<(Tag, usize)>,
@@ -21,7 +21,7 @@ pub struct Writer {
 }
 
 impl Writer {
-    pub fn new(title: &str, descriptions: &[Description]) -> Self {
+    pub(crate) fn new(title: &str, descriptions: &[Description]) -> Self {
         let mut writer = Self {
             bytes: Vec::new(),
             directory: Vec::new(),
@@ -55,7 +55,7 @@ impl Writer {
     }
 
     /// Starts a data record, and returns its number.
-    pub fn record(&mut self) -> usize {
+    pub(crate) fn record(&mut self) -> usize {
         self.flush(b" D     ");
         self.records += 1;
         let number = self.records;
@@ -64,19 +64,19 @@ impl Writer {
         number
     }
 
-    pub fn records(&self) -> usize {
+    pub(crate) fn records(&self) -> usize {
         self.records
     }
 
     /// Starts a field, whose content is to be appended to the buffer.
-    pub fn field(&mut self, tag: Tag) -> &mut Vec<u8> {
+    pub(crate) fn field(&mut self, tag: Tag) -> &mut Vec<u8> {
         self.area
             .extend((!self.directory.is_empty()).then_some(FIELD_END));
         self.directory.push((tag, self.area.len()));
         &mut self.area
     }
 
-    pub fn finish(mut self) -> Vec<u8> {
+    pub(crate) fn finish(mut self) -> Vec<u8> {
         self.flush(b" D     ");
         self.bytes
     }

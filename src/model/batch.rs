@@ -6,7 +6,7 @@ use super::{Bounds, Geometry, GeometryType, Value, wkb};
 ///
 /// Cells are set in any order. One that was never set is null, and takes no room at a column's end.
 #[derive(Clone, Debug, Default, PartialEq, BorshSerialize, BorshDeserialize)]
-pub struct Batch {
+pub(crate) struct Batch {
     len: usize,
     columns: Vec<Vec<Cell>>,
     styles: Vec<Cell>,
@@ -37,7 +37,7 @@ struct Shape {
 
 impl Batch {
     /// `len` rows of nulls.
-    pub fn with_rows(len: usize) -> Self {
+    pub(crate) fn with_rows(len: usize) -> Self {
         /// A guess that spares most of the buffer's growing.
         const TEXT_EACH: usize = 48;
         Self {
@@ -47,16 +47,16 @@ impl Batch {
         }
     }
 
-    pub fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.len
     }
 
-    pub fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.len == 0
     }
 
     /// Adds a row with these values in its first columns, and returns its number.
-    pub fn push<'v>(&mut self, values: impl IntoIterator<Item = Value<'v>>) -> usize {
+    pub(crate) fn push<'v>(&mut self, values: impl IntoIterator<Item = Value<'v>>) -> usize {
         let row = self.len;
         self.len += 1;
         for (column, value) in values.into_iter().enumerate() {
@@ -66,13 +66,13 @@ impl Batch {
     }
 
     #[inline(always)]
-    pub fn get(&self, row: usize, column: usize) -> Value<'_> {
+    pub(crate) fn get(&self, row: usize, column: usize) -> Value<'_> {
         self.value(self.columns.get(column).and_then(|cells| cells.get(row)))
     }
 
     /// Null when there is no column.
     #[inline(always)]
-    pub fn get_optional(&self, row: usize, column: Option<usize>) -> Value<'_> {
+    pub(crate) fn get_optional(&self, row: usize, column: Option<usize>) -> Value<'_> {
         column.map_or(Value::Null, |column| self.get(row, column))
     }
 
@@ -89,14 +89,19 @@ impl Batch {
     }
 
     #[inline(always)]
-    pub fn set<'v>(&mut self, row: usize, column: usize, value: impl Into<Value<'v>>) {
+    pub(crate) fn set<'v>(&mut self, row: usize, column: usize, value: impl Into<Value<'v>>) {
         let (cells, value) = (slot(&mut self.columns, column + 1, column), value.into());
         store(cells, &mut self.text, self.len, row, value);
     }
 
     /// Sets a cell to the text that these pieces make together.
     #[inline(always)]
-    pub fn set_joined<const N: usize>(&mut self, row: usize, column: usize, pieces: [&str; N]) {
+    pub(crate) fn set_joined<const N: usize>(
+        &mut self,
+        row: usize,
+        column: usize,
+        pieces: [&str; N],
+    ) {
         let start = self.text.len();
         pieces
             .into_iter()
@@ -108,11 +113,11 @@ impl Batch {
     }
 
     /// The OGR style string.
-    pub fn style(&self, row: usize) -> Option<&str> {
+    pub(crate) fn style(&self, row: usize) -> Option<&str> {
         self.value(self.styles.get(row)).text()
     }
 
-    pub fn set_style(&mut self, row: usize, style: Option<&str>) {
+    pub(crate) fn set_style(&mut self, row: usize, style: Option<&str>) {
         store(
             &mut self.styles,
             &mut self.text,
@@ -122,31 +127,31 @@ impl Batch {
         );
     }
 
-    pub fn wkb(&self, row: usize) -> Option<&[u8]> {
+    pub(crate) fn wkb(&self, row: usize) -> Option<&[u8]> {
         self.shapes
             .get(row)
             .map(|shape| &self.wkb[shape.start..shape.end])
             .filter(|wkb| !wkb.is_empty())
     }
 
-    pub fn geometry(&self, row: usize) -> Option<Geometry> {
+    pub(crate) fn geometry(&self, row: usize) -> Option<Geometry> {
         self.wkb(row).and_then(wkb::read)
     }
 
-    pub fn has_geometry(&self) -> bool {
+    pub(crate) fn has_geometry(&self) -> bool {
         !self.shapes.is_empty()
     }
 
-    pub fn geometry_type(&self, row: usize) -> Option<GeometryType> {
+    pub(crate) fn geometry_type(&self, row: usize) -> Option<GeometryType> {
         self.wkb(row).and_then(wkb::geometry_type)
     }
 
-    pub fn has_z(&self, row: usize) -> bool {
+    pub(crate) fn has_z(&self, row: usize) -> bool {
         self.geometry_type(row).is_some_and(|found| found.has_z)
     }
 
     /// Makes room for these geometries in one go.
-    pub fn reserve_geometries<'g>(
+    pub(crate) fn reserve_geometries<'g>(
         &mut self,
         geometries: impl Iterator<Item = &'g Geometry>,
         has_z: bool,
@@ -156,7 +161,7 @@ impl Batch {
     }
 
     /// Makes room for simple geometries with this many vertices in all.
-    pub fn reserve_vertices(&mut self, count: usize, has_z: bool) {
+    pub(crate) fn reserve_vertices(&mut self, count: usize, has_z: bool) {
         const HEADERS_EACH: usize = 32;
         if count > 0 {
             self.wkb
@@ -164,14 +169,14 @@ impl Batch {
         }
     }
 
-    pub fn set_geometry(&mut self, row: usize, geometry: &Geometry, has_z: bool) {
+    pub(crate) fn set_geometry(&mut self, row: usize, geometry: &Geometry, has_z: bool) {
         let start = self.wkb.len();
         wkb::write(geometry, has_z, &mut self.wkb);
         self.place_shape(row, start, geometry.bounds());
     }
 
     /// Takes a geometry as a writer receives it. Its bounds are not worked out.
-    pub fn set_wkb(&mut self, row: usize, wkb: &[u8]) {
+    pub(crate) fn set_wkb(&mut self, row: usize, wkb: &[u8]) {
         self.wkb.extend_from_slice(wkb);
         self.place_shape(row, self.wkb.len() - wkb.len(), Bounds::EMPTY);
     }
@@ -185,20 +190,20 @@ impl Batch {
     }
 
     /// Empty for a row without geometry.
-    pub fn bounds(&self, row: usize) -> Bounds {
+    pub(crate) fn bounds(&self, row: usize) -> Bounds {
         self.shapes
             .get(row)
             .map_or(Bounds::EMPTY, |shape| shape.bounds)
     }
 
-    pub fn extent(&self) -> Bounds {
+    pub(crate) fn extent(&self) -> Bounds {
         self.shapes
             .iter()
             .fold(Bounds::EMPTY, |extent, shape| extent.union(shape.bounds))
     }
 
     /// Adds a row with the geometry and style of one in `source`, and no values.
-    pub fn push_shape_of(&mut self, source: &Self, source_row: usize) -> usize {
+    pub(crate) fn push_shape_of(&mut self, source: &Self, source_row: usize) -> usize {
         let row = self.push([]);
         self.set_style(row, source.style(source_row));
         if let Some(wkb) = source.wkb(source_row) {
@@ -210,7 +215,7 @@ impl Batch {
     }
 
     /// A compact copy of the given rows, in the given order.
-    pub fn select(&self, rows: impl IntoIterator<Item = usize>) -> Self {
+    pub(crate) fn select(&self, rows: impl IntoIterator<Item = usize>) -> Self {
         let mut selection = Self::default();
         for source_row in rows {
             let row = selection.push_shape_of(self, source_row);
@@ -221,7 +226,7 @@ impl Batch {
     }
 
     /// Replaces every geometry by what `change` makes of it.
-    pub fn map_geometries<E>(
+    pub(crate) fn map_geometries<E>(
         &mut self,
         mut change: impl FnMut(usize, &mut Geometry, &mut bool) -> Result<(), E>,
     ) -> Result<(), E> {
@@ -241,7 +246,7 @@ impl Batch {
     }
 
     /// The bytes that the batch holds on the heap.
-    pub fn memory(&self) -> usize {
+    pub(crate) fn memory(&self) -> usize {
         let cells: usize = self
             .columns
             .iter()

@@ -4,7 +4,7 @@ use super::{Bounds, Vertex};
 
 /// An arc of a circle in the plane of the map.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct CircularArc {
+pub(crate) struct CircularArc {
     pub centre: Vertex,
     pub radius: f64,
     /// Radians, counter-clockwise from east.
@@ -16,7 +16,7 @@ pub struct CircularArc {
 impl CircularArc {
     /// The arc from `start` through `middle` to `end`, or `None` if they are in line.
     /// When it ends where it starts, it is the whole circle with `middle` opposite.
-    pub fn through(start: Vertex, middle: Vertex, end: Vertex) -> Option<Self> {
+    pub(crate) fn through(start: Vertex, middle: Vertex, end: Vertex) -> Option<Self> {
         if start.coincides(end) {
             return Self::counter_clockwise(start.towards(middle, 0.5), start, end);
         }
@@ -52,7 +52,7 @@ impl CircularArc {
     }
 
     /// The arc around `centre` from `start` to the direction of `end`, or `None` without a radius.
-    pub fn counter_clockwise(centre: Vertex, start: Vertex, end: Vertex) -> Option<Self> {
+    pub(crate) fn counter_clockwise(centre: Vertex, start: Vertex, end: Vertex) -> Option<Self> {
         let angle = |point: Vertex| (point.y - centre.y).atan2(point.x - centre.x);
         let sweep = (angle(end) - angle(start)).rem_euclid(TAU);
         let sweep = if sweep == 0.0 { TAU } else { sweep };
@@ -66,7 +66,7 @@ impl CircularArc {
     }
 
     /// The point at `fraction` of the way along the arc, at the height of the centre.
-    pub fn at(&self, fraction: f64) -> Vertex {
+    pub(crate) fn at(&self, fraction: f64) -> Vertex {
         self.at_angle(self.start_angle + self.sweep * fraction)
     }
 
@@ -80,11 +80,11 @@ impl CircularArc {
     }
 
     /// How far along the arc the direction `angle` is met. Above 1 if it is not.
-    pub fn fraction_at(&self, angle: f64) -> f64 {
+    pub(crate) fn fraction_at(&self, angle: f64) -> f64 {
         ((angle - self.start_angle) * self.sweep.signum()).rem_euclid(TAU) / self.sweep.abs()
     }
 
-    pub fn bounds(&self) -> Bounds {
+    pub(crate) fn bounds(&self) -> Bounds {
         let compass = [0.0, 1.0, 2.0, 3.0].map(|quarters| quarters * FRAC_PI_2);
         let met = compass
             .into_iter()

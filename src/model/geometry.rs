@@ -4,7 +4,7 @@ use borsh::{BorshDeserialize, BorshSerialize};
 
 /// A position. `z` is zero, and ignored, in a layer without heights.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Vertex {
+pub(crate) struct Vertex {
     pub x: f64,
     pub y: f64,
     pub z: f64,
@@ -12,45 +12,45 @@ pub struct Vertex {
 
 impl Vertex {
     /// Readers refuse larger coordinates, whose products could overflow in a predicate.
-    pub const LARGEST: f64 = 1e15;
+    pub(crate) const LARGEST: f64 = 1e15;
 
-    pub const fn new(x: f64, y: f64) -> Self {
+    pub(crate) const fn new(x: f64, y: f64) -> Self {
         Self { x, y, z: 0.0 }
     }
 
-    pub fn xy(self) -> [f64; 2] {
+    pub(crate) fn xy(self) -> [f64; 2] {
         [self.x, self.y]
     }
 
-    pub fn is_usable(self) -> bool {
+    pub(crate) fn is_usable(self) -> bool {
         self.x.abs() <= Self::LARGEST
             && self.y.abs() <= Self::LARGEST
             && self.z.abs() <= Self::LARGEST
     }
 
     /// Equality on the map, whatever the heights.
-    pub fn coincides(self, other: Self) -> bool {
+    pub(crate) fn coincides(self, other: Self) -> bool {
         self.x == other.x && self.y == other.y
     }
 
     /// West to east, then south to north.
-    pub fn sweep_order(self, other: Self) -> Ordering {
+    pub(crate) fn sweep_order(self, other: Self) -> Ordering {
         self.xy()
             .partial_cmp(&other.xy())
             .unwrap_or(Ordering::Equal)
     }
 
     /// A hashable stand-in for the place on the map. Adding zero turns -0 into 0.
-    pub fn key(self) -> [u64; 2] {
+    pub(crate) fn key(self) -> [u64; 2] {
         [(self.x + 0.0).to_bits(), (self.y + 0.0).to_bits()]
     }
 
-    pub fn distance(self, other: Self) -> f64 {
+    pub(crate) fn distance(self, other: Self) -> f64 {
         ((self.x - other.x).powi(2) + (self.y - other.y).powi(2)).sqrt()
     }
 
     /// The point at `fraction` of the way to `other`.
-    pub fn towards(self, other: Self, fraction: f64) -> Self {
+    pub(crate) fn towards(self, other: Self, fraction: f64) -> Self {
         let between = |from: f64, to: f64| from + (to - from) * fraction;
         Self {
             x: between(self.x, other.x),
@@ -61,25 +61,25 @@ impl Vertex {
 }
 
 /// The direction of a vector, in degrees counter-clockwise from east, from 0 up to 360.
-pub fn bearing(east: f64, north: f64) -> f64 {
+pub(crate) fn bearing(east: f64, north: f64) -> f64 {
     // The remainder is taken twice because a tiny negative angle rounds to 360, and adding 0 clears -0.
     north.atan2(east).to_degrees().rem_euclid(360.0) % 360.0 + 0.0
 }
 
 /// A rectangle along the axes, edges included.
 #[derive(Clone, Copy, Debug, PartialEq, BorshSerialize, BorshDeserialize)]
-pub struct Bounds {
+pub(crate) struct Bounds {
     pub min: [f64; 2],
     pub max: [f64; 2],
 }
 
 impl Bounds {
-    pub const EMPTY: Self = Self {
+    pub(crate) const EMPTY: Self = Self {
         min: [f64::INFINITY; 2],
         max: [f64::NEG_INFINITY; 2],
     };
 
-    pub fn of<'a>(vertices: impl IntoIterator<Item = &'a Vertex>) -> Self {
+    pub(crate) fn of<'a>(vertices: impl IntoIterator<Item = &'a Vertex>) -> Self {
         vertices.into_iter().fold(Self::EMPTY, |bounds, v| {
             bounds.union(Self {
                 min: v.xy(),
@@ -88,7 +88,7 @@ impl Bounds {
         })
     }
 
-    pub fn is_empty(self) -> bool {
+    pub(crate) fn is_empty(self) -> bool {
         self.min[0] > self.max[0]
     }
 
@@ -114,26 +114,26 @@ impl Bounds {
         }
     }
 
-    pub fn intersects(self, other: Self) -> bool {
+    pub(crate) fn intersects(self, other: Self) -> bool {
         (0..2).all(|axis| self.min[axis] <= other.max[axis] && other.min[axis] <= self.max[axis])
     }
 
-    pub fn contains(self, other: Self) -> bool {
+    pub(crate) fn contains(self, other: Self) -> bool {
         (0..2).all(|axis| self.min[axis] <= other.min[axis] && other.max[axis] <= self.max[axis])
     }
 
-    pub fn widened(self, margin: f64) -> Self {
+    pub(crate) fn widened(self, margin: f64) -> Self {
         Self {
             min: self.min.map(|low| low - margin),
             max: self.max.map(|high| high + margin),
         }
     }
 
-    pub fn centre(self) -> Option<[f64; 2]> {
+    pub(crate) fn centre(self) -> Option<[f64; 2]> {
         (!self.is_empty()).then(|| [0, 1].map(|axis| self.min[axis].midpoint(self.max[axis])))
     }
 
-    pub fn envelope(self) -> rstar::AABB<[f64; 2]> {
+    pub(crate) fn envelope(self) -> rstar::AABB<[f64; 2]> {
         rstar::AABB::from_corners(self.min, self.max)
     }
 }
@@ -146,7 +146,7 @@ impl Default for Bounds {
 
 /// Geometry types, numbered as in WKB.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum GeometryKind {
+pub(crate) enum GeometryKind {
     Any = 0,
     Point = 1,
     LineString = 2,
@@ -163,7 +163,7 @@ pub enum GeometryKind {
 }
 
 impl GeometryKind {
-    pub fn from_code(code: u32) -> Option<Self> {
+    pub(crate) fn from_code(code: u32) -> Option<Self> {
         use GeometryKind::*;
         let simple = [
             Any,
@@ -190,22 +190,22 @@ impl GeometryKind {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct GeometryType {
+pub(crate) struct GeometryType {
     pub kind: GeometryKind,
     pub has_z: bool,
 }
 
 impl GeometryType {
-    pub const fn flat(kind: GeometryKind) -> Self {
+    pub(crate) const fn flat(kind: GeometryKind) -> Self {
         Self { kind, has_z: false }
     }
 
     /// The ISO WKB code.
-    pub fn code(self) -> u32 {
+    pub(crate) fn code(self) -> u32 {
         self.kind as u32 + if self.has_z { 1000 } else { 0 }
     }
 
-    pub fn from_code(code: u32) -> Option<Self> {
+    pub(crate) fn from_code(code: u32) -> Option<Self> {
         GeometryKind::from_code(code % 1000)
             .filter(|_| code < 2000)
             .map(|kind| Self {
@@ -230,10 +230,10 @@ impl GeometryType {
 }
 
 /// Closed rings: the shell, then the holes.
-pub type Polygon = Vec<Vec<Vertex>>;
+pub(crate) type Polygon = Vec<Vec<Vertex>>;
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Geometry {
+pub(crate) enum Geometry {
     Point(Vertex),
     LineString(Vec<Vertex>),
     /// Start, a point on the arc, end; then two more for each further arc.
@@ -245,7 +245,7 @@ pub enum Geometry {
 
 impl Geometry {
     /// `None` if there is no polygon.
-    pub fn multi_polygon(polygons: Vec<Polygon>) -> Option<Self> {
+    pub(crate) fn multi_polygon(polygons: Vec<Polygon>) -> Option<Self> {
         Self::of_parts(
             GeometryKind::MultiPolygon,
             polygons.into_iter().map(Self::Polygon).collect(),
@@ -253,11 +253,11 @@ impl Geometry {
     }
 
     /// `None` if there is no part.
-    pub fn of_parts(kind: GeometryKind, parts: Vec<Self>) -> Option<Self> {
+    pub(crate) fn of_parts(kind: GeometryKind, parts: Vec<Self>) -> Option<Self> {
         (!parts.is_empty()).then_some(Self::Parts(kind, parts))
     }
 
-    pub fn kind(&self) -> GeometryKind {
+    pub(crate) fn kind(&self) -> GeometryKind {
         match self {
             Self::Point(_) => GeometryKind::Point,
             Self::LineString(_) => GeometryKind::LineString,
@@ -268,7 +268,7 @@ impl Geometry {
     }
 
     /// Shows each point, line and ring, in order.
-    pub fn for_each_path<'a>(&'a self, visit: &mut impl FnMut(&'a [Vertex])) {
+    pub(crate) fn for_each_path<'a>(&'a self, visit: &mut impl FnMut(&'a [Vertex])) {
         match self {
             Self::Point(vertex) => visit(std::slice::from_ref(vertex)),
             Self::LineString(vertices) | Self::CircularString(vertices) => visit(vertices),
@@ -277,7 +277,7 @@ impl Geometry {
         }
     }
 
-    pub fn for_each_path_mut(&mut self, visit: &mut impl FnMut(&mut [Vertex])) {
+    pub(crate) fn for_each_path_mut(&mut self, visit: &mut impl FnMut(&mut [Vertex])) {
         match self {
             Self::Point(vertex) => visit(std::slice::from_mut(vertex)),
             Self::LineString(vertices) | Self::CircularString(vertices) => visit(vertices),
@@ -289,7 +289,7 @@ impl Geometry {
     }
 
     /// The same curve, run backwards.
-    pub fn reversed(mut self) -> Self {
+    pub(crate) fn reversed(mut self) -> Self {
         match &mut self {
             Self::LineString(vertices) | Self::CircularString(vertices) => vertices.reverse(),
             Self::Parts(GeometryKind::CompoundCurve, parts) => {
@@ -301,7 +301,7 @@ impl Geometry {
     }
 
     /// The members of a multiple geometry or of a compound curve; any other geometry alone.
-    pub fn members(&self) -> &[Self] {
+    pub(crate) fn members(&self) -> &[Self] {
         match self {
             Self::Parts(kind, parts) if *kind != GeometryKind::CurvePolygon => parts,
             _ => std::slice::from_ref(self),
@@ -309,7 +309,7 @@ impl Geometry {
     }
 
     /// All the plain polygons in it.
-    pub fn polygons(&self) -> Vec<&Polygon> {
+    pub(crate) fn polygons(&self) -> Vec<&Polygon> {
         match self {
             Self::Polygon(rings) => vec![rings],
             Self::Parts(_, parts) => parts.iter().flat_map(Self::polygons).collect(),
@@ -317,20 +317,20 @@ impl Geometry {
         }
     }
 
-    pub fn paths(&self) -> Vec<&[Vertex]> {
+    pub(crate) fn paths(&self) -> Vec<&[Vertex]> {
         let mut paths = Vec::new();
         self.for_each_path(&mut |path| paths.push(path));
         paths
     }
 
-    pub fn vertex_count(&self) -> usize {
+    pub(crate) fn vertex_count(&self) -> usize {
         let mut count = 0;
         self.for_each_path(&mut |path| count += path.len());
         count
     }
 
     /// Holds the whole geometry. A circular arc counts as far as it bulges.
-    pub fn bounds(&self) -> Bounds {
+    pub(crate) fn bounds(&self) -> Bounds {
         match self {
             Self::Point(vertex) => Bounds::of([vertex]),
             Self::LineString(vertices) => Bounds::of(vertices),

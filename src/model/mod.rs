@@ -5,27 +5,29 @@ mod circle;
 mod encoding;
 mod geometry;
 mod schema;
-pub mod style;
+pub(crate) mod style;
 mod value;
-pub mod wkb;
+pub(crate) mod wkb;
 
-pub use batch::Batch;
-pub use circle::CircularArc;
-pub use encoding::encoding_named;
-pub use geometry::{Bounds, Geometry, GeometryKind, GeometryType, Polygon, Vertex, bearing};
+pub(crate) use batch::Batch;
+pub(crate) use circle::CircularArc;
+pub(crate) use encoding::encoding_named;
+pub(crate) use geometry::{Bounds, Geometry, GeometryKind, GeometryType, Polygon, Vertex, bearing};
 pub use schema::FieldType;
-pub use schema::{Crs, Domain, DomainForm, Field, FieldSubtype, Relationship, Schema, unique_name};
-pub use value::{Date, Value, hex_bytes, list_items, list_text};
+pub(crate) use schema::{
+    Crs, Domain, DomainForm, Field, FieldSubtype, Relationship, Schema, unique_name,
+};
+pub(crate) use value::{Date, Value, hex_bytes, list_items, list_text};
 
 /// A layer and all its rows.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Table {
+pub(crate) struct Table {
     pub schema: Schema,
     pub rows: Batch,
 }
 
 impl Table {
-    pub fn new(schema: Schema) -> Self {
+    pub(crate) fn new(schema: Schema) -> Self {
         Self {
             schema,
             rows: Batch::default(),
@@ -33,14 +35,14 @@ impl Table {
     }
 
     /// The value of the named field; null if there is no such field.
-    pub fn get(&self, row: usize, field: &str) -> Value<'_> {
+    pub(crate) fn get(&self, row: usize, field: &str) -> Value<'_> {
         self.rows.get_optional(row, self.schema.position(field))
     }
 }
 
 /// What a reader gives and a writer takes.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Contents {
+pub(crate) struct Contents {
     pub tables: Vec<Table>,
     pub domains: Vec<Domain>,
     pub relationships: Vec<Relationship>,
@@ -48,7 +50,7 @@ pub struct Contents {
 }
 
 impl Contents {
-    pub fn table(&self, name: &str) -> Option<&Table> {
+    pub(crate) fn table(&self, name: &str) -> Option<&Table> {
         self.tables.iter().find(|table| table.schema.name == name)
     }
 }

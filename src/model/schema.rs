@@ -71,7 +71,7 @@ impl FieldType {
 
 /// OGR's field subtypes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum FieldSubtype {
+pub(crate) enum FieldSubtype {
     #[default]
     None,
     Boolean,
@@ -82,7 +82,7 @@ pub enum FieldSubtype {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Field {
+pub(crate) struct Field {
     pub name: String,
     pub kind: FieldType,
     pub subtype: FieldSubtype,
@@ -95,7 +95,7 @@ pub struct Field {
 }
 
 impl Field {
-    pub fn new(name: impl Into<String>, kind: FieldType) -> Self {
+    pub(crate) fn new(name: impl Into<String>, kind: FieldType) -> Self {
         let subtype = FieldSubtype::None;
         Self {
             name: name.into(),
@@ -108,14 +108,14 @@ impl Field {
         }
     }
 
-    pub fn text(name: impl Into<String>) -> Self {
+    pub(crate) fn text(name: impl Into<String>) -> Self {
         Self::new(name, FieldType::Text)
     }
 }
 
 /// A layer without its rows.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Schema {
+pub(crate) struct Schema {
     pub name: String,
     pub fields: Vec<Field>,
     /// `None` for a plain table.
@@ -125,21 +125,21 @@ pub struct Schema {
 
 impl Schema {
     /// Finds a field as OGR does, ignoring case: PostGIS gives names back in lower case.
-    pub fn position(&self, name: &str) -> Option<usize> {
+    pub(crate) fn position(&self, name: &str) -> Option<usize> {
         self.fields
             .iter()
             .position(|field| field.name.eq_ignore_ascii_case(name))
     }
 
     /// Adds a field, and returns its position.
-    pub fn push(&mut self, field: Field) -> usize {
+    pub(crate) fn push(&mut self, field: Field) -> usize {
         self.fields.push(field);
         self.fields.len() - 1
     }
 }
 
 /// `wanted`, or else the first of `wanted_2`, `wanted_3`… that is free.
-pub fn unique_name(wanted: &str, is_taken: impl Fn(&str) -> bool) -> String {
+pub(crate) fn unique_name(wanted: &str, is_taken: impl Fn(&str) -> bool) -> String {
     let mut name = wanted.to_owned();
     let mut number = 1;
     while is_taken(&name) {
@@ -151,14 +151,14 @@ pub fn unique_name(wanted: &str, is_taken: impl Fn(&str) -> bool) -> String {
 
 /// A coordinate reference system. Coordinates are always easting or longitude first.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Crs {
+pub(crate) enum Crs {
     Epsg(u32),
     Wkt(String),
 }
 
 impl Crs {
     /// From `EPSG:2154`, in any case.
-    pub fn from_epsg_name(name: &str) -> Option<Self> {
+    pub(crate) fn from_epsg_name(name: &str) -> Option<Self> {
         let (authority, code) = name.split_once(':')?;
         if !authority.eq_ignore_ascii_case("EPSG") {
             return None;
@@ -167,7 +167,7 @@ impl Crs {
     }
 
     /// For a message.
-    pub fn name(&self) -> String {
+    pub(crate) fn name(&self) -> String {
         match self {
             Self::Epsg(_) => self.to_string(),
             Self::Wkt(wkt) => format!("\"{}\"", wkt.split('"').nth(1).unwrap_or("unnamed")),
@@ -187,7 +187,7 @@ impl fmt::Display for Crs {
 
 /// The codes that a field may hold, and what each means.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Domain {
+pub(crate) struct Domain {
     pub name: String,
     pub description: String,
     pub kind: FieldType,
@@ -197,7 +197,7 @@ pub struct Domain {
 
 /// What the pairs of a [`Domain`] are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum DomainForm {
+pub(crate) enum DomainForm {
     /// Each code and its meaning.
     Coded,
     /// The lower bound and then the upper one, empty if there is none, each with `inclusive` or `exclusive`.
@@ -208,7 +208,7 @@ pub enum DomainForm {
 
 /// A many-to-many relation, through a table of keys.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Relationship {
+pub(crate) struct Relationship {
     pub table: String,
     pub child_layer: String,
     pub parent_layer: String,
@@ -216,8 +216,8 @@ pub struct Relationship {
 
 impl Relationship {
     /// The field that identifies a row in the two layers.
-    pub const KEY: &str = "UID";
+    pub(crate) const KEY: &str = "UID";
     /// The two fields of the table.
-    pub const CHILD_KEY: &str = "CHILD_UID";
-    pub const PARENT_KEY: &str = "PARENT_UID";
+    pub(crate) const CHILD_KEY: &str = "CHILD_UID";
+    pub(crate) const PARENT_KEY: &str = "PARENT_UID";
 }

@@ -1,7 +1,7 @@
 //! OGR style strings, such as `PEN(c:#FF0000,w:0.2mm)`.
 
 /// Appends text in quotes, escaped so that it cannot end the parameter.
-pub fn push_quoted(text: &str, style: &mut String) {
+pub(crate) fn push_quoted(text: &str, style: &mut String) {
     style.push('"');
     if memchr::memchr2(b'"', b'\\', text.as_bytes()).is_some() {
         style.push_str(&text.replace('\\', "\\\\").replace('"', "\\\""));
@@ -12,7 +12,7 @@ pub fn push_quoted(text: &str, style: &mut String) {
 }
 
 /// Appends a number to the nearest thousandth, without trailing zeros. `format!` is several times slower.
-pub fn push_number(number: f64, style: &mut String) {
+pub(crate) fn push_number(number: f64, style: &mut String) {
     let thousandths = (number.abs() * 1000.0).round() as u64;
     if number < 0.0 && thousandths > 0 {
         style.push('-');
@@ -25,14 +25,14 @@ pub fn push_number(number: f64, style: &mut String) {
 
 /// One part of a style string, such as a pen.
 #[derive(Debug, PartialEq)]
-pub struct Tool<'s> {
+pub(crate) struct Tool<'s> {
     pub name: &'s str,
     parameters: Vec<(&'s str, String)>,
 }
 
 impl<'s> Tool<'s> {
     /// The tools of a style string, up to the first that is malformed.
-    pub fn all(mut style: &'s str) -> Vec<Self> {
+    pub(crate) fn all(mut style: &'s str) -> Vec<Self> {
         let mut tools = Vec::new();
         while let Some((name, rest)) = style.split_once('(') {
             let mut tool = Self {
@@ -56,11 +56,11 @@ impl<'s> Tool<'s> {
         tools
     }
 
-    pub fn is(&self, name: &str) -> bool {
+    pub(crate) fn is(&self, name: &str) -> bool {
         self.name.eq_ignore_ascii_case(name)
     }
 
-    pub fn text(&self, key: &str) -> Option<&str> {
+    pub(crate) fn text(&self, key: &str) -> Option<&str> {
         self.parameters
             .iter()
             .find(|(known, _)| *known == key)
@@ -68,7 +68,7 @@ impl<'s> Tool<'s> {
     }
 
     /// A number, and the unit after it.
-    pub fn measure(&self, key: &str) -> Option<(f64, &str)> {
+    pub(crate) fn measure(&self, key: &str) -> Option<(f64, &str)> {
         let text = self.text(key)?.trim();
         let (number, unit) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
         Some((
@@ -81,7 +81,7 @@ impl<'s> Tool<'s> {
     }
 
     /// Red, green and blue.
-    pub fn colour(&self, key: &str) -> Option<[u8; 3]> {
+    pub(crate) fn colour(&self, key: &str) -> Option<[u8; 3]> {
         let [_, colour @ ..] = u32::from_str_radix(self.text(key)?.get(1..7)?, 16)
             .ok()?
             .to_be_bytes();

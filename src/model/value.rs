@@ -6,7 +6,7 @@ use std::fmt;
 /// - a time or a date-time is text as OGR prints it, and binary data is hexadecimal text;
 /// - a list is text: see [`list_text`].
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Value<'a> {
+pub(crate) enum Value<'a> {
     Null,
     Integer(i64),
     Real(f64),
@@ -14,11 +14,11 @@ pub enum Value<'a> {
 }
 
 impl<'a> Value<'a> {
-    pub fn is_null(self) -> bool {
+    pub(crate) fn is_null(self) -> bool {
         self == Self::Null
     }
 
-    pub fn text(self) -> Option<&'a str> {
+    pub(crate) fn text(self) -> Option<&'a str> {
         if let Self::Text(text) = self {
             Some(text)
         } else {
@@ -26,7 +26,7 @@ impl<'a> Value<'a> {
         }
     }
 
-    pub fn integer(self) -> Option<i64> {
+    pub(crate) fn integer(self) -> Option<i64> {
         if let Self::Integer(integer) = self {
             Some(integer)
         } else {
@@ -35,7 +35,7 @@ impl<'a> Value<'a> {
     }
 
     /// The value as a number, if it is one or spells one.
-    pub fn number(self) -> Option<f64> {
+    pub(crate) fn number(self) -> Option<f64> {
         match self {
             Self::Null => None,
             Self::Integer(integer) => Some(integer as f64),
@@ -88,7 +88,7 @@ impl<'a, T: Into<Value<'a>>> From<Option<T>> for Value<'a> {
 }
 
 /// The cell of a list field: each item followed by a NUL, which no OGR text can hold.
-pub fn list_text(items: impl IntoIterator<Item = impl fmt::Display>) -> String {
+pub(crate) fn list_text(items: impl IntoIterator<Item = impl fmt::Display>) -> String {
     let mut text = String::new();
     for item in items {
         let _ = fmt::Write::write_fmt(&mut text, format_args!("{item}\0"));
@@ -97,23 +97,23 @@ pub fn list_text(items: impl IntoIterator<Item = impl fmt::Display>) -> String {
 }
 
 /// The items of a cell made by [`list_text`].
-pub fn list_items(text: &str) -> impl Iterator<Item = &str> {
+pub(crate) fn list_items(text: &str) -> impl Iterator<Item = &str> {
     text.split_terminator('\0')
 }
 
 /// The bytes of a binary cell.
-pub fn hex_bytes(text: &str) -> Vec<u8> {
+pub(crate) fn hex_bytes(text: &str) -> Vec<u8> {
     let byte = |pair| u8::from_str_radix(str::from_utf8(pair).ok()?, 16).ok();
     text.as_bytes().chunks(2).filter_map(byte).collect()
 }
 
 /// A day that exists in the calendar.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Date(jiff::civil::Date);
+pub(crate) struct Date(jiff::civil::Date);
 
 impl Date {
     /// From `yyyymmdd`.
-    pub fn from_number(number: i64) -> Option<Self> {
+    pub(crate) fn from_number(number: i64) -> Option<Self> {
         let year = i16::try_from(number / 10_000)
             .ok()
             .filter(|&year| year > 0)?;
@@ -123,7 +123,7 @@ impl Date {
     }
 
     /// From exactly eight digits.
-    pub fn from_digits(digits: &[u8]) -> Option<Self> {
+    pub(crate) fn from_digits(digits: &[u8]) -> Option<Self> {
         let is_well_formed = digits.len() == 8 && digits.iter().all(u8::is_ascii_digit);
         is_well_formed
             .then(|| {
@@ -135,13 +135,13 @@ impl Date {
     }
 
     /// From `yyyymmdd`, or the start of a date as ISO 8601 or OGR writes it.
-    pub fn parse(text: &str) -> Option<Self> {
+    pub(crate) fn parse(text: &str) -> Option<Self> {
         let day = text.split([' ', 'T']).next()?;
         Self::from_digits(day.replace(['-', '/'], "").as_bytes())
     }
 
     /// The day, in UTC, of a number of seconds since 1970.
-    pub fn from_unix(seconds: i64) -> Option<Self> {
+    pub(crate) fn from_unix(seconds: i64) -> Option<Self> {
         let date = jiff::tz::Offset::UTC
             .to_datetime(jiff::Timestamp::from_second(seconds).ok()?)
             .date();
@@ -149,7 +149,7 @@ impl Date {
     }
 
     /// Today, in UTC.
-    pub fn today() -> Self {
+    pub(crate) fn today() -> Self {
         Self(
             jiff::tz::Offset::UTC
                 .to_datetime(jiff::Timestamp::now())
@@ -157,17 +157,17 @@ impl Date {
         )
     }
 
-    pub fn civil(self) -> jiff::civil::Date {
+    pub(crate) fn civil(self) -> jiff::civil::Date {
         self.0
     }
 
-    pub fn number(self) -> i64 {
+    pub(crate) fn number(self) -> i64 {
         i64::from(self.0.year()) * 10_000
             + i64::from(self.0.month()) * 100
             + i64::from(self.0.day())
     }
 
-    pub fn days_since_1970(self) -> i32 {
+    pub(crate) fn days_since_1970(self) -> i32 {
         (self
             .0
             .duration_since(jiff::civil::date(1970, 1, 1))

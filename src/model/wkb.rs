@@ -4,7 +4,7 @@ use super::{Geometry, GeometryKind, GeometryType, Vertex};
 
 const LITTLE_ENDIAN: u8 = 1;
 
-pub fn write(geometry: &Geometry, has_z: bool, out: &mut Vec<u8>) {
+pub(crate) fn write(geometry: &Geometry, has_z: bool, out: &mut Vec<u8>) {
     out.push(LITTLE_ENDIAN);
     out.extend(
         GeometryType {
@@ -28,12 +28,12 @@ pub fn write(geometry: &Geometry, has_z: bool, out: &mut Vec<u8>) {
     }
 }
 
-pub fn vertex_size(has_z: bool) -> usize {
+pub(crate) fn vertex_size(has_z: bool) -> usize {
     if has_z { 24 } else { 16 }
 }
 
 /// The bytes that [`write`] adds.
-pub fn size(geometry: &Geometry, has_z: bool) -> usize {
+pub(crate) fn size(geometry: &Geometry, has_z: bool) -> usize {
     let vertex = vertex_size(has_z);
     5 + match geometry {
         Geometry::Point(_) => vertex,
@@ -73,12 +73,12 @@ fn write_vertex(vertex: Vertex, has_z: bool, out: &mut Vec<u8>) {
     }
 }
 
-pub fn geometry_type(mut wkb: &[u8]) -> Option<GeometryType> {
+pub(crate) fn geometry_type(mut wkb: &[u8]) -> Option<GeometryType> {
     read_type(&mut wkb)
 }
 
 /// `None` for anything but the two- and three-dimensional types that [`Geometry`] has.
-pub fn read(mut wkb: &[u8]) -> Option<Geometry> {
+pub(crate) fn read(mut wkb: &[u8]) -> Option<Geometry> {
     read_geometry(&mut wkb)
 }
 

@@ -9,14 +9,14 @@ use crate::model::{Bounds, Crs, GeometryKind};
 use rusqlite::{Connection, OpenFlags};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Shape {
+pub(crate) enum Shape {
     Point,
     Line,
     Area,
     Mixed,
 }
 
-pub struct Layer {
+pub(crate) struct Layer {
     pub name: String,
     /// `None` for a table.
     pub shape: Option<Shape>,
@@ -26,7 +26,7 @@ pub struct Layer {
 
 impl Layer {
     /// Its name in the PCI schema.
-    pub fn class(&self) -> String {
+    pub(crate) fn class(&self) -> String {
         let name = self.name.to_uppercase();
         if name == LABEL_CLASS {
             LABELS.to_owned()
@@ -35,13 +35,13 @@ impl Layer {
         }
     }
 
-    pub fn is_legacy(&self) -> bool {
+    pub(crate) fn is_legacy(&self) -> bool {
         crate::edigeo::is_legacy_name(&self.name)
     }
 }
 
 /// Also returns the warnings of the read.
-pub fn of(request: &Request, host: &dyn Host) -> Result<(Vec<Layer>, Vec<Message>)> {
+pub(crate) fn of(request: &Request, host: &dyn Host) -> Result<(Vec<Layer>, Vec<Message>)> {
     let path = &request.path;
     if host
         .files()

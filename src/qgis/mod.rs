@@ -16,12 +16,12 @@ use crate::diag::{Error, Message, Result, message};
 use crate::drivers::Request;
 use crate::storage::{file_name, has_suffix};
 
-pub struct Project {
+pub(crate) struct Project {
     pub layer_count: usize,
     pub warnings: Vec<Message>,
 }
 
-pub fn write_project(request: &Request, output: &Path, host: &dyn Host) -> Result<Project> {
+pub(crate) fn write_project(request: &Request, output: &Path, host: &dyn Host) -> Result<Project> {
     if !has_suffix(&file_name(output), ".qgs") {
         return Err(Error::io(output, message!("name a .qgs file")));
     }

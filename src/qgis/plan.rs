@@ -3,12 +3,12 @@
 use super::layers::Shape;
 
 /// A QGIS symbol layer: its class, and its properties as `name=value` with spaces between.
-pub type Stroke = (&'static str, &'static str);
+pub(crate) type Stroke = (&'static str, &'static str);
 
 /// An entry of the legend: its title, the features that it draws, and how. An empty filter takes the rest.
-pub type Rule = (&'static str, &'static str, &'static [Stroke]);
+pub(crate) type Rule = (&'static str, &'static str, &'static [Stroke]);
 
-pub struct Look {
+pub(crate) struct Look {
     pub class: &'static str,
     pub title: &'static str,
     pub group: &'static str,
@@ -96,7 +96,7 @@ const HEDGE: [Stroke; 2] = [
 
 /// From the top of the drawing to the bottom.
 #[rustfmt::skip]
-pub const LOOKS: &[Look] = &[
+pub(crate) const LOOKS: &[Look] = &[
     look("FINDINGS", "Anomalies", "Contrôle", 0, &[
         ("Erreur", "SEVERITY = 'error'", &[(MARK, "name=circle size=3 size_unit=MM color=#d7191c outline_color=#ffffff")]),
         ("Autre", "", &[(MARK, "name=circle size=2.2 size_unit=MM color=#fdae61 outline_color=#ffffff")]),
@@ -158,7 +158,7 @@ pub const LOOKS: &[Look] = &[
 ];
 
 /// For a layer that the plan does not know.
-pub fn plain(shape: Shape) -> &'static [Rule] {
+pub(crate) fn plain(shape: Shape) -> &'static [Rule] {
     match shape {
         Shape::Point => &[(
             "",
@@ -178,7 +178,7 @@ pub fn plain(shape: Shape) -> &'static [Rule] {
 }
 
 /// What a symbol layer has unless it says otherwise.
-pub fn defaults(class: &str) -> &'static str {
+pub(crate) fn defaults(class: &str) -> &'static str {
     match class {
         MARK => {
             "color=#000000 outline_color=#000000 outline_width=0.15 size_unit=MapUnit offset_unit=MapUnit"

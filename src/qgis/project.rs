@@ -45,7 +45,12 @@ impl Entry<'_> {
     }
 }
 
-pub fn write(title: &str, path: &str, options: &[(String, String)], layers: &[Layer]) -> String {
+pub(crate) fn write(
+    title: &str,
+    path: &str,
+    options: &[(String, String)],
+    layers: &[Layer],
+) -> String {
     let options: String = options
         .iter()
         .map(|(name, value)| format!("|option:{name}={value}"))

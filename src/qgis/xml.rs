@@ -3,14 +3,14 @@
 use std::fmt::{self, Display};
 
 #[derive(Clone)]
-pub struct Element {
+pub(crate) struct Element {
     name: &'static str,
     attributes: Vec<(&'static str, String)>,
     children: Vec<Element>,
     text: String,
 }
 
-pub fn element(name: &'static str) -> Element {
+pub(crate) fn element(name: &'static str) -> Element {
     Element {
         name,
         attributes: Vec::new(),
@@ -19,7 +19,7 @@ pub fn element(name: &'static str) -> Element {
     }
 }
 
-pub fn leaf(name: &'static str, text: impl Display) -> Element {
+pub(crate) fn leaf(name: &'static str, text: impl Display) -> Element {
     Element {
         text: text.to_string(),
         ..element(name)
@@ -27,24 +27,24 @@ pub fn leaf(name: &'static str, text: impl Display) -> Element {
 }
 
 impl Element {
-    pub fn with(mut self, name: &'static str, value: impl Display) -> Self {
+    pub(crate) fn with(mut self, name: &'static str, value: impl Display) -> Self {
         self.attributes.push((name, value.to_string()));
         self
     }
 
     /// Takes `name=value` pairs with spaces between.
-    pub fn with_all(self, pairs: &'static str) -> Self {
+    pub(crate) fn with_all(self, pairs: &'static str) -> Self {
         pairs
             .split_whitespace()
             .filter_map(|pair| pair.split_once('='))
             .fold(self, |it, (name, value)| it.with(name, value))
     }
 
-    pub fn child(self, child: Self) -> Self {
+    pub(crate) fn child(self, child: Self) -> Self {
         self.children([child])
     }
 
-    pub fn children(mut self, children: impl IntoIterator<Item = Self>) -> Self {
+    pub(crate) fn children(mut self, children: impl IntoIterator<Item = Self>) -> Self {
         self.children.extend(children);
         self
     }

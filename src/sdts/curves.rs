@@ -5,15 +5,15 @@ use crate::model::{Bounds, Vertex};
 use crate::topology::curves::{stroke_b_spline, stroke_bezier, stroke_elliptical};
 
 /// The fields that hold a curve's defining points and its degree.
-pub const POINTS: &str = "DEFINING_POINTS";
-pub const ORDER: &str = "ORDR";
+pub(crate) const POINTS: &str = "DEFINING_POINTS";
+pub(crate) const ORDER: &str = "ORDR";
 
 /// The line strays from the curve by at most this share of its defining points' diagonal: 1 mm in 100 m.
 const TOLERANCE: f64 = 1e-5;
 const MOST_DEGREE: usize = 25;
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Curve {
+pub(crate) struct Curve {
     /// `AE`, `AU` or `AB`.
     pub code: ObjectCode,
     pub order: Option<i64>,
@@ -21,13 +21,13 @@ pub struct Curve {
     pub points: Vec<Vertex>,
 }
 
-pub fn tolerance_for(bounds: Bounds) -> f64 {
+pub(crate) fn tolerance_for(bounds: Bounds) -> f64 {
     TOLERANCE * (bounds.max[0] - bounds.min[0]).hypot(bounds.max[1] - bounds.min[1])
 }
 
 impl Curve {
     /// `None` if the points do not define such a curve.
-    pub fn line(&self) -> Option<Vec<Vertex>> {
+    pub(crate) fn line(&self) -> Option<Vec<Vertex>> {
         let (points, tolerance) = (&self.points[..], tolerance_for(Bounds::of(&self.points)));
         let stated = usize::try_from(self.order.unwrap_or(3)).ok()?;
         // ORDR is the degree. Where the points rule that out, it can only be the degree plus one.
@@ -49,13 +49,13 @@ impl Curve {
     }
 
     /// The most vertices that [`Self::line`] can give.
-    pub fn most_vertices(&self) -> usize {
+    pub(crate) fn most_vertices(&self) -> usize {
         // The second derivative of a piece is below twice the diagonal, times n(n - 1) for a Bézier.
         300 * self.points.len()
     }
 
     /// As in WKT: `x y,x y` or `x y z,x y z`.
-    pub fn points_text(&self, has_z: bool) -> String {
+    pub(crate) fn points_text(&self, has_z: bool) -> String {
         let point = |&Vertex { x, y, z }: &Vertex| {
             if has_z {
                 format!("{x} {y} {z}")
@@ -66,7 +66,7 @@ impl Curve {
         self.points.iter().map(point).collect::<Vec<_>>().join(",")
     }
 
-    pub fn parse_points(text: &str) -> Option<Vec<Vertex>> {
+    pub(crate) fn parse_points(text: &str) -> Option<Vec<Vertex>> {
         let point = |text: &str| match text
             .split_whitespace()
             .map(|number| number.parse().ok())

@@ -13,7 +13,7 @@ use crate::diag::Result;
 use crate::iso8211;
 use crate::storage::{FileSystem, earlier};
 
-pub struct Sdts;
+pub(crate) struct Sdts;
 
 impl Format for Sdts {
     fn manifest(&self) -> &'static Manifest {

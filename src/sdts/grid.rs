@@ -7,7 +7,7 @@ use crate::iso8211::Scalar;
 const EXACT: f64 = 9_007_199_254_740_992.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Axis {
+pub(crate) struct Axis {
     pub scale: f64,
     pub origin: f64,
     /// Scale and origin as whole numbers, and the power of ten that divides both.
@@ -15,7 +15,7 @@ pub struct Axis {
 }
 
 impl Axis {
-    pub fn new(scale: f64, origin: f64) -> Self {
+    pub(crate) fn new(scale: f64, origin: f64) -> Self {
         let decimal = std::iter::successors(Some(1.0), |power| Some(power * 10.0))
             .take(19)
             .find_map(|power: f64| {
@@ -33,7 +33,7 @@ impl Axis {
 
     /// Multiplying by 0.01 often misses the nearest double to a number of centimetres. Dividing by 100 does not.
     #[inline]
-    pub fn decode(&self, stored: Scalar) -> f64 {
+    pub(crate) fn decode(&self, stored: Scalar) -> f64 {
         match (self.decimal, stored.real()) {
             (Some([scale, origin, power]), stored)
                 if origin.abs() + (scale * stored).abs() < EXACT =>
@@ -45,7 +45,7 @@ impl Axis {
     }
 
     /// What [`Self::decode`] does to any 32-bit number, without its tests, if the result is always usable.
-    pub fn decoder(&self) -> Option<impl Fn(i32) -> f64> {
+    pub(crate) fn decoder(&self) -> Option<impl Fn(i32) -> f64> {
         let is_exact =
             |[scale, origin, _]: &[f64; 3]| origin.abs() + scale.abs() * 2_147_483_648.0 < 1e15;
         let [scale, origin, power] = self.decimal.filter(is_exact)?;
@@ -54,20 +54,20 @@ impl Axis {
 
     /// `None` if it takes more than 32 bits.
     #[inline]
-    pub fn encode(&self, real: f64) -> Option<i32> {
+    pub(crate) fn encode(&self, real: f64) -> Option<i32> {
         let stored = ((real - self.origin) / self.scale).round_ties_even();
         (stored.abs() <= f64::from(i32::MAX)).then_some(stored as i32)
     }
 
     /// What `real` comes back as.
     #[inline]
-    pub fn snap(&self, real: f64) -> Option<f64> {
+    pub(crate) fn snap(&self, real: f64) -> Option<f64> {
         self.encode(real)
             .map(|stored| self.decode(Scalar::Integer(stored.into())))
     }
 
     /// The same stored numbers, in a unit that is `factor` times smaller.
-    pub fn times(&self, factor: f64) -> Self {
+    pub(crate) fn times(&self, factor: f64) -> Self {
         // Fifteen digits are kept, so that 0.01 × 0.0254 is 0.000254.
         let product = |number: f64| {
             format!("{:.14e}", number * factor)
@@ -83,7 +83,7 @@ impl Axis {
 }
 
 choice! {
-    pub enum HeightUnit {
+    pub(crate) enum HeightUnit {
         Metre = "METRE",
         Foot = "FOOT",
         SurveyFoot = "US_SURVEY_FOOT",
@@ -93,7 +93,7 @@ choice! {
 
 impl HeightUnit {
     /// How many of `other` make one of this.
-    pub fn size_in(self, other: Self) -> f64 {
+    pub(crate) fn size_in(self, other: Self) -> f64 {
         let metres = |unit| match unit {
             Self::Metre => 1.0,
             Self::Foot => 0.3048,

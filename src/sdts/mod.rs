@@ -9,7 +9,7 @@ mod delivery;
 mod extension;
 mod format;
 #[cfg(feature = "fuzzing")]
-pub mod fuzzing;
+pub(crate) mod fuzzing;
 mod grid;
 mod layers;
 mod options;
@@ -19,6 +19,6 @@ mod systems;
 mod transfer;
 mod write;
 
-pub use format::Sdts;
+pub(crate) use format::Sdts;
 use grid::HeightUnit;
 use read::ReadOptions;

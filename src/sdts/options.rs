@@ -13,14 +13,14 @@ choice! {
 }
 
 #[derive(Clone, Debug)]
-pub struct OpenOptions {
+pub(crate) struct OpenOptions {
     /// What applies to each transfer.
     pub read: ReadOptions,
     pub damage: DamagePolicy,
 }
 
 impl OpenOptions {
-    pub fn parse(options: &Options) -> Result<Self> {
+    pub(crate) fn parse(options: &Options) -> Result<Self> {
         let read = ReadOptions {
             encoding: options.parsed(
                 "ENCODING",

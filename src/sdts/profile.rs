@@ -3,29 +3,29 @@
 use crate::iso8211::Tag;
 
 /// The subfields of IDEN that name the profile (§4.6.1).
-pub const IDENTIFICATION: [(&str, &str); 3] = [
+pub(crate) const IDENTIFICATION: [(&str, &str); 3] = [
     ("PRID", "SDTS COMPUTER AIDED DESIGN AND DRAFTING PROFILE"),
     ("PRVS", "VERSION 1 AUGUST 4, 1997"),
     ("PDOC", "SDTS CADD Profile"),
 ];
 
 /// What stands for null in a subfield of fixed width (§3.4).
-pub const NULL_WORDS: [&str; 3] = ["Undefined", "Not Applied", "Unknown"];
+pub(crate) const NULL_WORDS: [&str; 3] = ["Undefined", "Not Applied", "Unknown"];
 
 /// An object representation code, such as `LE`.
-pub type ObjectCode = [u8; 2];
+pub(crate) type ObjectCode = [u8; 2];
 
-pub const POINT: Tag = *b"PNTS";
-pub const LINE: Tag = *b"LINE";
-pub const ARC: Tag = *b"ARC ";
-pub const RING: Tag = *b"RING";
-pub const POLYGON: Tag = *b"POLY";
-pub const COMPOSITE: Tag = *b"COMP";
-pub const PRIMARY: Tag = *b"ATPR";
-pub const SECONDARY: Tag = *b"ATSC";
+pub(crate) const POINT: Tag = *b"PNTS";
+pub(crate) const LINE: Tag = *b"LINE";
+pub(crate) const ARC: Tag = *b"ARC ";
+pub(crate) const RING: Tag = *b"RING";
+pub(crate) const POLYGON: Tag = *b"POLY";
+pub(crate) const COMPOSITE: Tag = *b"COMP";
+pub(crate) const PRIMARY: Tag = *b"ATPR";
+pub(crate) const SECONDARY: Tag = *b"ATSC";
 
 /// The primary tag of each kind of object module, and the codes that it may hold, in building order.
-pub const OBJECTS: [(Tag, &[&ObjectCode]); 6] = [
+pub(crate) const OBJECTS: [(Tag, &[&ObjectCode]); 6] = [
     (POINT, &[b"NP", b"NE", b"NL", b"NA", b"NO", b"NN"]),
     (ARC, &[b"AC", b"AE", b"AU", b"AB"]),
     (
@@ -37,10 +37,10 @@ pub const OBJECTS: [(Tag, &[&ObjectCode]); 6] = [
     (COMPOSITE, &[b"FF"]),
 ];
 
-pub const QUALITY: [Tag; 5] = [*b"DQHL", *b"DQPA", *b"DQAA", *b"DQLC", *b"DQCG"];
+pub(crate) const QUALITY: [Tag; 5] = [*b"DQHL", *b"DQPA", *b"DQAA", *b"DQLC", *b"DQCG"];
 
 /// Each primary tag, and the TYPE that the catalog gives to its module.
-pub const TYPES: [(&Tag, &str); 31] = [
+pub(crate) const TYPES: [(&Tag, &str); 31] = [
     (b"IDEN", "Identification"),
     (b"CATD", "Catalog/Directory"),
     (b"CATX", "Catalog/Cross-Reference"),
@@ -75,36 +75,36 @@ pub const TYPES: [(&Tag, &str); 31] = [
 ];
 
 /// The fields that hold foreign identifiers.
-pub const POINTERS: [&Tag; 17] = [
+pub(crate) const POINTERS: [&Tag; 17] = [
     b"ATID", b"PIDL", b"PIDR", b"SNID", b"ENID", b"ARID", b"LNID", b"CCID", b"LAID", b"PLID",
     b"RFID", b"CHID", b"FRID", b"CPID", b"RPID", b"PAID", b"OBID",
 ];
 
 /// For each type of line, marker and hatch from 1 up, the number of the nearest OGR pen, symbol and brush.
-pub const PENS: [u8; 5] = [0, 2, 5, 6, 7];
-pub const SYMBOLS: [u8; 5] = [3, 0, 8, 2, 1];
-pub const BRUSHES: [u8; 6] = [2, 3, 5, 4, 6, 7];
+pub(crate) const PENS: [u8; 5] = [0, 2, 5, 6, 7];
+pub(crate) const SYMBOLS: [u8; 5] = [3, 0, 8, 2, 1];
+pub(crate) const BRUSHES: [u8; 6] = [2, 3, 5, 4, 6, 7];
 
-pub fn type_name(tag: &Tag) -> &'static str {
+pub(crate) fn type_name(tag: &Tag) -> &'static str {
     TYPES
         .iter()
         .find(|(known, _)| *known == tag)
         .map_or("", |(_, name)| name)
 }
 
-pub fn is_object(tag: &Tag) -> bool {
+pub(crate) fn is_object(tag: &Tag) -> bool {
     OBJECTS.iter().any(|(known, _)| known == tag)
 }
 
-pub fn is_attribute(tag: &Tag) -> bool {
+pub(crate) fn is_attribute(tag: &Tag) -> bool {
     [PRIMARY, SECONDARY].contains(tag)
 }
 
-pub fn is_universe(code: &ObjectCode) -> bool {
+pub(crate) fn is_universe(code: &ObjectCode) -> bool {
     matches!(code, b"PW" | b"PU")
 }
 
 /// A tag or an object code, as text.
-pub fn shown(name: &[u8]) -> &str {
+pub(crate) fn shown(name: &[u8]) -> &str {
     std::str::from_utf8(name).unwrap_or("?").trim()
 }

@@ -12,21 +12,21 @@ use crate::storage::{File, has_suffix};
 
 const CATALOG: &str = "CATD.DDF";
 
-pub fn is_catalog(name: &str) -> bool {
+pub(crate) fn is_catalog(name: &str) -> bool {
     has_suffix(name, CATALOG)
 }
 
-pub fn is_module(name: &str) -> bool {
+pub(crate) fn is_module(name: &str) -> bool {
     has_suffix(name, ".DDF")
 }
 
 /// Every raster transfer has a raster definition module.
-pub fn is_raster_module(name: &str) -> bool {
+pub(crate) fn is_raster_module(name: &str) -> bool {
     has_suffix(name, "RSDF.DDF")
 }
 
 /// The name of the catalog that goes with a module's file.
-pub fn catalog_of(name: &str) -> Option<String> {
+pub(crate) fn catalog_of(name: &str) -> Option<String> {
     Some(format!(
         "{}{CATALOG}",
         name.get(..name.len().checked_sub(CATALOG.len())?)
@@ -35,7 +35,7 @@ pub fn catalog_of(name: &str) -> Option<String> {
 }
 
 #[derive(Clone, Debug)]
-pub struct ReadOptions {
+pub(crate) struct ReadOptions {
     pub encoding: Option<&'static Encoding>,
     pub height_unit: Option<HeightUnit>,
     /// One layer for each module, even where the layers that went in could be restored.
@@ -45,14 +45,14 @@ pub struct ReadOptions {
 }
 
 #[derive(Debug)]
-pub struct Reading {
+pub(crate) struct Reading {
     pub contents: Contents,
     pub crs: Option<Crs>,
     pub findings: Vec<Finding>,
 }
 
 /// Reads all that can be read (§1.3.3). `files` are the modules beside the catalog.
-pub fn read(catalog: &File, files: &[&File], options: &ReadOptions) -> Reading {
+pub(crate) fn read(catalog: &File, files: &[&File], options: &ReadOptions) -> Reading {
     let mut findings = Findings::new(options.limits.findings);
     let transfer = Transfer::read(catalog, files, options, &mut findings);
     let description = Description::read(&transfer, &mut findings);

@@ -1,7 +1,7 @@
 //! XREF's reference systems and their EPSG codes. A test holds every code to PROJ's database.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct System {
+pub(crate) struct System {
     pub name: &'static str,
     pub datum: &'static str,
     /// Negative for southern UTM, and for UPS the sign of the pole. Zero where there is none.
@@ -48,7 +48,7 @@ const STATE_PLANE: &[(i32, i32, u32)] = &[
     (4901, 4904, 32155), (5001, 5010, 26931), (5101, 5105, 26961), (5200, 5200, 32161),
 ];
 
-pub fn all() -> impl Iterator<Item = System> {
+pub(crate) fn all() -> impl Iterator<Item = System> {
     let run = |name, datum, first: i32, last: i32, epsg: u32| {
         (first.abs()..=last.abs())
             .zip(epsg..)
@@ -79,7 +79,7 @@ pub fn all() -> impl Iterator<Item = System> {
 }
 
 /// Takes RSNM, HDAT and ZONE in upper case.
-pub fn find(name: &str, datum: &str, zone: &str) -> Option<System> {
+pub(crate) fn find(name: &str, datum: &str, zone: &str) -> Option<System> {
     let zone = match (name, zone) {
         ("GEO", _) => 0,
         ("UPS", "Y" | "Z" | "N") => 1,
@@ -91,7 +91,7 @@ pub fn find(name: &str, datum: &str, zone: &str) -> Option<System> {
 }
 
 impl System {
-    pub fn zone_text(self) -> String {
+    pub(crate) fn zone_text(self) -> String {
         match self.name {
             "GEO" => String::new(),
             "UPS" => (if self.zone > 0 { "Z" } else { "B" }).to_owned(),

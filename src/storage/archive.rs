@@ -8,11 +8,11 @@ use super::{File, ReadSeek, has_suffix, is_clutter, read_capped, too_large};
 use crate::diag::Limits;
 
 /// How much of a file [`Container::sniff`] needs.
-pub const SNIFF_BYTES: usize = 512;
+pub(crate) const SNIFF_BYTES: usize = 512;
 const BUFFER_BYTES: usize = 1 << 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Container {
+pub(crate) enum Container {
     Zip,
     Tar,
     TarGzip,
@@ -21,7 +21,7 @@ pub enum Container {
 
 impl Container {
     /// Goes by content, as downloads often have the wrong extension.
-    pub fn sniff(head: &[u8]) -> Option<Self> {
+    pub(crate) fn sniff(head: &[u8]) -> Option<Self> {
         match head {
             [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Some(Self::Zip),
             [0x1f, 0x8b, ..] => Some(Self::TarGzip),
@@ -44,7 +44,7 @@ fn is_tar_header(head: &[u8]) -> bool {
     })
 }
 
-pub fn has_archive_name(name: &str) -> bool {
+pub(crate) fn has_archive_name(name: &str) -> bool {
     [
         ".tar.bz2", ".tbz2", ".tbz", ".tar.gz", ".tgz", ".tar", ".zip",
     ]
@@ -54,7 +54,7 @@ pub fn has_archive_name(name: &str) -> bool {
 }
 
 /// A file in an archive. Its content is only unpacked if it is read.
-pub struct Member<'a> {
+pub(crate) struct Member<'a> {
     /// With `/` between folders. Only ever a label: it never reaches the file system.
     pub path: String,
     pub size: u64,
@@ -65,13 +65,13 @@ pub struct Member<'a> {
 
 impl Member<'_> {
     /// Reads no more than the first `count` bytes.
-    pub fn read_start(&mut self, count: u64) -> io::Result<Vec<u8>> {
+    pub(crate) fn read_start(&mut self, count: u64) -> io::Result<Vec<u8>> {
         let mut bytes = Vec::new();
         self.content.take(count).read_to_end(&mut bytes)?;
         Ok(bytes)
     }
 
-    pub fn read(&mut self, limit: u64) -> io::Result<Vec<u8>> {
+    pub(crate) fn read(&mut self, limit: u64) -> io::Result<Vec<u8>> {
         let bytes = read_capped(self.content, self.size, limit)
             .map_err(|error| io::Error::new(error.kind(), format!("in {}: {error}", self.path)))?;
         if (bytes.len() as u64) < self.size {
@@ -87,7 +87,11 @@ impl Member<'_> {
 type Visitor<'v> = dyn FnMut(Member<'_>) -> io::Result<ControlFlow<()>> + 'v;
 
 /// Shows each file to `visit`. Checksums are only known to be right once this has returned `Ok`.
-pub fn walk(source: &mut dyn ReadSeek, limits: &Limits, visit: &mut Visitor<'_>) -> io::Result<()> {
+pub(crate) fn walk(
+    source: &mut dyn ReadSeek,
+    limits: &Limits,
+    visit: &mut Visitor<'_>,
+) -> io::Result<()> {
     let mut head = Vec::with_capacity(SNIFF_BYTES);
     source.take(SNIFF_BYTES as u64).read_to_end(&mut head)?;
     source.rewind()?;
@@ -215,7 +219,7 @@ fn walk_tar(
     }
 }
 
-pub fn too_deep() -> io::Error {
+pub(crate) fn too_deep() -> io::Error {
     io::Error::new(
         io::ErrorKind::QuotaExceeded,
         "it is nested deeper than MAX_ARCHIVE_DEPTH allows",
@@ -223,7 +227,7 @@ pub fn too_deep() -> io::Error {
 }
 
 /// A flat `.tar.bz2` whose bytes depend on nothing but the files and `time`, in seconds since 1970.
-pub fn pack(files: &[File], time: u64) -> io::Result<Vec<u8>> {
+pub(crate) fn pack(files: &[File], time: u64) -> io::Result<Vec<u8>> {
     let mut tar = tar::Builder::new(bzip2::write::BzEncoder::new(
         Vec::new(),
         bzip2::Compression::best(),

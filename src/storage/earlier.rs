@@ -6,10 +6,10 @@ use super::output::is_unfinished;
 use super::{FileSystem, file_name};
 
 /// More than any catalog or THF of Arpent's takes.
-pub const MAX_ENTRY_BYTES: u64 = 4 << 20;
+pub(crate) const MAX_ENTRY_BYTES: u64 = 4 << 20;
 
 /// What is in the folder, sorted, but for the remains of an unfinished write.
-pub fn paths_in(folder: &Path, files: &dyn FileSystem) -> Result<Vec<PathBuf>, PathBuf> {
+pub(crate) fn paths_in(folder: &Path, files: &dyn FileSystem) -> Result<Vec<PathBuf>, PathBuf> {
     let mut names = files.list(folder).map_err(|_| folder.to_owned())?;
     names.retain(|name| !is_unfinished(Path::new(name)));
     names.sort();
@@ -17,7 +17,7 @@ pub fn paths_in(folder: &Path, files: &dyn FileSystem) -> Result<Vec<PathBuf>, P
 }
 
 /// The entry file, then those that it names. `named_by` gives `None` for an entry that Arpent did not write.
-pub fn own_files(
+pub(crate) fn own_files(
     folder: &Path,
     files: &dyn FileSystem,
     is_entry: fn(&str) -> bool,

@@ -1,37 +1,37 @@
 //! Files and archives, behind a trait so that the plugin can go through GDAL's virtual file system.
 
-pub mod archive;
-pub mod earlier;
+pub(crate) mod archive;
+pub(crate) mod earlier;
 mod native;
-pub mod output;
+pub(crate) mod output;
 
 use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-pub use native::Native;
-pub use output::Output;
+pub(crate) use native::Native;
+pub(crate) use output::Output;
 
-pub trait ReadSeek: Read + Seek {}
+pub(crate) trait ReadSeek: Read + Seek {}
 impl<T: Read + Seek> ReadSeek for T {}
 
 /// A whole file in memory.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct File {
+pub(crate) struct File {
     /// Its path within the dataset, with `/` between folders and archives.
     pub label: String,
     pub bytes: Vec<u8>,
 }
 
 impl File {
-    pub fn name(&self) -> &str {
+    pub(crate) fn name(&self) -> &str {
         split_folder(&self.label).1
     }
 }
 
 /// Enough about a file to notice that it changed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Stat {
+pub(crate) struct Stat {
     pub is_folder: bool,
     pub size: u64,
     /// The last change to the content or the inode, since the Unix epoch.
@@ -40,7 +40,7 @@ pub struct Stat {
     pub identity: Option<(u64, u64)>,
 }
 
-pub trait FileSystem: Sync {
+pub(crate) trait FileSystem: Sync {
     fn stat(&self, path: &Path) -> Option<Stat>;
     /// The names in a folder, in any order, without `.` and `..`.
     fn list(&self, folder: &Path) -> io::Result<Vec<std::ffi::OsString>>;
@@ -90,7 +90,7 @@ pub trait FileSystem: Sync {
 }
 
 /// The error of input that unpacks to more than `MAX_UNPACKED_MB`.
-pub fn too_large() -> io::Error {
+pub(crate) fn too_large() -> io::Error {
     io::Error::new(
         io::ErrorKind::QuotaExceeded,
         "it unpacks to more than MAX_UNPACKED_MB allows",
@@ -98,7 +98,7 @@ pub fn too_large() -> io::Error {
 }
 
 /// The bytes to set aside for a file. `declared` may come from an archive's header, so it is only a modest hint.
-pub fn room_for(declared: u64, limit: u64) -> io::Result<usize> {
+pub(crate) fn room_for(declared: u64, limit: u64) -> io::Result<usize> {
     const LARGEST_HINT: u64 = 16 << 20;
     if declared > limit {
         Err(too_large())
@@ -108,7 +108,7 @@ pub fn room_for(declared: u64, limit: u64) -> io::Result<usize> {
 }
 
 /// Reads to the end, refusing more than `limit` bytes.
-pub fn read_capped(reader: &mut dyn Read, declared: u64, limit: u64) -> io::Result<Vec<u8>> {
+pub(crate) fn read_capped(reader: &mut dyn Read, declared: u64, limit: u64) -> io::Result<Vec<u8>> {
     let mut bytes = vec![0; room_for(declared, limit)?];
     let mut filled = 0;
     while filled < bytes.len() {
@@ -122,7 +122,11 @@ pub fn read_capped(reader: &mut dyn Read, declared: u64, limit: u64) -> io::Resu
 }
 
 /// Adds whatever follows the bytes that were expected.
-pub fn read_rest(reader: &mut dyn Read, mut bytes: Vec<u8>, limit: u64) -> io::Result<Vec<u8>> {
+pub(crate) fn read_rest(
+    reader: &mut dyn Read,
+    mut bytes: Vec<u8>,
+    limit: u64,
+) -> io::Result<Vec<u8>> {
     reader
         .take(limit - bytes.len() as u64 + 1)
         .read_to_end(&mut bytes)?;
@@ -133,19 +137,19 @@ pub fn read_rest(reader: &mut dyn Read, mut bytes: Vec<u8>, limit: u64) -> io::R
 }
 
 /// Whether `name` ends in `suffix`, in any case.
-pub fn has_suffix(name: &str, suffix: &str) -> bool {
+pub(crate) fn has_suffix(name: &str, suffix: &str) -> bool {
     name.len()
         .checked_sub(suffix.len())
         .is_some_and(|at| name.as_bytes()[at..].eq_ignore_ascii_case(suffix.as_bytes()))
 }
 
 /// Splits a `/`-separated path after its last slash.
-pub fn split_folder(path: &str) -> (&str, &str) {
+pub(crate) fn split_folder(path: &str) -> (&str, &str) {
     path.split_at(path.rfind('/').map_or(0, |slash| slash + 1))
 }
 
 /// The last component of a path, as text.
-pub fn file_name(path: &Path) -> String {
+pub(crate) fn file_name(path: &Path) -> String {
     path.file_name()
         .unwrap_or(path.as_os_str())
         .to_string_lossy()
@@ -153,11 +157,11 @@ pub fn file_name(path: &Path) -> String {
 }
 
 /// Whether a name is hidden, or is what macOS adds to archives.
-pub fn is_clutter(name: &str) -> bool {
+pub(crate) fn is_clutter(name: &str) -> bool {
     (name.starts_with('.') && name != "." && name != "..") || name == "__MACOSX"
 }
 
 /// Whether the path is one that only GDAL can follow, such as `/vsimem/…`.
-pub fn is_virtual(path: &Path) -> bool {
+pub(crate) fn is_virtual(path: &Path) -> bool {
     path.as_os_str().as_encoded_bytes().starts_with(b"/vsi")
 }

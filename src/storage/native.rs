@@ -7,7 +7,7 @@ use super::{FileSystem, ReadSeek, Stat};
 
 /// The operating system's files, for the command and for use without GDAL.
 #[derive(Clone, Copy, Debug)]
-pub struct Native;
+pub(crate) struct Native;
 
 impl FileSystem for Native {
     fn stat(&self, path: &Path) -> Option<Stat> {

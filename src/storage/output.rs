@@ -12,14 +12,14 @@ const STAGING: &str = ".arpent-unfinished-";
 
 /// What a writer makes.
 #[derive(Debug, Default)]
-pub struct Output {
+pub(crate) struct Output {
     /// In the order to write them: a file by which others are opened comes after those.
     pub files: Vec<File>,
     pub warnings: Vec<String>,
 }
 
 /// Takes the files of a write, from any thread. Nothing is in place before [`Self::publish`].
-pub struct Sink<'s> {
+pub(crate) struct Sink<'s> {
     folder: &'s Path,
     earlier: Vec<PathBuf>,
     system: &'s dyn FileSystem,
@@ -28,7 +28,7 @@ pub struct Sink<'s> {
 
 impl<'s> Sink<'s> {
     /// `earlier` is all that is in the folder, folders after their files.
-    pub fn new(
+    pub(crate) fn new(
         folder: &'s Path,
         earlier: Vec<PathBuf>,
         system: &'s dyn FileSystem,
@@ -42,7 +42,7 @@ impl<'s> Sink<'s> {
     }
 
     /// A file by which others are opened comes after those.
-    pub fn put(&self, files: Vec<File>) -> Result<()> {
+    pub(crate) fn put(&self, files: Vec<File>) -> Result<()> {
         self.files
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
@@ -50,7 +50,7 @@ impl<'s> Sink<'s> {
         Ok(())
     }
 
-    pub fn publish(self) -> Result<()> {
+    pub(crate) fn publish(self) -> Result<()> {
         let files = self
             .files
             .into_inner()
@@ -60,7 +60,7 @@ impl<'s> Sink<'s> {
 }
 
 /// Whether the path is in the remains of a write that was killed.
-pub fn is_unfinished(path: &Path) -> bool {
+pub(crate) fn is_unfinished(path: &Path) -> bool {
     path.iter()
         .any(|step| step.as_encoded_bytes().starts_with(STAGING.as_bytes()))
 }
@@ -123,7 +123,7 @@ fn publish(folder: &Path, files: &[File], old: &[PathBuf], system: &dyn FileSyst
     }
 }
 
-pub fn remove(paths: &[PathBuf], system: &dyn FileSystem) -> Result<()> {
+pub(crate) fn remove(paths: &[PathBuf], system: &dyn FileSystem) -> Result<()> {
     paths.iter().try_for_each(|path| {
         system
             .remove(path)

@@ -6,7 +6,7 @@ use foldhash::HashSet;
 
 /// What lies under a composite.
 #[derive(Debug)]
-pub struct Descent<K> {
+pub(crate) struct Descent<K> {
     /// The simple members in order, each with whether it is used backwards.
     pub leaves: Vec<(K, bool)>,
     /// The members visited, as a measure of the work done.
@@ -19,7 +19,7 @@ pub struct Descent<K> {
 ///
 /// A nested composite is entered once, so shared ones cannot multiply the work. The descent stops one
 /// step past `most_steps`.
-pub fn descend<K, I>(
+pub(crate) fn descend<K, I>(
     root: K,
     most_depth: usize,
     most_steps: usize,

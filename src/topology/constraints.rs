@@ -13,7 +13,7 @@ use crate::model::Vertex;
 
 /// What an edge names as one of its nodes or faces.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Slot {
+pub(crate) enum Slot {
     #[default]
     Empty,
     One(usize),
@@ -23,7 +23,7 @@ pub enum Slot {
 }
 
 impl Slot {
-    pub fn add(&mut self, number: usize) {
+    pub(crate) fn add(&mut self, number: usize) {
         *self = if *self == Self::Empty {
             Self::One(number)
         } else {
@@ -41,7 +41,7 @@ impl Slot {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Node {
+pub(crate) struct Node {
     /// `None` if it cannot be read.
     pub at: Option<Vertex>,
     /// Whether it claims to end no edge, where the format says.
@@ -51,7 +51,7 @@ pub struct Node {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Edge<'a> {
+pub(crate) struct Edge<'a> {
     /// Empty if they cannot be read.
     pub vertices: &'a [Vertex],
     /// Start, end.
@@ -61,14 +61,14 @@ pub struct Edge<'a> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Element {
+pub(crate) enum Element {
     Node(usize),
     Edge(usize),
     Face(usize),
 }
 
 /// Checks one plane. `name` gives an element's name; the element with each finding is the one to look at.
-pub fn check(
+pub(crate) fn check(
     nodes: &[Node],
     edges: &[Edge<'_>],
     name: &dyn Fn(Element) -> String,
@@ -410,7 +410,7 @@ fn elect(votes: &HashMap<(usize, usize), usize>, region_count: usize) -> Vec<Opt
 }
 
 /// A warning about the first point that a line repeats.
-pub fn repeated_point(line: &[Vertex], name: impl FnOnce() -> String) -> Option<Finding> {
+pub(crate) fn repeated_point(line: &[Vertex], name: impl FnOnce() -> String) -> Option<Finding> {
     let [at, _] = segments(line).find(|[a, b]| a.coincides(*b))?;
     Some(
         Finding::new(
@@ -422,7 +422,7 @@ pub fn repeated_point(line: &[Vertex], name: impl FnOnce() -> String) -> Option<
 }
 
 /// Takes the edges of a ring in order: each one's number, whether it is used backwards, and its ends as used.
-pub fn ring_fault(members: &[(usize, bool, [Vertex; 2])], name: &str) -> Option<Finding> {
+pub(crate) fn ring_fault(members: &[(usize, bool, [Vertex; 2])], name: &str) -> Option<Finding> {
     let mut seen = HashSet::default();
     let fault = |text: &str, at: Vertex| {
         Some(Finding::new(Code::BROKEN_RING, format!("{name} {text}")).near(at.xy()))

@@ -17,7 +17,11 @@ fn steps(second_derivative: f64, tolerance: f64) -> usize {
 }
 
 /// Appends the circular arc through three points, which all stay as they are.
-pub fn stroke_circular([start, middle, end]: [Vertex; 3], tolerance: f64, out: &mut Vec<Vertex>) {
+pub(crate) fn stroke_circular(
+    [start, middle, end]: [Vertex; 3],
+    tolerance: f64,
+    out: &mut Vec<Vertex>,
+) {
     out.push(start);
     let Some(arc) = CircularArc::through(start, middle, end) else {
         return out.extend([middle, end]);
@@ -39,7 +43,7 @@ pub fn stroke_circular([start, middle, end]: [Vertex; 3], tolerance: f64, out: &
 }
 
 /// The geometry with its circular arcs made of straight pieces, in the types that hold no curve.
-pub fn straightened(geometry: &Geometry, tolerance: f64) -> Geometry {
+pub(crate) fn straightened(geometry: &Geometry, tolerance: f64) -> Geometry {
     let line = |curve: &Geometry| {
         let mut vertices = straightened(curve, tolerance).paths().concat();
         vertices.dedup();
@@ -100,7 +104,7 @@ fn length(vector: Vertex) -> f64 {
 
 /// The arc from `start` to `end` of the ellipse with these ends of conjugate diameters, turning from
 /// `major` towards `minor`. `None` if the ellipse is flat.
-pub fn stroke_elliptical(
+pub(crate) fn stroke_elliptical(
     [centre, start, end, major, minor]: [Vertex; 5],
     tolerance: f64,
 ) -> Option<Vec<Vertex>> {
@@ -124,13 +128,13 @@ pub fn stroke_elliptical(
 }
 
 /// Bézier pieces of one degree, each starting at the last point of the one before.
-pub fn stroke_bezier(points: &[Vertex], degree: usize, tolerance: f64) -> Vec<Vertex> {
+pub(crate) fn stroke_bezier(points: &[Vertex], degree: usize, tolerance: f64) -> Vec<Vertex> {
     let pieces = points.windows(degree + 1).step_by(degree);
     stroke_pieces(pieces, degree * (degree - 1), tolerance, |t, _, _| t)
 }
 
 /// The B-spline whose knots are evenly spaced throughout, so that it need not reach its end points.
-pub fn stroke_b_spline(points: &[Vertex], degree: usize, tolerance: f64) -> Vec<Vertex> {
+pub(crate) fn stroke_b_spline(points: &[Vertex], degree: usize, tolerance: f64) -> Vec<Vertex> {
     let share = |t, round, rank| (t + (degree - rank) as f64) / (degree + 1 - round) as f64;
     stroke_pieces(points.windows(degree + 1), 1, tolerance, share)
 }

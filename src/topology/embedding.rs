@@ -17,12 +17,12 @@ use super::predicates::{Orientation, Segment, lies_on, orientation};
 use crate::model::{Bounds, Vertex};
 
 /// The region that has no bounds.
-pub const OUTSIDE: u32 = 0;
+pub(crate) const OUTSIDE: u32 = 0;
 const UNSET: u32 = u32::MAX;
 
 /// Points, each once, and the segments between them, each once.
 #[derive(Debug, Default)]
-pub struct Mesh {
+pub(crate) struct Mesh {
     pub points: Vec<Vertex>,
     pub segments: Vec<[u32; 2]>,
     /// It holds no keys, so that it stays in the processor's cache for as long as it can.
@@ -34,14 +34,14 @@ pub struct Mesh {
 }
 
 impl Mesh {
-    pub fn with_capacity(vertices: usize) -> Self {
+    pub(crate) fn with_capacity(vertices: usize) -> Self {
         Self {
             point_numbers: HashTable::with_capacity(vertices / 3),
             ..Self::default()
         }
     }
 
-    pub fn add_point(&mut self, vertex: Vertex) -> u32 {
+    pub(crate) fn add_point(&mut self, vertex: Vertex) -> u32 {
         let (points, hash) = (&mut self.points, |vertex: Vertex| {
             self.hasher.hash_one(vertex.key())
         });
@@ -58,7 +58,7 @@ impl Mesh {
     }
 
     /// Returns the side that is on the left going from one point to the other.
-    pub fn add_segment(&mut self, from: u32, to: u32) -> usize {
+    pub(crate) fn add_segment(&mut self, from: u32, to: u32) -> usize {
         let (earlier, later) = (from.min(to), from.max(to));
         let is_free_or_it =
             |slot: &&mut u32| **slot == UNSET || self.segments[**slot as usize].contains(&earlier);
@@ -75,25 +75,25 @@ impl Mesh {
     }
 
     /// The point from which a side sets out.
-    pub fn start(&self, side: usize) -> usize {
+    pub(crate) fn start(&self, side: usize) -> usize {
         self.segments[side / 2][side % 2] as usize
     }
 
-    pub fn ends(&self, side: usize) -> Segment {
+    pub(crate) fn ends(&self, side: usize) -> Segment {
         [
             self.points[self.start(side)],
             self.points[self.start(side ^ 1)],
         ]
     }
 
-    pub fn all_segments(&self) -> Vec<Segment> {
+    pub(crate) fn all_segments(&self) -> Vec<Segment> {
         (0..self.segments.len())
             .map(|number| self.ends(2 * number))
             .collect()
     }
 }
 
-pub struct Embedding<'m> {
+pub(crate) struct Embedding<'m> {
     mesh: &'m Mesh,
     /// For each point, the sides that set out from it, counter-clockwise from just after south.
     pub fans: Grouped<u32>,
@@ -105,7 +105,7 @@ pub struct Embedding<'m> {
 }
 
 impl<'m> Embedding<'m> {
-    pub fn new(mesh: &'m Mesh) -> Self {
+    pub(crate) fn new(mesh: &'m Mesh) -> Self {
         let sides = 2 * mesh.segments.len();
         let starts: Vec<_> = (0..sides)
             .map(|side| (mesh.start(side) as u32, side as u32))
@@ -192,14 +192,14 @@ impl<'m> Embedding<'m> {
             .get_or_init(|| BoxIndex::new(self.mesh.all_segments().iter().map(Bounds::of)))
     }
 
-    pub fn is_on_edge(&self, point: Vertex) -> bool {
+    pub(crate) fn is_on_edge(&self, point: Vertex) -> bool {
         self.index()
             .search(Bounds::of([&point]))
             .any(|segment| lies_on(point, self.mesh.ends(2 * segment)))
     }
 
     /// The region just west of a point, found from the first segment that a ray going west meets.
-    pub fn locate(&self, point: Vertex) -> u32 {
+    pub(crate) fn locate(&self, point: Vertex) -> u32 {
         let span = point.x - self.extent.min[0];
         if span <= 0.0 {
             return OUTSIDE;

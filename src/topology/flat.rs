@@ -4,7 +4,7 @@ use super::curves::straightened;
 use super::measure::to_geo;
 use crate::model::{Geometry, GeometryKind, Vertex};
 
-pub fn geometry(geometry: &Geometry) -> geo::Geometry {
+pub(crate) fn geometry(geometry: &Geometry) -> geo::Geometry {
     /// The unit is unknown, so lines keep to their curves within this share of the shape's size.
     const RELATIVE_TOLERANCE: f64 = 1e-5;
     let bounds = geometry.bounds();

@@ -1,13 +1,13 @@
 /// Items gathered under small integer keys, such as the arcs of each face, in two flat lists.
 #[derive(Clone, Debug)]
-pub struct Grouped<T> {
+pub(crate) struct Grouped<T> {
     starts: Vec<u32>,
     items: Vec<T>,
 }
 
 impl<T: Copy> Grouped<T> {
     /// Keys are below `key_count`. The items of a key keep their order.
-    pub fn new(key_count: usize, pairs: &[(u32, T)]) -> Self {
+    pub(crate) fn new(key_count: usize, pairs: &[(u32, T)]) -> Self {
         let mut starts = vec![0; key_count + 2];
         pairs
             .iter()
@@ -22,11 +22,11 @@ impl<T: Copy> Grouped<T> {
         Self { starts, items }
     }
 
-    pub fn get_mut(&mut self, key: usize) -> &mut [T] {
+    pub(crate) fn get_mut(&mut self, key: usize) -> &mut [T] {
         &mut self.items[self.starts[key] as usize..self.starts[key + 1] as usize]
     }
 
-    pub fn get(&self, key: usize) -> &[T] {
+    pub(crate) fn get(&self, key: usize) -> &[T] {
         &self.items[self.starts[key] as usize..self.starts[key + 1] as usize]
     }
 }

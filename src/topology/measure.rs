@@ -7,7 +7,7 @@ use super::predicates::{Segment, coord, encloses, nearest_on, ray_crosses, segme
 use crate::model::{Bounds, Geometry, Polygon, Vertex};
 
 /// Whether the point is in the geometry's area. On the boundary, the answer may be either.
-pub fn covers(geometry: &Geometry, point: Vertex) -> bool {
+pub(crate) fn covers(geometry: &Geometry, point: Vertex) -> bool {
     match geometry {
         Geometry::Polygon(rings) => {
             rings.iter().filter(|ring| encloses(ring, point)).count() % 2 == 1
@@ -18,7 +18,7 @@ pub fn covers(geometry: &Geometry, point: Vertex) -> bool {
 }
 
 /// The distance to the nearest point, line or ring of the geometry.
-pub fn to_edge(geometry: &Geometry, point: Vertex) -> f64 {
+pub(crate) fn to_edge(geometry: &Geometry, point: Vertex) -> f64 {
     let mut least = f64::INFINITY;
     geometry.for_each_path(&mut |path| {
         let nearest = segments(path)
@@ -30,7 +30,7 @@ pub fn to_edge(geometry: &Geometry, point: Vertex) -> f64 {
 }
 
 /// Zero inside an area.
-pub fn distance(geometry: &Geometry, point: Vertex) -> f64 {
+pub(crate) fn distance(geometry: &Geometry, point: Vertex) -> f64 {
     if covers(geometry, point) {
         0.0
     } else {
@@ -39,7 +39,7 @@ pub fn distance(geometry: &Geometry, point: Vertex) -> f64 {
 }
 
 /// How far inside an area the point is; zero outside.
-pub fn depth(geometry: &Geometry, point: Vertex) -> f64 {
+pub(crate) fn depth(geometry: &Geometry, point: Vertex) -> f64 {
     if covers(geometry, point) {
         to_edge(geometry, point)
     } else {
@@ -47,7 +47,7 @@ pub fn depth(geometry: &Geometry, point: Vertex) -> f64 {
     }
 }
 
-pub fn area(geometry: &Geometry) -> f64 {
+pub(crate) fn area(geometry: &Geometry) -> f64 {
     let size = |ring: &Vec<Vertex>| super::predicates::signed_area(ring).abs();
     geometry
         .polygons()
@@ -56,7 +56,7 @@ pub fn area(geometry: &Geometry) -> f64 {
         .sum()
 }
 
-pub fn to_geo(polygons: &[&Polygon]) -> geo::MultiPolygon {
+pub(crate) fn to_geo(polygons: &[&Polygon]) -> geo::MultiPolygon {
     let ring = |ring: &Vec<Vertex>| ring.iter().copied().map(coord).collect();
     let polygon = |rings: &&Polygon| {
         Some(geo::Polygon::new(
@@ -68,7 +68,7 @@ pub fn to_geo(polygons: &[&Polygon]) -> geo::MultiPolygon {
 }
 
 /// The area that two geometries have in common.
-pub fn overlap(one: &Geometry, other: &Geometry) -> f64 {
+pub(crate) fn overlap(one: &Geometry, other: &Geometry) -> f64 {
     use geo::{Area, BooleanOps};
     to_geo(&one.polygons())
         .intersection(&to_geo(&other.polygons()))
@@ -76,7 +76,7 @@ pub fn overlap(one: &Geometry, other: &Geometry) -> f64 {
 }
 
 /// A point well inside an area; for anything else, its middle vertex.
-pub fn inner_point(geometry: &Geometry) -> Option<Vertex> {
+pub(crate) fn inner_point(geometry: &Geometry) -> Option<Vertex> {
     let inside = to_geo(&geometry.polygons())
         .interior_point()
         .map(|point| Vertex::new(point.x(), point.y()));
@@ -91,7 +91,7 @@ pub fn inner_point(geometry: &Geometry) -> Option<Vertex> {
 
 /// The rings of an area, indexed for many questions.
 #[derive(Default)]
-pub struct Boundary {
+pub(crate) struct Boundary {
     /// Each with its ring, and how far along that ring it starts.
     segments: Vec<(Segment, usize, f64)>,
     lengths: Vec<f64>,
@@ -101,13 +101,13 @@ pub struct Boundary {
 
 /// A place on a boundary.
 #[derive(Clone, Copy, Debug)]
-pub struct Foot {
+pub(crate) struct Foot {
     pub ring: usize,
     pub along: f64,
 }
 
 impl Boundary {
-    pub fn of(area: &Geometry) -> Self {
+    pub(crate) fn of(area: &Geometry) -> Self {
         let mut boundary = Self {
             extent: area.bounds(),
             ..Self::default()
@@ -130,19 +130,19 @@ impl Boundary {
         }
     }
 
-    pub fn extent(&self) -> Bounds {
+    pub(crate) fn extent(&self) -> Bounds {
         self.extent
     }
 
-    pub fn length(&self, ring: usize) -> f64 {
+    pub(crate) fn length(&self, ring: usize) -> f64 {
         self.lengths[ring]
     }
 
-    pub fn may_meet(&self, window: Bounds) -> bool {
+    pub(crate) fn may_meet(&self, window: Bounds) -> bool {
         self.index.search(window).next().is_some()
     }
 
-    pub fn covers(&self, point: Vertex) -> bool {
+    pub(crate) fn covers(&self, point: Vertex) -> bool {
         let ray = Bounds {
             min: point.xy(),
             max: [self.extent.max[0], point.y],
@@ -156,13 +156,13 @@ impl Boundary {
     }
 
     /// Whether the short way from one place to a point on the boundary is the ring's own way.
-    pub fn runs_forward(&self, from: Foot, to: Vertex, reach: f64) -> Option<bool> {
+    pub(crate) fn runs_forward(&self, from: Foot, to: Vertex, reach: f64) -> Option<bool> {
         let (to, length) = (self.nearest(to, reach)?, self.length(from.ring));
         Some((to.along - from.along).rem_euclid(length) < length / 2.0)
     }
 
     /// The nearest place, if it is within reach.
-    pub fn nearest(&self, point: Vertex, reach: f64) -> Option<Foot> {
+    pub(crate) fn nearest(&self, point: Vertex, reach: f64) -> Option<Foot> {
         let near = self.index.search(Bounds::of([&point]).widened(reach));
         let gaps = near.map(|number| {
             (

@@ -13,7 +13,7 @@ use crate::model::{Bounds, Polygon, Vertex};
 /// Where a corner of one polygon lies on an edge of another, as when only one of two neighbours was split,
 /// the edge is given that corner. Corners within a tenth of `tolerance` become one. Edges that two polygons
 /// already share are left alone. Returns the numbers of the polygons that changed.
-pub fn share_corners(polygons: &mut [Polygon], tolerance: f64) -> Vec<usize> {
+pub(crate) fn share_corners(polygons: &mut [Polygon], tolerance: f64) -> Vec<usize> {
     let key = |[a, b]: [Vertex; 2]| [a.key().min(b.key()), a.key().max(b.key())];
     let mut uses: HashMap<_, usize> = HashMap::default();
     let edges = || polygons.iter().flatten().flat_map(|ring| segments(ring));
@@ -81,7 +81,7 @@ pub fn share_corners(polygons: &mut [Polygon], tolerance: f64) -> Vec<usize> {
 }
 
 /// All that the polygons cover or enclose.
-pub fn outline(polygons: &[&Polygon]) -> Vec<Polygon> {
+pub(crate) fn outline(polygons: &[&Polygon]) -> Vec<Polygon> {
     let partition = Partition::of(polygons);
     let rings: Vec<Vec<Vertex>> = if partition.is_set_aside.contains(&true) {
         let oriented = to_geo(polygons).orient(geo::orient::Direction::Default);

@@ -1,19 +1,19 @@
 //! Plane geometry that knows nothing of either format.
 
-pub mod area;
-pub mod composite;
-pub mod constraints;
-pub mod curves;
-pub mod embedding;
-pub mod flat;
+pub(crate) mod area;
+pub(crate) mod composite;
+pub(crate) mod constraints;
+pub(crate) mod curves;
+pub(crate) mod embedding;
+pub(crate) mod flat;
 #[cfg(feature = "fuzzing")]
-pub mod fuzzing;
+pub(crate) mod fuzzing;
 mod grouped;
-pub mod measure;
-pub mod mend;
-pub mod noding;
-pub mod pairs;
-pub mod partition;
-pub mod predicates;
+pub(crate) mod measure;
+pub(crate) mod mend;
+pub(crate) mod noding;
+pub(crate) mod pairs;
+pub(crate) mod partition;
+pub(crate) mod predicates;
 
-pub use grouped::Grouped;
+pub(crate) use grouped::Grouped;

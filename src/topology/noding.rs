@@ -10,7 +10,7 @@ use crate::model::{Bounds, Vertex};
 
 /// A point inside a segment that another segment touches or crosses.
 #[derive(Clone, Copy, Debug)]
-pub struct Cut {
+pub(crate) struct Cut {
     pub segment: usize,
     pub other: usize,
     pub at: Vertex,
@@ -19,7 +19,7 @@ pub struct Cut {
 }
 
 /// All cuts, by segment and then along it. `None` if there are so many that the input is a scribble.
-pub fn cuts(segments: &[Segment]) -> Option<Vec<Cut>> {
+pub(crate) fn cuts(segments: &[Segment]) -> Option<Vec<Cut>> {
     let most_cuts = 100_000 + 4 * segments.len();
     let mut tests_left = 10_000_000 + 200 * segments.len();
     let boxes: Vec<Bounds> = segments.iter().map(Bounds::of).collect();
@@ -90,12 +90,12 @@ fn crossing_point(first: Segment, second: Segment) -> Option<Vertex> {
 }
 
 /// Whether the cut is where a vertex of the other segment already was.
-pub fn is_at_vertex(cut: &Cut, segments: &[Segment]) -> bool {
+pub(crate) fn is_at_vertex(cut: &Cut, segments: &[Segment]) -> bool {
     segments[cut.other].iter().any(|end| end.coincides(cut.at))
 }
 
 /// Each segment's pieces, as the segment's number and the piece.
-pub fn split<'a>(
+pub(crate) fn split<'a>(
     segments: &'a [Segment],
     cuts: &'a [Cut],
 ) -> impl Iterator<Item = (usize, Segment)> + 'a {

@@ -12,11 +12,11 @@ const FEW: usize = 1024;
 
 /// An R-tree of numbered boxes.
 #[derive(Debug, Default)]
-pub struct BoxIndex(RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>);
+pub(crate) struct BoxIndex(RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>);
 
 impl BoxIndex {
     /// Boxes are numbered in the order given. Empty ones are never found.
-    pub fn new(boxes: impl IntoIterator<Item = Bounds>) -> Self {
+    pub(crate) fn new(boxes: impl IntoIterator<Item = Bounds>) -> Self {
         let entries = boxes
             .into_iter()
             .enumerate()
@@ -31,7 +31,7 @@ impl BoxIndex {
     }
 
     /// The numbers of the boxes that meet `window`, in no particular order.
-    pub fn search(&self, window: Bounds) -> impl Iterator<Item = usize> + '_ {
+    pub(crate) fn search(&self, window: Bounds) -> impl Iterator<Item = usize> + '_ {
         let envelope = (!window.is_empty()).then(|| window.envelope());
         envelope
             .into_iter()
@@ -41,7 +41,7 @@ impl BoxIndex {
 }
 
 /// Shows each pair of boxes that meet, once.
-pub fn meeting<B>(
+pub(crate) fn meeting<B>(
     boxes: &[Bounds],
     mut visit: impl FnMut(usize, usize) -> ControlFlow<B>,
 ) -> ControlFlow<B> {

@@ -11,7 +11,7 @@ use crate::model::{Polygon, Vertex};
 const MOST_ROUNDS: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Face {
+pub(crate) enum Face {
     Outside,
     /// Bounded, and covered by no polygon.
     Gap(u32),
@@ -19,7 +19,7 @@ pub enum Face {
 }
 
 #[derive(Clone, Debug)]
-pub struct Chain {
+pub(crate) struct Chain {
     pub vertices: Vec<Vertex>,
     /// Where it starts and ends.
     pub nodes: [u32; 2],
@@ -28,7 +28,7 @@ pub struct Chain {
 }
 
 #[derive(Debug, Default)]
-pub struct Partition {
+pub(crate) struct Partition {
     pub nodes: Vec<Vertex>,
     pub chains: Vec<Chain>,
     pub gap_count: usize,
@@ -37,7 +37,7 @@ pub struct Partition {
 }
 
 impl Partition {
-    pub fn of(polygons: &[&Polygon]) -> Self {
+    pub(crate) fn of(polygons: &[&Polygon]) -> Self {
         let mut is_set_aside: Vec<bool> = polygons
             .iter()
             .map(|rings| !is_well_formed(rings))

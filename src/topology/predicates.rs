@@ -1,13 +1,13 @@
 //! Exact tests on points, segments and rings.
 
-pub use geo::kernels::Orientation;
+pub(crate) use geo::kernels::Orientation;
 use geo::kernels::{Kernel, RobustKernel};
 
 use crate::model::{Bounds, Vertex};
 
-pub type Segment = [Vertex; 2];
+pub(crate) type Segment = [Vertex; 2];
 
-pub fn coord(vertex: Vertex) -> geo::Coord {
+pub(crate) fn coord(vertex: Vertex) -> geo::Coord {
     geo::Coord {
         x: vertex.x,
         y: vertex.y,
@@ -18,7 +18,7 @@ pub fn coord(vertex: Vertex) -> geo::Coord {
 ///
 /// A determinant that is far from zero needs no exact arithmetic, and no branch on its terms.
 #[inline]
-pub fn orientation(a: Vertex, b: Vertex, c: Vertex) -> Orientation {
+pub(crate) fn orientation(a: Vertex, b: Vertex, c: Vertex) -> Orientation {
     /// Above the most that rounding can add, as a share of the terms (Shewchuk, 1997).
     const ROUNDING: f64 = 4.0 * f64::EPSILON;
     let (left, right) = ((a.x - c.x) * (b.y - c.y), (a.y - c.y) * (b.x - c.x));
@@ -42,14 +42,14 @@ fn are_opposite(first: Orientation, second: Orientation) -> bool {
 }
 
 /// Whether the segments pass through each other, away from all four ends.
-pub fn cross([a, b]: Segment, [c, d]: Segment) -> bool {
+pub(crate) fn cross([a, b]: Segment, [c, d]: Segment) -> bool {
     are_opposite(orientation(a, b, c), orientation(a, b, d))
         && are_opposite(orientation(c, d, a), orientation(c, d, b))
 }
 
 /// Whether the segments have any point in common.
 #[inline]
-pub fn meet([a, b]: Segment, [c, d]: Segment) -> bool {
+pub(crate) fn meet([a, b]: Segment, [c, d]: Segment) -> bool {
     match [orientation(a, b, c), orientation(a, b, d)] {
         [Orientation::Collinear, Orientation::Collinear] => {
             Bounds::of(&[a, b]).intersects(Bounds::of(&[c, d]))
@@ -59,18 +59,18 @@ pub fn meet([a, b]: Segment, [c, d]: Segment) -> bool {
 }
 
 /// Whether `point` is on the segment, ends included.
-pub fn lies_on(point: Vertex, segment: Segment) -> bool {
+pub(crate) fn lies_on(point: Vertex, segment: Segment) -> bool {
     Bounds::of(&segment).contains(Bounds::of([&point]))
         && orientation(segment[0], segment[1], point) == Orientation::Collinear
 }
 
 /// Whether `point` is on the segment, ends excluded.
-pub fn lies_within(point: Vertex, segment: Segment) -> bool {
+pub(crate) fn lies_within(point: Vertex, segment: Segment) -> bool {
     !point.coincides(segment[0]) && !point.coincides(segment[1]) && lies_on(point, segment)
 }
 
 /// Whether a ray going east from `point` passes through the segment, counting a shared end once.
-pub fn ray_crosses(point: Vertex, [a, b]: Segment) -> bool {
+pub(crate) fn ray_crosses(point: Vertex, [a, b]: Segment) -> bool {
     let side = if a.y < b.y {
         Orientation::CounterClockwise
     } else {
@@ -79,12 +79,12 @@ pub fn ray_crosses(point: Vertex, [a, b]: Segment) -> bool {
     (a.y > point.y) != (b.y > point.y) && orientation(a, b, point) == side
 }
 
-pub fn segments(path: &[Vertex]) -> impl Iterator<Item = Segment> + '_ {
+pub(crate) fn segments(path: &[Vertex]) -> impl Iterator<Item = Segment> + '_ {
     path.windows(2).map(|pair| [pair[0], pair[1]])
 }
 
 /// Whether `point` is inside the closed ring. On the ring itself, the answer may be either.
-pub fn encloses(ring: &[Vertex], point: Vertex) -> bool {
+pub(crate) fn encloses(ring: &[Vertex], point: Vertex) -> bool {
     segments(ring)
         .filter(|&segment| ray_crosses(point, segment))
         .count()
@@ -94,7 +94,7 @@ pub fn encloses(ring: &[Vertex], point: Vertex) -> bool {
 
 /// The winding of a closed ring that neither crosses itself nor repeats a vertex in a row. Unlike the sign of
 /// its area, this is exact for the thinnest sliver.
-pub fn is_counter_clockwise(ring: &[Vertex]) -> bool {
+pub(crate) fn is_counter_clockwise(ring: &[Vertex]) -> bool {
     let count = ring.len() - 1;
     let corner = (0..count)
         .min_by(|&a, &b| ring[a].sweep_order(ring[b]))
@@ -107,7 +107,7 @@ pub fn is_counter_clockwise(ring: &[Vertex]) -> bool {
 }
 
 /// Positive for a counter-clockwise ring.
-pub fn signed_area(ring: &[Vertex]) -> f64 {
+pub(crate) fn signed_area(ring: &[Vertex]) -> f64 {
     let Some(origin) = ring.first() else {
         return 0.0;
     };
@@ -117,7 +117,7 @@ pub fn signed_area(ring: &[Vertex]) -> f64 {
 }
 
 /// The point of the segment that is nearest to `point`.
-pub fn nearest_on(point: Vertex, [a, b]: Segment) -> Vertex {
+pub(crate) fn nearest_on(point: Vertex, [a, b]: Segment) -> Vertex {
     let (dx, dy) = (b.x - a.x, b.y - a.y);
     let along = ((point.x - a.x) * dx + (point.y - a.y) * dy) / (dx * dx + dy * dy);
     if along > 0.0 {

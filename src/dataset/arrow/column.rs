@@ -12,7 +12,7 @@ use super::Source;
 use crate::dataset::Row;
 use crate::model::{Date, Field, FieldSubtype, FieldType, Schema, Value, hex_bytes, list_items};
 
-pub struct Column {
+pub(crate) struct Column {
     source: Source,
     builder: Builder,
 }
@@ -31,7 +31,7 @@ enum Builder {
 }
 
 impl Column {
-    pub fn new(source: Source, schema: &Schema) -> Self {
+    pub(crate) fn new(source: Source, schema: &Schema) -> Self {
         let builder = match source {
             #[cfg(feature = "plugin")]
             Source::Fid => Builder::Int64(Int64Builder::new()),
@@ -42,7 +42,7 @@ impl Column {
     }
 
     /// Returns the number of bytes of text or geometry that it took.
-    pub fn push(&mut self, row: &Row<'_>) -> usize {
+    pub(crate) fn push(&mut self, row: &Row<'_>) -> usize {
         let value = match (self.source, &mut self.builder) {
             #[cfg(feature = "plugin")]
             (Source::Fid, _) => Value::Integer(row.fid as i64),
@@ -57,7 +57,7 @@ impl Column {
         value.text().map_or(0, str::len)
     }
 
-    pub fn finish(self) -> ArrayRef {
+    pub(crate) fn finish(self) -> ArrayRef {
         match self.builder {
             Builder::Boolean(mut values) => Arc::new(values.finish()),
             Builder::Int32(mut values) => Arc::new(values.finish()),

@@ -5,7 +5,7 @@ mod stream;
 
 use arrow_array::ArrayRef;
 
-pub use stream::Stream;
+pub(crate) use stream::Stream;
 
 use super::Cursor;
 use crate::diag::Result;
@@ -16,20 +16,20 @@ const MAX_BYTES: usize = 1 << 26;
 
 /// Where a column of the batch comes from.
 #[derive(Clone, Copy, Debug)]
-pub enum Source {
+pub(crate) enum Source {
     #[cfg(feature = "plugin")]
     Fid,
     Field(usize),
     Geometry,
 }
 
-pub struct Columns {
+pub(crate) struct Columns {
     pub arrays: Vec<ArrayRef>,
     pub rows: usize,
 }
 
 /// The next rows, or `None` at the end of the layer.
-pub fn next_batch(
+pub(crate) fn next_batch(
     cursor: &mut Cursor,
     sources: &[Source],
     max_rows: usize,

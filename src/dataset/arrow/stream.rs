@@ -12,14 +12,14 @@ use crate::model::{Crs, Schema, unique_name};
 
 const MAX_ROWS: usize = 65_536;
 
-pub struct Stream {
+pub(crate) struct Stream {
     cursor: Cursor,
     sources: Vec<Source>,
     schema: SchemaRef,
 }
 
 impl Stream {
-    pub fn new(layer: Arc<Layer>) -> Self {
+    pub(crate) fn new(layer: Arc<Layer>) -> Self {
         let schema = &layer.schema;
         let mut sources: Vec<Source> = (0..schema.fields.len()).map(Source::Field).collect();
         if schema.geometry.is_some() {

@@ -10,7 +10,7 @@ use crate::edigeo::record::{Descriptor, Pointer, Source, Tag, shown};
 use crate::edigeo::standard::{self, CLASSES, Nature};
 
 /// The KND of each primitive of the SCD, and its attributes, by id.
-pub type Primitives<'a> = HashMap<&'a [u8], (&'a str, Vec<&'a [u8]>)>;
+pub(crate) type Primitives<'a> = HashMap<&'a [u8], (&'a str, Vec<&'a [u8]>)>;
 
 pub(super) fn check<'a>(
     lot: &Lot<'a>,

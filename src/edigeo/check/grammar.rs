@@ -86,14 +86,14 @@ static RULES: LazyLock<Vec<(Tag, Vec<Rule>)>> = LazyLock::new(|| {
         .collect()
 });
 
-pub struct Grammar<'a> {
+pub(crate) struct Grammar<'a> {
     file: &'a Source,
     /// The file declares plain ASCII, and has not yet been told that it oversteps it.
     is_ascii: bool,
 }
 
 impl<'a> Grammar<'a> {
-    pub fn new(file: &'a Source) -> Self {
+    pub(crate) fn new(file: &'a Source) -> Self {
         Self {
             file,
             is_ascii: memchr::memmem::find(

@@ -75,11 +75,11 @@ impl<'r> Report<'r> {
     }
 }
 
-pub fn exchange(thf: &Source, header: &Header<'_>, findings: &mut Findings) {
+pub(crate) fn exchange(thf: &Source, header: &Header<'_>, findings: &mut Findings) {
     header::exchange(thf, header, &mut Report::new(findings));
 }
 
-pub fn lot<'a>(
+pub(crate) fn lot<'a>(
     lot: &Lot<'a>,
     files: &'a [Source],
     identity: &Identity,

@@ -11,7 +11,7 @@ use crate::edigeo::options::OpenOptions;
 use crate::edigeo::sheet::StoredSheet;
 use crate::model::{Domain, GeometryKind, Relationship, Table};
 
-pub fn dataset(
+pub(crate) fn dataset(
     mut sheets: Vec<StoredSheet>,
     additions: Vec<Table>,
     mut remarks: Vec<Finding>,

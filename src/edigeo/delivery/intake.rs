@@ -16,14 +16,14 @@ use crate::edigeo::sheet::StoredSheet;
 use crate::model::{Crs, Domain, Relationship, Schema, Table};
 
 /// A stored sheet, and its border if edges are to be matched.
-pub struct Taken {
+pub(crate) struct Taken {
     pub sheet: StoredSheet,
     pub border: Option<Border>,
 }
 
 /// What became of one exchange, or of something that gave none.
 #[derive(Default)]
-pub struct Outcome {
+pub(crate) struct Outcome {
     pub label: String,
     pub sheets: Vec<Taken>,
     /// Those that belong to no stored sheet.
@@ -51,7 +51,7 @@ impl<T: Eq + Hash> Shared<T> {
     }
 }
 
-pub struct Intake<'a> {
+pub(crate) struct Intake<'a> {
     host: &'a dyn Host,
     store: &'a Store,
     options: &'a OpenOptions,
@@ -64,7 +64,7 @@ pub struct Intake<'a> {
 }
 
 impl<'a> Intake<'a> {
-    pub fn new(options: &'a OpenOptions, host: &'a dyn Host, store: &'a Store) -> Self {
+    pub(crate) fn new(options: &'a OpenOptions, host: &'a dyn Host, store: &'a Store) -> Self {
         Self {
             host,
             store,
@@ -78,11 +78,11 @@ impl<'a> Intake<'a> {
     }
 
     /// The metadata on which all sheets agree.
-    pub fn common_metadata(&self) -> Vec<(String, String)> {
+    pub(crate) fn common_metadata(&self) -> Vec<(String, String)> {
         lock(&self.metadata).take().unwrap_or_default()
     }
 
-    pub fn take(&self, found: Found) -> Result<Outcome> {
+    pub(crate) fn take(&self, found: Found) -> Result<Outcome> {
         let (exchange, archive_fault) = match found {
             Found::Exchange(exchange, fault) => (exchange, fault),
             Found::Fault(finding) => {

@@ -26,7 +26,7 @@ const MOST_NAMESAKES: usize = 8;
 type Position = (usize, usize, usize);
 
 /// Takes the sheets of one scope.
-pub fn merge(sheets: &mut [StoredSheet], store: &Store) -> Result<Vec<Finding>> {
+pub(crate) fn merge(sheets: &mut [StoredSheet], store: &Store) -> Result<Vec<Finding>> {
     let mut merger = Merger {
         repeated: repeated_uids(sheets)?,
         ..Merger::default()

@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-pub use survey::is_marker;
+pub(crate) use survey::is_marker;
 
 use super::edges::{self, EdgeMatch};
 use super::options::OpenOptions;
@@ -27,13 +27,13 @@ use intake::{Intake, Outcome, Taken};
 use survey::Survey;
 use unpack::Found;
 
-pub struct Sheets {
+pub(crate) struct Sheets {
     survey: Survey,
     options: OpenOptions,
 }
 
 impl Sheets {
-    pub fn survey(
+    pub(crate) fn survey(
         target: &Target,
         options: OpenOptions,
         host: &dyn Host,

@@ -11,17 +11,17 @@ use crate::storage::archive::{Container, SNIFF_BYTES, has_archive_name};
 use crate::storage::{FileSystem, file_name, has_suffix, is_clutter};
 
 /// Whether the name is that of a THF, of a VEC that has perhaps lost its THF, or of a published archive.
-pub fn is_marker(name: &str) -> bool {
+pub(crate) fn is_marker(name: &str) -> bool {
     is_thf(name) || has_suffix(name, "S1.VEC") || (is_named_edigeo(name) && has_archive_name(name))
 }
 
-pub fn is_named_edigeo(name: &str) -> bool {
+pub(crate) fn is_named_edigeo(name: &str) -> bool {
     name.get(..7)
         .is_some_and(|start| start.eq_ignore_ascii_case("edigeo-"))
 }
 
 /// A file on the file system.
-pub struct Input {
+pub(crate) struct Input {
     pub path: PathBuf,
     /// Its path within the dataset. Empty for an archive that is the dataset.
     pub label: String,
@@ -29,7 +29,7 @@ pub struct Input {
 }
 
 #[derive(Default)]
-pub struct Survey {
+pub(crate) struct Survey {
     pub root: PathBuf,
     pub thfs: Vec<Input>,
     pub archives: Vec<Input>,
@@ -39,7 +39,7 @@ pub struct Survey {
 }
 
 impl Survey {
-    pub fn of(
+    pub(crate) fn of(
         target: &Target,
         files: &dyn FileSystem,
         limits: &Limits,

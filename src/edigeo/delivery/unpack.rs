@@ -18,7 +18,7 @@ const LARGE_ARCHIVE: u64 = 4 << 20;
 /// Exchanges wait for this many bytes to follow them, so that a checksum can still condemn them.
 const PROBATION_BYTES: usize = 16 << 20;
 
-pub enum Found {
+pub(crate) enum Found {
     /// With the fault of the archive that it came from, if any.
     Exchange(Exchange, Option<Finding>),
     /// Something that gave no exchange.
@@ -34,7 +34,7 @@ enum Job {
 }
 
 /// Calls `take` for all that is found, on several threads. Also returns the files that were used.
-pub fn each_exchange<R: Send>(
+pub(crate) fn each_exchange<R: Send>(
     survey: Survey,
     host: &dyn Host,
     limits: &Limits,

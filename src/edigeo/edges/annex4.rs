@@ -4,7 +4,7 @@ use crate::model::Vertex;
 
 /// What the annex needs to know of a sheet.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Survey {
+pub(crate) struct Survey {
     /// The denominator of its original scale.
     pub scale: f64,
     /// False for a plan that was only renovated by updating.
@@ -13,7 +13,7 @@ pub struct Survey {
 
 impl Survey {
     /// From `EOR`, `QUPL` and `COPL`. The two codes often disagree, and either can mark a plan as updated.
-    pub fn of(scale: Option<f64>, quality: &str, method: &str) -> Option<Self> {
+    pub(crate) fn of(scale: Option<f64>, quality: &str, method: &str) -> Option<Self> {
         let is_known = !(quality.is_empty() && method.is_empty());
         let scale = scale.filter(|scale| is_known && (1.0..=1e6).contains(scale))?;
         Some(Self {
@@ -25,12 +25,12 @@ impl Survey {
     }
 
     /// How far a point may move, in metres (2.1).
-    pub fn tolerance(self) -> f64 {
+    pub(crate) fn tolerance(self) -> f64 {
         self.scale * if self.is_regular { 0.0007 } else { 0.001 }
     }
 
     /// How much the area of a parcel may change, in square metres (2.3).
-    pub fn area_tolerance(self, area: f64) -> f64 {
+    pub(crate) fn area_tolerance(self, area: f64) -> f64 {
         let allowance = if self.is_regular { 0.0 } else { 0.02 * area };
         allowance + (self.scale.powi(2) / 1_543_210.0 * area + area.powi(2) * 1e-6).sqrt()
     }
@@ -38,7 +38,7 @@ impl Survey {
 
 /// Some positions that become one, by their places in the input.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Agreement {
+pub(crate) struct Agreement {
     pub members: Vec<usize>,
     pub at: Vertex,
 }
@@ -47,7 +47,7 @@ pub struct Agreement {
 const SLACK: f64 = 1e-7;
 
 /// Every position is in one agreement, if only with itself. `factor` is 2 on public land (2.2), else 1.
-pub fn reconcile(positions: &[(Vertex, Survey)], factor: f64) -> Vec<Agreement> {
+pub(crate) fn reconcile(positions: &[(Vertex, Survey)], factor: f64) -> Vec<Agreement> {
     let (regular, updated): (Vec<usize>, Vec<usize>) =
         (0..positions.len()).partition(|&rank| positions[rank].1.is_regular);
     let mut agreements = among_like(positions, regular, factor);
@@ -111,7 +111,7 @@ fn among_like(
 }
 
 /// The most that two positions may be apart.
-pub fn pair_tolerance(one: Survey, other: Survey) -> f64 {
+pub(crate) fn pair_tolerance(one: Survey, other: Survey) -> f64 {
     match (one.is_regular, other.is_regular) {
         (true, false) => other.tolerance(),
         (false, true) => one.tolerance(),

@@ -11,10 +11,10 @@ use crate::topology::measure::{Boundary, Foot};
 use crate::topology::pairs::BoxIndex;
 
 /// A point this near a line, in metres, is on it: §7.5 keeps other points 10 cm away.
-pub const ON_LINE: f64 = 0.05;
+pub(crate) const ON_LINE: f64 = 0.05;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Point {
+pub(crate) struct Point {
     pub at: Vertex,
     /// Where it is along the outline.
     pub foot: Foot,
@@ -24,7 +24,7 @@ pub struct Point {
 }
 
 #[derive(Default)]
-pub struct Border {
+pub(crate) struct Border {
     /// `None` for a sheet that cannot take part, which then has no points.
     pub survey: Option<Survey>,
     pub outline: Boundary,
@@ -35,7 +35,7 @@ pub struct Border {
 }
 
 impl Border {
-    pub fn of(tables: &[Table]) -> Option<Self> {
+    pub(crate) fn of(tables: &[Table]) -> Option<Self> {
         let sheet = tables
             .iter()
             .find(|table| class_of(&table.schema) == SHEET)
@@ -94,7 +94,7 @@ impl Border {
     }
 
     /// The nearest corner within reach.
-    pub fn corner_near(&self, at: Vertex, reach: f64) -> Option<usize> {
+    pub(crate) fn corner_near(&self, at: Vertex, reach: f64) -> Option<usize> {
         let near = self.index.search(Bounds::of([&at]).widened(reach));
         let gaps = near
             .map(|number| (self.points[number].at.distance(at), number))

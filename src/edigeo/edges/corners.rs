@@ -11,9 +11,9 @@ use crate::topology::pairs::BoxIndex;
 const REACH: f64 = 4.0;
 
 /// A sheet, and a point of its border.
-pub type Member = (usize, usize);
+pub(crate) type Member = (usize, usize);
 
-pub struct Corner {
+pub(crate) struct Corner {
     /// From different sheets, in their order.
     pub members: Vec<Member>,
     pub at: Vertex,
@@ -25,7 +25,7 @@ pub struct Corner {
 }
 
 /// Also gives each sheet's neighbours.
-pub fn find(borders: &[Border]) -> (Vec<Corner>, Vec<Vec<usize>>) {
+pub(crate) fn find(borders: &[Border]) -> (Vec<Corner>, Vec<Vec<usize>>) {
     let extent = |border: &Border| {
         border.survey.map_or(Bounds::EMPTY, |survey| {
             border.outline.extent().widened(REACH * survey.tolerance())

@@ -8,7 +8,7 @@ mod border;
 mod corners;
 mod moves;
 
-pub use border::Border;
+pub(crate) use border::Border;
 
 use crate::dataset::{Store, choice};
 use crate::diag::{Code, Finding, Result};
@@ -30,7 +30,7 @@ choice! {
 }
 
 /// Returns the `EDGE_MATCHES` layer.
-pub fn run(
+pub(crate) fn run(
     sheets: &mut [StoredSheet],
     borders: &[Border],
     mode: EdgeMatch,

@@ -32,7 +32,7 @@ struct Move {
 }
 
 /// For each sheet, by where each point starts.
-pub struct Moves(Vec<HashMap<Key, Move>>);
+pub(crate) struct Moves(Vec<HashMap<Key, Move>>);
 
 /// A polygon of a sheet whose border moves, or of a neighbour.
 struct Shape {
@@ -166,7 +166,7 @@ impl Moves {
         commune.filter(|&other| !self.0[other].is_empty()).collect()
     }
 
-    pub fn apply(&self, sheets: &mut [StoredSheet], store: &Store) -> Result<()> {
+    pub(crate) fn apply(&self, sheets: &mut [StoredSheet], store: &Store) -> Result<()> {
         for sheet in 0..sheets.len() {
             let around = self.around(sheets, sheet);
             let extent = Bounds::of(self.0[sheet].values().map(|found| &found.to)).widened(100.0);
@@ -275,7 +275,7 @@ fn shapes(
 }
 
 /// Refusing one move can undo what made another harmless, so this goes on until nothing more is refused.
-pub fn settle(
+pub(crate) fn settle(
     corners: &mut [Corner],
     borders: &[Border],
     neighbours: &[Vec<usize>],

@@ -16,7 +16,7 @@ pub(super) struct Label<'l, 'a> {
 }
 
 impl<'l, 'a> Label<'l, 'a> {
-    pub fn of(lot: &'l Lot<'a>, number: usize, findings: &mut Findings) -> Self {
+    pub(crate) fn of(lot: &'l Lot<'a>, number: usize, findings: &mut Findings) -> Self {
         let object = &lot.elements.objects[number];
         let owner = lot.graph.owners[number].map(|owner| &lot.elements.objects[owner as usize]);
         let mut label = Self {

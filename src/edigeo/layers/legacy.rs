@@ -16,7 +16,7 @@ use crate::model::{Contents, Field, FieldType, GeometryKind, GeometryType, Schem
 
 /// That driver's configuration options.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct LegacyOptions {
+pub(crate) struct LegacyOptions {
     pub has_label_layers: bool,
     pub font_size_factor: f64,
     pub has_font_family: bool,
@@ -24,13 +24,13 @@ pub struct LegacyOptions {
     pub sorts_for_qgis: bool,
 }
 
-pub fn is_legacy_name(layer: &str) -> bool {
+pub(crate) fn is_legacy_name(layer: &str) -> bool {
     let name = layer.to_ascii_uppercase();
     name.trim_end_matches(LABEL_SUFFIX).ends_with("_ID") || name == LABEL_CLASS
 }
 
 /// Sorts layers as that driver does for QGIS. The copies of labels all rank last, and keep their order.
-pub fn legacy_rank(schema: &Schema) -> (usize, &str) {
+pub(crate) fn legacy_rank(schema: &Schema) -> (usize, &str) {
     const FIRST: [&str; 7] = [
         "COMMUNE_id",
         "LIEUDIT_id",
@@ -55,7 +55,7 @@ pub fn legacy_rank(schema: &Schema) -> (usize, &str) {
 }
 
 /// In the order of the SCD.
-pub fn legacy(
+pub(crate) fn legacy(
     lot: &Lot<'_>,
     shapes: &Shapes,
     options: LegacyOptions,

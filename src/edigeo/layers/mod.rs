@@ -7,8 +7,8 @@ mod relations;
 mod shapes;
 mod style;
 
-pub use legacy::{LegacyOptions, is_legacy_name, legacy, legacy_rank};
-pub use shapes::shapes;
+pub(crate) use legacy::{LegacyOptions, is_legacy_name, legacy, legacy_rank};
+pub(crate) use shapes::shapes;
 
 use super::identity::Identity;
 use super::lot::Lot;
@@ -23,7 +23,7 @@ use crate::model::{
 use crate::topology::Grouped;
 
 /// One entry for each object of the lot.
-pub type Shapes = [Option<Geometry>];
+pub(crate) type Shapes = [Option<Geometry>];
 
 /// What the builders of the tables share.
 struct Context<'c, 'a> {
@@ -41,7 +41,7 @@ struct Context<'c, 'a> {
 }
 
 /// The layers of the `PCI` schema.
-pub fn pci(
+pub(crate) fn pci(
     lot: &Lot<'_>,
     identity: &Identity,
     shapes: &Shapes,

@@ -13,7 +13,11 @@ use crate::topology::composite::{self, Descent};
 const GAP_TOLERANCE: f64 = 0.1;
 
 /// The geometry of each object, or `None` with a finding that says why.
-pub fn shapes(lot: &Lot<'_>, limits: &Limits, findings: &mut Findings) -> Vec<Option<Geometry>> {
+pub(crate) fn shapes(
+    lot: &Lot<'_>,
+    limits: &Limits,
+    findings: &mut Findings,
+) -> Vec<Option<Geometry>> {
     let mut builder = Builder {
         lot,
         findings,

@@ -11,7 +11,7 @@ use crate::edigeo::record::{
 use crate::edigeo::standard::{self, Nature};
 
 /// Definitions of one kind, found by id.
-pub struct Definitions<'a, T> {
+pub(crate) struct Definitions<'a, T> {
     items: Vec<T>,
     numbers: HashMap<Id<'a>, u32>,
 }
@@ -35,12 +35,12 @@ impl<T> std::ops::Deref for Definitions<'_, T> {
 
 impl<'a, T> Definitions<'a, T> {
     #[inline(always)]
-    pub fn number(&self, id: &[u8]) -> Option<u32> {
+    pub(crate) fn number(&self, id: &[u8]) -> Option<u32> {
         self.numbers.get(&Id::new(id)).copied()
     }
 
     /// If the id is taken, it keeps its first meaning.
-    pub fn add(&mut self, id: &'a [u8], item: T) -> u32 {
+    pub(crate) fn add(&mut self, id: &'a [u8], item: T) -> u32 {
         *self.numbers.entry(Id::new(id)).or_insert_with(|| {
             self.items.push(item);
             self.items.len() as u32 - 1
@@ -49,7 +49,7 @@ impl<'a, T> Definitions<'a, T> {
 }
 
 #[derive(Clone, Default)]
-pub struct Attribute<'a> {
+pub(crate) struct Attribute<'a> {
     pub id: &'a str,
     /// Its LAB in the DIC.
     pub code: &'a str,
@@ -62,7 +62,7 @@ pub struct Attribute<'a> {
     pub place: Option<Place<'a>>,
 }
 
-pub struct Class<'a> {
+pub(crate) struct Class<'a> {
     pub id: &'a str,
     /// The name of its layer.
     pub name: &'a str,
@@ -74,7 +74,7 @@ pub struct Class<'a> {
 }
 
 #[derive(Default)]
-pub struct Relation<'a> {
+pub(crate) struct Relation<'a> {
     pub id: &'a str,
     pub code: &'a str,
     /// The KND of a construction relation; `None` for a semantic one.
@@ -85,7 +85,7 @@ pub struct Relation<'a> {
 }
 
 #[derive(Default)]
-pub struct Catalog<'a> {
+pub(crate) struct Catalog<'a> {
     pub attributes: Definitions<'a, Attribute<'a>>,
     pub classes: Definitions<'a, Class<'a>>,
     pub relations: Definitions<'a, Relation<'a>>,
@@ -97,7 +97,7 @@ pub struct Catalog<'a> {
 type Dictionary<'a> = HashMap<(Tag, &'a [u8]), Attribute<'a>>;
 
 impl<'a> Catalog<'a> {
-    pub fn read(
+    pub(crate) fn read(
         dictionary: Option<&'a Source>,
         schema: Option<&'a Source>,
         findings: &mut Findings,
@@ -293,7 +293,7 @@ fn read_dictionary<'a>(file: &'a Source, findings: &mut Findings) -> Dictionary<
 
 impl<'a> Attribute<'a> {
     /// An attribute known only by its id, and the format of one of its values.
-    pub fn undeclared(id: &'a str, format: u8) -> Self {
+    pub(crate) fn undeclared(id: &'a str, format: u8) -> Self {
         let code = id
             .strip_suffix("_id")
             .or(id.strip_prefix("ID_S_ATT_"))
@@ -308,7 +308,7 @@ impl<'a> Attribute<'a> {
 }
 
 impl<'a> Class<'a> {
-    pub fn new(id: &'a str, code: &'a str) -> Self {
+    pub(crate) fn new(id: &'a str, code: &'a str) -> Self {
         let name = id
             .strip_suffix("_id")
             .filter(|name| !name.is_empty())
@@ -336,7 +336,7 @@ impl<'a> Class<'a> {
     }
 
     /// Whether it is the standard's class of this name.
-    pub fn is(&self, name: &str) -> bool {
+    pub(crate) fn is(&self, name: &str) -> bool {
         self.standard.is_some_and(|class| class.name == name)
     }
 }

@@ -4,14 +4,14 @@ use std::ops::Range;
 
 use foldhash::HashMap;
 
-pub use super::quality::Dates;
+pub(crate) use super::quality::Dates;
 use crate::diag::{Code, Finding, Message};
 use crate::edigeo::record::{Id, Place, Tag};
 use crate::edigeo::standard::Nature;
 use crate::model::{Value, Vertex};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Kind {
+pub(crate) enum Kind {
     Node,
     Arc,
     Face,
@@ -19,7 +19,7 @@ pub enum Kind {
 }
 
 impl Kind {
-    pub fn from_tag(tag: &Tag) -> Option<Self> {
+    pub(crate) fn from_tag(tag: &Tag) -> Option<Self> {
         match tag {
             b"PNO" => Some(Self::Node),
             b"PAR" => Some(Self::Arc),
@@ -30,7 +30,7 @@ impl Kind {
     }
 
     /// The nature of an object that is made of these.
-    pub fn builds(self) -> Nature {
+    pub(crate) fn builds(self) -> Nature {
         match self {
             Self::Node => Nature::Point,
             Self::Arc => Nature::Line,
@@ -42,13 +42,13 @@ impl Kind {
 
 /// An element, by its position in the list of its kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct ElementRef {
+pub(crate) struct ElementRef {
     pub kind: Kind,
     pub number: u32,
 }
 
 /// A node, an arc or a face.
-pub struct Primitive<'a> {
+pub(crate) struct Primitive<'a> {
     pub id: &'a [u8],
     pub place: Place<'a>,
     pub subset: u32,
@@ -58,7 +58,7 @@ pub struct Primitive<'a> {
     pub style: u8,
 }
 
-pub struct Object<'a> {
+pub(crate) struct Object<'a> {
     pub id: &'a str,
     /// The id, made unique in the lot.
     pub key: &'a str,
@@ -70,12 +70,12 @@ pub struct Object<'a> {
 }
 
 impl Object<'_> {
-    pub fn finding(&self, code: Code, message: impl Into<Message>) -> Finding {
+    pub(crate) fn finding(&self, code: Code, message: impl Into<Message>) -> Finding {
         self.place.finding(code, message).about(self.key)
     }
 }
 
-pub struct Link<'a> {
+pub(crate) struct Link<'a> {
     pub id: &'a [u8],
     pub place: Place<'a>,
     pub relation: u32,
@@ -83,7 +83,7 @@ pub struct Link<'a> {
     pub values: Range<u32>,
 }
 
-pub struct Member<'a> {
+pub(crate) struct Member<'a> {
     pub pointer: &'a [u8],
     pub offset: u32,
     /// SNS is M: the arc is used backwards.
@@ -92,17 +92,17 @@ pub struct Member<'a> {
     pub target: Option<ElementRef>,
 }
 
-pub struct AttributeValue<'a> {
+pub(crate) struct AttributeValue<'a> {
     pub attribute: u32,
     pub offset: u32,
     pub value: Value<'a>,
 }
 
 /// The elements of one subset, by kind and id.
-pub type Index<'a> = [HashMap<Id<'a>, u32>; 4];
+pub(crate) type Index<'a> = [HashMap<Id<'a>, u32>; 4];
 
 #[derive(Default)]
-pub struct Elements<'a> {
+pub(crate) struct Elements<'a> {
     pub nodes: Vec<Primitive<'a>>,
     pub arcs: Vec<Primitive<'a>>,
     pub faces: Vec<Primitive<'a>>,
@@ -124,15 +124,15 @@ fn slice<'s, T>(items: &'s [T], range: &Range<u32>) -> &'s [T] {
 }
 
 impl<'a> Elements<'a> {
-    pub fn vertices_of(&self, primitive: &Primitive<'_>) -> &[Vertex] {
+    pub(crate) fn vertices_of(&self, primitive: &Primitive<'_>) -> &[Vertex] {
         slice(&self.vertices, &primitive.vertices)
     }
 
-    pub fn values_in(&self, range: &Range<u32>) -> &[AttributeValue<'a>] {
+    pub(crate) fn values_in(&self, range: &Range<u32>) -> &[AttributeValue<'a>] {
         slice(&self.values, range)
     }
 
-    pub fn members_of(&self, link: &Link<'_>) -> &[Member<'a>] {
+    pub(crate) fn members_of(&self, link: &Link<'_>) -> &[Member<'a>] {
         slice(&self.members, &link.members)
     }
 }

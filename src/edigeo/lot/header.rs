@@ -5,15 +5,15 @@ use crate::edigeo::record::{Descriptor, Descriptors, Place, Record, Source, Tag,
 use crate::model::Date;
 
 /// A record's name, such as `THF_AUT`, and its value.
-pub type Metadata = Vec<(String, String)>;
+pub(crate) type Metadata = Vec<(String, String)>;
 
-pub struct Header<'a> {
+pub(crate) struct Header<'a> {
     pub lots: Vec<LotHeader<'a>>,
     pub date: Option<Date>,
     pub metadata: Metadata,
 }
 
-pub struct LotHeader<'a> {
+pub(crate) struct LotHeader<'a> {
     pub id: &'a str,
     pub name: &'a str,
     pub place: Place<'a>,
@@ -27,7 +27,7 @@ pub struct LotHeader<'a> {
 }
 
 /// One file of a lot.
-pub struct Subset<'a> {
+pub(crate) struct Subset<'a> {
     /// The two characters that end the file's name.
     pub name: &'a str,
     /// What pointers call it.
@@ -37,7 +37,7 @@ pub struct Subset<'a> {
 }
 
 impl<'a> Header<'a> {
-    pub fn read(thf: &'a Source, findings: &mut Findings) -> Self {
+    pub(crate) fn read(thf: &'a Source, findings: &mut Findings) -> Self {
         let mut header = Self {
             lots: Vec::new(),
             date: None,
@@ -181,7 +181,7 @@ impl<'a> LotHeader<'a> {
         }
     }
 
-    pub fn subsets(&self) -> impl Iterator<Item = &Subset<'a>> {
+    pub(crate) fn subsets(&self) -> impl Iterator<Item = &Subset<'a>> {
         [
             &self.general,
             &self.reference,
@@ -196,7 +196,7 @@ impl<'a> LotHeader<'a> {
 }
 
 /// The non-empty values of a descriptor, each under `prefix` and its record's name.
-pub fn metadata(
+pub(crate) fn metadata(
     prefix: &str,
     descriptor: &Descriptor<'_, '_>,
     is_wanted: impl Fn(&Tag) -> bool,
@@ -216,7 +216,7 @@ pub fn metadata(
 }
 
 /// A descriptor of a type that its file cannot hold. It may be an object whose type is garbled.
-pub fn misplaced(descriptor: &Descriptor<'_, '_>) -> Finding {
+pub(crate) fn misplaced(descriptor: &Descriptor<'_, '_>) -> Finding {
     let (kind, id) = (shown(&descriptor.kind), descriptor.id_text());
     let message =
         format!("{id} is of type {kind}, which does not belong in this file, so it is ignored");

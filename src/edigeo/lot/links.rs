@@ -12,7 +12,7 @@ use crate::topology::Grouped;
 
 /// A primitive of an object, or a member of a complex one.
 #[derive(Clone, Copy, Debug)]
-pub struct Part {
+pub(crate) struct Part {
     pub element: ElementRef,
     pub is_reversed: bool,
     pub link: u32,
@@ -20,14 +20,14 @@ pub struct Part {
 
 /// One row of a semantic relation, or of the composition of a complex object.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Association {
+pub(crate) struct Association {
     pub relation: u32,
     pub child: u32,
     pub parent: u32,
     pub link: u32,
 }
 
-pub struct Graph {
+pub(crate) struct Graph {
     /// For each object.
     pub parts: Grouped<Part>,
     /// For each face, its arcs: twice an arc that has it on both sides.
@@ -41,7 +41,7 @@ pub struct Graph {
 }
 
 impl Graph {
-    pub fn resolve<'a>(
+    pub(crate) fn resolve<'a>(
         lot: &LotHeader<'a>,
         elements: &Elements<'a>,
         catalog: &Catalog<'a>,
@@ -100,7 +100,7 @@ impl Graph {
         }
     }
 
-    pub fn is_incomplete(&self, element: ElementRef) -> bool {
+    pub(crate) fn is_incomplete(&self, element: ElementRef) -> bool {
         self.incomplete.binary_search(&element).is_ok()
     }
 }

@@ -1,11 +1,11 @@
 //! One lot: its files parsed, and the references between them followed.
 
-pub mod catalog;
-pub mod elements;
-pub mod header;
-pub mod links;
+pub(crate) mod catalog;
+pub(crate) mod elements;
+pub(crate) mod header;
+pub(crate) mod links;
 mod quality;
-pub mod setting;
+pub(crate) mod setting;
 mod vector;
 
 use super::record::Source;
@@ -20,7 +20,7 @@ use links::Graph;
 use quality::Quality;
 use setting::Setting;
 
-pub struct Lot<'a> {
+pub(crate) struct Lot<'a> {
     pub header: &'a LotHeader<'a>,
     pub setting: Setting<'a>,
     pub catalog: Catalog<'a>,
@@ -31,7 +31,7 @@ pub struct Lot<'a> {
 }
 
 /// The file of a subset, whatever the case of its name.
-pub fn find_file<'a>(files: &'a [Source], name: &str) -> Option<&'a Source> {
+pub(crate) fn find_file<'a>(files: &'a [Source], name: &str) -> Option<&'a Source> {
     let exact = files.iter().find(|file| file.name() == name);
     exact.or_else(|| {
         files
@@ -42,7 +42,7 @@ pub fn find_file<'a>(files: &'a [Source], name: &str) -> Option<&'a Source> {
 
 impl<'a> Lot<'a> {
     /// Reads all that can be read. What is lost is in `findings`, marked as damage.
-    pub fn read(
+    pub(crate) fn read(
         exchange: &Header<'a>,
         header: &'a LotHeader<'a>,
         files: &'a [Source],
@@ -109,12 +109,15 @@ impl<'a> Lot<'a> {
         }
     }
 
-    pub fn class(&self, object: &Object<'_>) -> &Class<'a> {
+    pub(crate) fn class(&self, object: &Object<'_>) -> &Class<'a> {
         &self.catalog.classes[object.class as usize]
     }
 
     /// The objects of a class of the standard, with their numbers.
-    pub fn objects_of(&self, name: &'static str) -> impl Iterator<Item = (usize, &Object<'a>)> {
+    pub(crate) fn objects_of(
+        &self,
+        name: &'static str,
+    ) -> impl Iterator<Item = (usize, &Object<'a>)> {
         let classes = (0..self.catalog.classes.len())
             .filter(move |&class| self.catalog.classes[class].is(name));
         let numbers = classes
@@ -124,7 +127,7 @@ impl<'a> Lot<'a> {
     }
 
     /// An object's value for the attribute with this DIC code.
-    pub fn value(&self, object: &Object<'_>, code: &str) -> Value<'a> {
+    pub(crate) fn value(&self, object: &Object<'_>, code: &str) -> Value<'a> {
         let values = self.elements.values_in(&object.values);
         let found = values
             .iter()
@@ -133,7 +136,7 @@ impl<'a> Lot<'a> {
     }
 
     /// The class's nature, or else the one that the object's primitives suggest.
-    pub fn nature(&self, object: usize) -> Option<Nature> {
+    pub(crate) fn nature(&self, object: usize) -> Option<Nature> {
         let suggested = || {
             self.graph
                 .parts

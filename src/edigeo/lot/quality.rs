@@ -7,19 +7,19 @@ use crate::edigeo::record::{Ahead, Descriptors, Id, Record, Source, shown};
 use crate::model::Date;
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Dates {
+pub(crate) struct Dates {
     pub created: Option<Date>,
     pub updated: Option<Date>,
 }
 
-pub struct Quality<'a> {
+pub(crate) struct Quality<'a> {
     pub dates: HashMap<Id<'a>, Dates>,
     /// Whether the file is there and whole, so that a reference which it lacks is news.
     pub is_complete: bool,
 }
 
 impl<'a> Quality<'a> {
-    pub fn read(file: Option<&'a Source>, findings: &mut Findings) -> Self {
+    pub(crate) fn read(file: Option<&'a Source>, findings: &mut Findings) -> Self {
         /// A little less than a real QUP descriptor takes.
         const BYTES_EACH: usize = 160;
         let Some(file) = file else {

@@ -7,7 +7,7 @@ use crate::edigeo::standard::epsg_of;
 use crate::model::Crs;
 
 #[derive(Default)]
-pub struct Setting<'a> {
+pub(crate) struct Setting<'a> {
     /// The REL code.
     pub reference: &'a str,
     pub crs: Option<Crs>,
@@ -18,7 +18,7 @@ pub struct Setting<'a> {
 }
 
 impl<'a> Setting<'a> {
-    pub fn read(
+    pub(crate) fn read(
         general: Option<&'a Source>,
         reference: Option<&'a Source>,
         lot: Place<'a>,
@@ -94,14 +94,14 @@ impl<'a> Setting<'a> {
         place
     }
 
-    pub fn structure(&self, subset: &str) -> Option<usize> {
+    pub(crate) fn structure(&self, subset: &str) -> Option<usize> {
         self.structures
             .iter()
             .find(|(id, _)| *id == subset)
             .and_then(|&(_, structure)| structure)
     }
 
-    pub fn is_raster(&self, subset: &str) -> bool {
+    pub(crate) fn is_raster(&self, subset: &str) -> bool {
         matches!(self.structure(subset), Some(4 | 5))
     }
 }

@@ -4,7 +4,7 @@ use super::{Charset, HEADER_BYTES, Record, Source, Tag};
 use crate::model::Vertex;
 
 /// Reads on through a file for a caller that knows which records to expect. It reports nothing.
-pub struct Ahead<'a> {
+pub(crate) struct Ahead<'a> {
     pub source: &'a Source,
     pub(super) lines: Lines<'a>,
     pub(super) charset: Charset,
@@ -13,7 +13,7 @@ pub struct Ahead<'a> {
 impl<'a> Ahead<'a> {
     /// Takes the next record if it is sound and has this name.
     #[inline(always)]
-    pub fn record(&mut self, name: &Tag) -> Option<Record<'a>> {
+    pub(crate) fn record(&mut self, name: &Tag) -> Option<Record<'a>> {
         self.lines.starts_with(name).then_some(())?;
         let (offset, header, value) = self.lines.next_if_sound()?;
         Some(Record {
@@ -26,7 +26,7 @@ impl<'a> Ahead<'a> {
 
     /// As [`Self::record`], for one that may follow a TEXT record which declares Latin-1.
     #[inline(always)]
-    pub fn text_record(&mut self, name: &Tag) -> Option<Record<'a>> {
+    pub(crate) fn text_record(&mut self, name: &Tag) -> Option<Record<'a>> {
         let charset = self
             .line(b"TEXT 06:8859-1")
             .map_or(self.charset, |()| Charset::LATIN);
@@ -38,20 +38,20 @@ impl<'a> Ahead<'a> {
 
     /// Takes the next record if it is the same as an earlier one.
     #[inline(always)]
-    pub fn again(&mut self, earlier: &Record<'_>) -> Option<()> {
+    pub(crate) fn again(&mut self, earlier: &Record<'_>) -> Option<()> {
         self.lines.take_exactly(earlier.header, earlier.value)
     }
 
     /// Passes a record of the same name as `likely`, whatever its value.
     #[inline(always)]
-    pub fn skip<const N: usize>(&mut self, likely: &[u8; N]) -> Option<()> {
+    pub(crate) fn skip<const N: usize>(&mut self, likely: &[u8; N]) -> Option<()> {
         self.line(likely)
             .or_else(|| self.record(likely.first_chunk()?).map(drop))
     }
 
     /// Takes the next record if it is a position without a height.
     #[inline(always)]
-    pub fn flat_position(&mut self) -> Option<Vertex> {
+    pub(crate) fn flat_position(&mut self) -> Option<Vertex> {
         self.lines.starts_with(b"CORCC").then_some(())?;
         let plain = self.lines.take_read(|text: &[u8; 2 * PLAIN_BYTES]| {
             let (x, first) = plain_decimal(text.first_chunk()?)?;
@@ -73,7 +73,10 @@ impl<'a> Ahead<'a> {
 
     /// Takes the next record if it has just this header, and three capitals.
     #[inline(always)]
-    pub fn of_three_bytes(&mut self, header: &'static [u8; HEADER_BYTES]) -> Option<Record<'a>> {
+    pub(crate) fn of_three_bytes(
+        &mut self,
+        header: &'static [u8; HEADER_BYTES],
+    ) -> Option<Record<'a>> {
         let (offset, line) = self.lines.take_fixed::<{ HEADER_BYTES + 3 }>(|line| {
             line.first_chunk() == Some(header)
                 && line[HEADER_BYTES..].iter().all(u8::is_ascii_uppercase)
@@ -88,7 +91,7 @@ impl<'a> Ahead<'a> {
 
     /// Takes the next line if it is just this.
     #[inline(always)]
-    pub fn line<const N: usize>(&mut self, line: &[u8; N]) -> Option<()> {
+    pub(crate) fn line<const N: usize>(&mut self, line: &[u8; N]) -> Option<()> {
         self.lines.take_fixed(|found| found == line).map(drop)
     }
 }

@@ -6,7 +6,7 @@ use crate::diag::{Code, Findings, Severity};
 
 /// An RTY record and those that follow it.
 #[derive(Clone, Copy)]
-pub struct Descriptor<'r, 'a> {
+pub(crate) struct Descriptor<'r, 'a> {
     pub kind: Tag,
     pub id: &'a [u8],
     pub place: Place<'a>,
@@ -17,28 +17,31 @@ pub struct Descriptor<'r, 'a> {
 }
 
 impl<'r, 'a> Descriptor<'r, 'a> {
-    pub fn all(&self, name: &'static Tag) -> impl Iterator<Item = &'r Record<'a>> + use<'r, 'a> {
+    pub(crate) fn all(
+        &self,
+        name: &'static Tag,
+    ) -> impl Iterator<Item = &'r Record<'a>> + use<'r, 'a> {
         self.records
             .iter()
             .filter(move |record| record.name() == name)
     }
 
-    pub fn find(&self, name: &'static Tag) -> Option<&'r Record<'a>> {
+    pub(crate) fn find(&self, name: &'static Tag) -> Option<&'r Record<'a>> {
         self.all(name).next()
     }
 
     /// The trimmed value of a record; empty if there is none.
-    pub fn text(&self, name: &'static Tag) -> &'a str {
+    pub(crate) fn text(&self, name: &'static Tag) -> &'a str {
         self.find(name)
             .map_or("", |record| self.place.source.text(record).trim())
     }
 
-    pub fn id_text(&self) -> &'a str {
+    pub(crate) fn id_text(&self) -> &'a str {
         self.place.source.decode(self.id, Charset::LATIN)
     }
 }
 
-pub struct Descriptors<'a> {
+pub(crate) struct Descriptors<'a> {
     source: &'a Source,
     lines: Lines<'a>,
     records: Vec<Record<'a>>,
@@ -53,7 +56,7 @@ pub struct Descriptors<'a> {
 }
 
 impl<'a> Descriptors<'a> {
-    pub fn new(source: &'a Source) -> Self {
+    pub(crate) fn new(source: &'a Source) -> Self {
         Self {
             source,
             lines: Lines::new(source.bytes()),
@@ -67,7 +70,7 @@ impl<'a> Descriptors<'a> {
         }
     }
 
-    pub fn next(&mut self, findings: &mut Findings) -> Option<Descriptor<'_, 'a>> {
+    pub(crate) fn next(&mut self, findings: &mut Findings) -> Option<Descriptor<'_, 'a>> {
         while !self.has_ended {
             self.gather(findings);
             match &self.records[..] {
@@ -105,7 +108,7 @@ impl<'a> Descriptors<'a> {
     /// Offers `read` the kind of the next descriptor, and the records after its RID. If it takes them all,
     /// returns what it made of them. Otherwise nothing is consumed.
     #[inline(always)]
-    pub fn next_if<T>(
+    pub(crate) fn next_if<T>(
         &mut self,
         read: impl FnOnce(&Tag, &mut Ahead<'a>) -> Option<T>,
     ) -> Option<(Descriptor<'a, 'a>, T)> {

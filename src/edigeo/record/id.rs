@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 /// Nearly all ids have 16 bytes or fewer. Those are compared and hashed as two numbers, without a call
 /// to `memcmp` or a visit to the distant line of the file that defined them.
 #[derive(Clone, Copy, Debug)]
-pub struct Id<'a> {
+pub(crate) struct Id<'a> {
     /// The first and the last bytes, which may overlap.
     ends: [u64; 2],
     bytes: &'a [u8],
@@ -15,7 +15,7 @@ const SHORT: usize = 16;
 
 impl<'a> Id<'a> {
     #[inline(always)]
-    pub fn new(bytes: &'a [u8]) -> Self {
+    pub(crate) fn new(bytes: &'a [u8]) -> Self {
         let ends = if let Some((first, last)) = bytes.first_chunk().zip(bytes.last_chunk()) {
             [*first, *last].map(u64::from_le_bytes)
         } else if let Some((first, last)) = bytes.first_chunk().zip(bytes.last_chunk()) {

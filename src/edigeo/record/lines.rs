@@ -9,13 +9,13 @@ const VECTORS: usize = 5;
 
 /// The non-empty lines of a text, with their offsets.
 #[derive(Clone, Copy)]
-pub struct Lines<'a> {
+pub(crate) struct Lines<'a> {
     rest: &'a [u8],
     length: usize,
 }
 
 impl<'a> Lines<'a> {
-    pub fn new(text: &'a [u8]) -> Self {
+    pub(crate) fn new(text: &'a [u8]) -> Self {
         Self {
             rest: text,
             length: text.len(),
@@ -27,7 +27,7 @@ impl<'a> Lines<'a> {
     /// Going by that length, the processor can run ahead to the next record while this one is still being
     /// searched for a stray line end. Lines average 22 bytes, too few for `memchr` to pay its way.
     #[inline(always)]
-    pub fn next_if_sound(&mut self) -> Option<(usize, &'a [u8; HEADER_BYTES], &'a [u8])> {
+    pub(crate) fn next_if_sound(&mut self) -> Option<(usize, &'a [u8; HEADER_BYTES], &'a [u8])> {
         let window: &'a [u8; 16 * VECTORS + 4] = self.rest.first_chunk()?;
         let header = window.first_chunk()?;
         let end = HEADER_BYTES + declared_length(header)?;
@@ -40,13 +40,13 @@ impl<'a> Lines<'a> {
     }
 
     #[inline(always)]
-    pub fn starts_with<const N: usize>(&self, start: &[u8; N]) -> bool {
+    pub(crate) fn starts_with<const N: usize>(&self, start: &[u8; N]) -> bool {
         self.rest.first_chunk() == Some(start)
     }
 
     /// Takes the next line if it is just this header and this value.
     #[inline(always)]
-    pub fn take_exactly(&mut self, header: &[u8; HEADER_BYTES], value: &[u8]) -> Option<()> {
+    pub(crate) fn take_exactly(&mut self, header: &[u8; HEADER_BYTES], value: &[u8]) -> Option<()> {
         let (_, rest) = self
             .rest
             .split_first_chunk()
@@ -58,7 +58,7 @@ impl<'a> Lines<'a> {
 
     /// Shows `read` the `N` bytes after the next header. Takes the line if `read` accounts for its whole value.
     #[inline(always)]
-    pub fn take_read<const N: usize, T>(
+    pub(crate) fn take_read<const N: usize, T>(
         &mut self,
         read: impl FnOnce(&'a [u8; N]) -> Option<(T, usize)>,
     ) -> Option<T> {
@@ -72,7 +72,7 @@ impl<'a> Lines<'a> {
 
     /// Takes the next line, with its offset, if it has `N` bytes and they are wanted.
     #[inline(always)]
-    pub fn take_fixed<const N: usize>(
+    pub(crate) fn take_fixed<const N: usize>(
         &mut self,
         is_wanted: impl FnOnce(&[u8; N]) -> bool,
     ) -> Option<(usize, &'a [u8; N])> {
@@ -109,7 +109,7 @@ impl<'a> Iterator for Lines<'a> {
 }
 
 #[inline(always)]
-pub fn declared_length(header: &[u8; HEADER_BYTES]) -> Option<usize> {
+pub(crate) fn declared_length(header: &[u8; HEADER_BYTES]) -> Option<usize> {
     let (tens, units) = (header[5].wrapping_sub(b'0'), header[6].wrapping_sub(b'0'));
     (tens < 10 && units < 10 && header[7] == b':')
         .then(|| usize::from(tens) * 10 + usize::from(units))

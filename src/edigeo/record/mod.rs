@@ -10,27 +10,27 @@ mod pointer;
 mod source;
 #[cfg(test)]
 mod tests;
-pub mod writer;
+pub(crate) mod writer;
 
-pub use ahead::Ahead;
-pub use charset::Charset;
-pub use descriptors::{Descriptor, Descriptors};
-pub use id::Id;
-pub use pointer::{Pointer, PointerSplitter};
-pub use source::{Place, Source, announced_name};
+pub(crate) use ahead::Ahead;
+pub(crate) use charset::Charset;
+pub(crate) use descriptors::{Descriptor, Descriptors};
+pub(crate) use id::Id;
+pub(crate) use pointer::{Pointer, PointerSplitter};
+pub(crate) use source::{Place, Source, announced_name};
 
 use crate::model::Vertex;
 use number::leading_number;
 
 /// Name, nature, format, length and colon.
-pub const HEADER_BYTES: usize = 8;
+pub(crate) const HEADER_BYTES: usize = 8;
 
 /// The name of a record, or the type of a descriptor.
-pub type Tag = [u8; 3];
+pub(crate) type Tag = [u8; 3];
 
 /// One logical record, its continuations joined.
 #[derive(Clone, Copy, Debug)]
-pub struct Record<'a> {
+pub(crate) struct Record<'a> {
     pub value: &'a [u8],
     header: &'a [u8; HEADER_BYTES],
     pub charset: Charset,
@@ -40,46 +40,46 @@ pub struct Record<'a> {
 
 impl Record<'_> {
     #[inline]
-    pub fn name(&self) -> &Tag {
+    pub(crate) fn name(&self) -> &Tag {
         self.header
             .first_chunk()
             .expect("a header is longer than a name")
     }
 
-    pub fn nature(&self) -> u8 {
+    pub(crate) fn nature(&self) -> u8 {
         self.header[3]
     }
 
     /// That of the value on its first line, as declared.
-    pub fn line_length(&self) -> usize {
+    pub(crate) fn line_length(&self) -> usize {
         lines::declared_length(self.header).unwrap_or(0)
     }
 
-    pub fn format(&self) -> u8 {
+    pub(crate) fn format(&self) -> u8 {
         self.header[4]
     }
 
     #[inline]
-    pub fn count(&self) -> Option<usize> {
+    pub(crate) fn count(&self) -> Option<usize> {
         match self.value {
             &[digit @ b'0'..=b'9'] => Some(usize::from(digit - b'0')),
             digits => std::str::from_utf8(digits.trim_ascii()).ok()?.parse().ok(),
         }
     }
 
-    pub fn integer(&self) -> Option<i64> {
+    pub(crate) fn integer(&self) -> Option<i64> {
         std::str::from_utf8(self.value.trim_ascii())
             .ok()?
             .parse()
             .ok()
     }
 
-    pub fn real(&self) -> Option<f64> {
+    pub(crate) fn real(&self) -> Option<f64> {
         let whole = leading_number(self.value).filter(|(_, rest)| rest.trim_ascii().is_empty());
         whole.map(|(real, _)| real).filter(|real| real.is_finite())
     }
 
-    pub fn tag(&self) -> Option<Tag> {
+    pub(crate) fn tag(&self) -> Option<Tag> {
         self.value
             .try_into()
             .or_else(|_| self.value.trim_ascii().try_into())
@@ -87,7 +87,7 @@ impl Record<'_> {
     }
 
     /// Reads `x;y;` or `x;y;z;`, and says which it was.
-    pub fn coordinates(&self) -> Option<(Vertex, bool)> {
+    pub(crate) fn coordinates(&self) -> Option<(Vertex, bool)> {
         let mut rest = self.value;
         let (x, y) = (take_number(&mut rest)?, take_number(&mut rest)?);
         let has_z = !matches!(rest, [] | [b';']);
@@ -114,7 +114,7 @@ fn take_number(rest: &mut &[u8]) -> Option<f64> {
 }
 
 /// Bytes of a file, as text for a message.
-pub fn shown(bytes: &[u8]) -> String {
+pub(crate) fn shown(bytes: &[u8]) -> String {
     const LONGEST: usize = 120;
     let (text, _) =
         encoding_rs::WINDOWS_1252.decode_without_bom_handling(&bytes[..bytes.len().min(LONGEST)]);

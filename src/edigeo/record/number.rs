@@ -1,11 +1,11 @@
 //! Decimal numbers, correctly rounded.
 
 /// The most that [`plain_decimal`] looks at: a sign, eight digits, a point, eight more and a semicolon.
-pub const PLAIN_BYTES: usize = 19;
+pub(crate) const PLAIN_BYTES: usize = 19;
 
 /// The number at the start of `text`, and what follows it.
 #[inline]
-pub fn leading_number(text: &[u8]) -> Option<(f64, &[u8])> {
+pub(crate) fn leading_number(text: &[u8]) -> Option<(f64, &[u8])> {
     let text = text.trim_ascii_start();
     fast_float2::parse_partial(text)
         .ok()
@@ -16,7 +16,7 @@ pub fn leading_number(text: &[u8]) -> Option<(f64, &[u8])> {
 ///
 /// Up to 15 digits and a power of ten are both exact as doubles, so their quotient is correctly rounded.
 #[inline(always)]
-pub fn plain_decimal(text: &[u8; PLAIN_BYTES]) -> Option<(f64, usize)> {
+pub(crate) fn plain_decimal(text: &[u8; PLAIN_BYTES]) -> Option<(f64, usize)> {
     const POWERS: [i64; 9] = [
         1,
         10,

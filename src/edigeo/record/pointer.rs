@@ -2,7 +2,7 @@ use super::Tag;
 
 /// A reference to a descriptor: `EDAB01;SeTOP_1;PAR;Arc_6`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Pointer<'a> {
+pub(crate) struct Pointer<'a> {
     pub lot: &'a [u8],
     pub subset: &'a [u8],
     pub kind: Tag,
@@ -10,21 +10,21 @@ pub struct Pointer<'a> {
 }
 
 impl<'a> Pointer<'a> {
-    pub fn parse(value: &'a [u8]) -> Option<Self> {
+    pub(crate) fn parse(value: &'a [u8]) -> Option<Self> {
         PointerSplitter::default().split(value)
     }
 }
 
 /// Splits pointers without searching them, as long as each has its semicolons where the last one had.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct PointerSplitter {
+pub(crate) struct PointerSplitter {
     first: usize,
     second: usize,
 }
 
 impl PointerSplitter {
     #[inline]
-    pub fn split<'a>(&mut self, value: &'a [u8]) -> Option<Pointer<'a>> {
+    pub(crate) fn split<'a>(&mut self, value: &'a [u8]) -> Option<Pointer<'a>> {
         self.split_as_before(value).or_else(|| {
             let mut semicolons = memchr::memchr_iter(b';', value);
             (self.first, self.second) = (semicolons.next()?, semicolons.next()?);

@@ -9,7 +9,7 @@ use crate::diag::{Code, Finding, Message};
 use crate::storage::split_folder;
 
 /// One file of an exchange, in memory. All that is parsed from it borrows from it.
-pub struct Source {
+pub(crate) struct Source {
     /// Its path, as findings give it.
     pub label: String,
     bytes: Vec<u8>,
@@ -21,7 +21,7 @@ pub struct Source {
 }
 
 impl Source {
-    pub fn new(label: String, bytes: Vec<u8>, charset: Option<Charset>) -> Self {
+    pub(crate) fn new(label: String, bytes: Vec<u8>, charset: Option<Charset>) -> Self {
         let (bytes, forced_charset) = match unicode_to_utf8(&bytes) {
             Some(utf8) => (utf8.into_owned(), Some(Charset::UTF_8)),
             None => (bytes, charset),
@@ -36,24 +36,24 @@ impl Source {
         }
     }
 
-    pub fn name(&self) -> &str {
+    pub(crate) fn name(&self) -> &str {
         split_folder(&self.label).1
     }
 
-    pub fn bytes(&self) -> &[u8] {
+    pub(crate) fn bytes(&self) -> &[u8] {
         &self.bytes
     }
 
-    pub fn keep(&self, bytes: &[u8]) -> &[u8] {
+    pub(crate) fn keep(&self, bytes: &[u8]) -> &[u8] {
         self.arena.alloc_slice_copy(bytes)
     }
 
-    pub fn keep_text(&self, text: &str) -> &str {
+    pub(crate) fn keep_text(&self, text: &str) -> &str {
         self.arena.alloc_str(text)
     }
 
     #[inline]
-    pub fn text<'a>(&'a self, record: &Record<'a>) -> &'a str {
+    pub(crate) fn text<'a>(&'a self, record: &Record<'a>) -> &'a str {
         // Only text may use a national set: ids, codes and numbers are always IRV.
         self.decode(
             record.value,
@@ -66,7 +66,7 @@ impl Source {
     }
 
     #[inline]
-    pub fn decode<'a>(&'a self, bytes: &'a [u8], declared: Charset) -> &'a str {
+    pub(crate) fn decode<'a>(&'a self, bytes: &'a [u8], declared: Charset) -> &'a str {
         // Only ASCII is borrowed.
         if let Cow::Borrowed(text) = encoding_rs::mem::decode_latin1(bytes)
             && self.forced_charset.unwrap_or(declared) != Charset::French646
@@ -90,13 +90,13 @@ impl Source {
         }
     }
 
-    pub fn is_utf8(&self) -> bool {
+    pub(crate) fn is_utf8(&self) -> bool {
         *self
             .is_utf8
             .get_or_init(|| std::str::from_utf8(&self.bytes).is_ok())
     }
 
-    pub fn at(&self, offset: u32) -> Place<'_> {
+    pub(crate) fn at(&self, offset: u32) -> Place<'_> {
         Place {
             source: self,
             offset,
@@ -135,7 +135,7 @@ fn unicode_to_utf8(bytes: &[u8]) -> Option<Cow<'_, [u8]>> {
 }
 
 /// The file name in the BOM record, if `head` is the start of an EDIGÉO file.
-pub fn announced_name(head: &[u8]) -> Option<String> {
+pub(crate) fn announced_name(head: &[u8]) -> Option<String> {
     let text = unicode_to_utf8(head).unwrap_or(Cow::Borrowed(head));
     let line = text
         .trim_ascii_start()
@@ -147,26 +147,26 @@ pub fn announced_name(head: &[u8]) -> Option<String> {
 
 /// A line of a file.
 #[derive(Clone, Copy)]
-pub struct Place<'a> {
+pub(crate) struct Place<'a> {
     pub source: &'a Source,
     pub offset: u32,
 }
 
 impl Place<'_> {
-    pub fn finding(self, code: Code, message: impl Into<Message>) -> Finding {
+    pub(crate) fn finding(self, code: Code, message: impl Into<Message>) -> Finding {
         self.locate(Finding::new(code, message))
     }
 
-    pub fn locate(self, finding: Finding) -> Finding {
+    pub(crate) fn locate(self, finding: Finding) -> Finding {
         finding.in_file(&self.source.label).at_line(self.line())
     }
 
-    pub fn line(self) -> u64 {
+    pub(crate) fn line(self) -> u64 {
         self.source.line_of(self.offset)
     }
 
     /// Another line of the same file.
-    pub fn with(self, record: &Record<'_>) -> Self {
+    pub(crate) fn with(self, record: &Record<'_>) -> Self {
         Self {
             offset: record.offset,
             ..self

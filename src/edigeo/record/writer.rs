@@ -6,12 +6,12 @@ use crate::model::Vertex;
 use crate::storage::File;
 
 /// With its header, a line is at most 80 bytes.
-pub const LONGEST_VALUE: usize = 72;
+pub(crate) const LONGEST_VALUE: usize = 72;
 
 /// The bytes that stand for this text, or the first character that has none.
 ///
 /// They are those of Windows-1252, which is Latin-1 and a few more. A control character could end the record.
-pub fn encode(text: &str) -> Result<std::borrow::Cow<'_, [u8]>, char> {
+pub(crate) fn encode(text: &str) -> Result<std::borrow::Cow<'_, [u8]>, char> {
     let is_unfit = |character: &char| {
         (character.is_ascii_control() && *character != '\t')
             || (!character.is_ascii()
@@ -25,11 +25,11 @@ pub fn encode(text: &str) -> Result<std::borrow::Cow<'_, [u8]>, char> {
 }
 
 /// With a sign and a point, and the fewest digits that give it back.
-pub fn real(number: f64) -> String {
+pub(crate) fn real(number: f64) -> String {
     format!("{number:+}{}", if number.fract() == 0.0 { "." } else { "" })
 }
 
-pub struct Writer<'w> {
+pub(crate) struct Writer<'w> {
     name: String,
     lot: &'w str,
     bytes: Vec<u8>,
@@ -38,7 +38,7 @@ pub struct Writer<'w> {
 }
 
 impl<'w> Writer<'w> {
-    pub fn new(name: String, lot: &'w str) -> Self {
+    pub(crate) fn new(name: String, lot: &'w str) -> Self {
         let mut writer = Self {
             name: name.clone(),
             lot,
@@ -49,7 +49,7 @@ impl<'w> Writer<'w> {
         writer
     }
 
-    pub fn descriptor(&mut self, kind: &str, id: &str) -> &mut Self {
+    pub(crate) fn descriptor(&mut self, kind: &str, id: &str) -> &mut Self {
         self.bytes.extend(b"\r\n");
         self.put("RTYSA", kind).put("RIDSA", id);
         self.bytes.extend(b"\r\n");
@@ -57,7 +57,7 @@ impl<'w> Writer<'w> {
     }
 
     /// `head` is the name, the nature and the format. The value holds no control character.
-    pub fn put(&mut self, head: &str, value: impl AsRef<[u8]>) -> &mut Self {
+    pub(crate) fn put(&mut self, head: &str, value: impl AsRef<[u8]>) -> &mut Self {
         let (mut head, mut rest) = (head, value.as_ref());
         loop {
             let piece;
@@ -77,16 +77,16 @@ impl<'w> Writer<'w> {
         }
     }
 
-    pub fn empty(&mut self, heads: &[&str]) -> &mut Self {
+    pub(crate) fn empty(&mut self, heads: &[&str]) -> &mut Self {
         heads.iter().fold(self, |writer, head| writer.put(head, ""))
     }
 
-    pub fn count(&mut self, head: &str, count: usize) -> &mut Self {
+    pub(crate) fn count(&mut self, head: &str, count: usize) -> &mut Self {
         self.put(head, itoa::Buffer::new().format(count))
     }
 
     /// The text must be one that [`encode`] takes.
-    pub fn text(&mut self, head: &str, text: &str) -> &mut Self {
+    pub(crate) fn text(&mut self, head: &str, text: &str) -> &mut Self {
         let bytes = encode(text).expect("text is checked when it is taken from the source");
         if head == "ATVST" || !text.is_ascii() {
             self.put("TEXT ", "8859-1");
@@ -94,7 +94,7 @@ impl<'w> Writer<'w> {
         self.put(head, bytes)
     }
 
-    pub fn pointer(&mut self, head: &str, subset: &str, kind: &str, id: &str) -> &mut Self {
+    pub(crate) fn pointer(&mut self, head: &str, subset: &str, kind: &str, id: &str) -> &mut Self {
         let lot = self.lot;
         self.compose(head, |value| {
             [lot, ";", subset, ";", kind, ";", id]
@@ -103,7 +103,7 @@ impl<'w> Writer<'w> {
         })
     }
 
-    pub fn position(&mut self, head: &str, vertex: Vertex, has_z: bool) -> &mut Self {
+    pub(crate) fn position(&mut self, head: &str, vertex: Vertex, has_z: bool) -> &mut Self {
         self.compose(head, |value| {
             for number in [vertex.x, vertex.y, vertex.z]
                 .into_iter()
@@ -136,7 +136,7 @@ impl<'w> Writer<'w> {
         self
     }
 
-    pub fn finish(mut self) -> File {
+    pub(crate) fn finish(mut self) -> File {
         self.bytes.extend(b"\r\n");
         self.put("EOMT ", "");
         File {

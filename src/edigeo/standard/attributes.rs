@@ -1,7 +1,7 @@
 //! The attributes of chapter 8, and their code lists.
 
 #[derive(Debug)]
-pub struct Attribute {
+pub(crate) struct Attribute {
     pub code: &'static str,
     /// The format letter of its values.
     pub format: u8,
@@ -11,14 +11,14 @@ pub struct Attribute {
 }
 
 impl Attribute {
-    pub fn coded(code: &str) -> Option<&'static Self> {
+    pub(crate) fn coded(code: &str) -> Option<&'static Self> {
         ATTRIBUTES
             .iter()
             .chain(LABEL_ATTRIBUTES)
             .find(|attribute| attribute.code == code)
     }
 
-    pub fn meaning(&self, code: &str) -> Option<&'static str> {
+    pub(crate) fn meaning(&self, code: &str) -> Option<&'static str> {
         self.codes
             .iter()
             .find(|(known, _)| *known == code)
@@ -27,7 +27,7 @@ impl Attribute {
 }
 
 /// What the SCD calls the attribute with this code.
-pub fn attribute_id(code: &str) -> String {
+pub(crate) fn attribute_id(code: &str) -> String {
     if is_label_attribute(code) {
         format!("ID_S_ATT_{code}")
     } else {
@@ -35,7 +35,7 @@ pub fn attribute_id(code: &str) -> String {
     }
 }
 
-pub fn is_label_attribute(code: &str) -> bool {
+pub(crate) fn is_label_attribute(code: &str) -> bool {
     LABEL_ATTRIBUTES
         .iter()
         .any(|attribute| attribute.code == code)

@@ -4,7 +4,7 @@ use crate::edigeo::fields;
 
 /// The KND of a class in the SCD.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Nature {
+pub(crate) enum Nature {
     Point,
     Line,
     Area,
@@ -12,10 +12,10 @@ pub enum Nature {
 }
 
 impl Nature {
-    pub const ALL: [Self; 4] = [Self::Point, Self::Line, Self::Area, Self::Complex];
+    pub(crate) const ALL: [Self; 4] = [Self::Point, Self::Line, Self::Area, Self::Complex];
 
     /// For a message.
-    pub fn description(self) -> &'static str {
+    pub(crate) fn description(self) -> &'static str {
         match self {
             Self::Point => "a point",
             Self::Line => "a line",
@@ -24,7 +24,7 @@ impl Nature {
         }
     }
 
-    pub fn code(self) -> &'static str {
+    pub(crate) fn code(self) -> &'static str {
         match self {
             Self::Point => "PCT",
             Self::Line => "LIN",
@@ -35,7 +35,7 @@ impl Nature {
 }
 
 #[derive(Debug)]
-pub struct Class {
+pub(crate) struct Class {
     /// The layer's name.
     pub name: &'static str,
     /// Its code in the CNIG nomenclature.
@@ -52,7 +52,7 @@ pub struct Class {
 }
 
 #[derive(Debug)]
-pub struct ClassAttribute {
+pub(crate) struct ClassAttribute {
     pub code: &'static str,
     pub alias: &'static str,
     pub is_required: bool,
@@ -66,7 +66,7 @@ impl Class {
     }
 
     /// The class with this CNIG code, if only one has it.
-    pub fn coded(code: &str) -> Option<&'static Self> {
+    pub(crate) fn coded(code: &str) -> Option<&'static Self> {
         let mut matching = CLASSES.iter().filter(|class| class.code == code);
         matching.next().filter(|_| matching.next().is_none())
     }
@@ -90,7 +90,7 @@ impl Class {
     }
 
     /// What the IDU should be, if it is not that.
-    pub fn id_fault(&self, idu: &str) -> Option<&'static str> {
+    pub(crate) fn id_fault(&self, idu: &str) -> Option<&'static str> {
         let (pattern, expected) = self.id_pattern()?;
         let fits = |(byte, kind): (u8, u8)| {
             byte.is_ascii_digit() || (kind == b'A' && byte.is_ascii_uppercase())
@@ -100,7 +100,7 @@ impl Class {
     }
 
     /// The most characters that an attribute may have in this class.
-    pub fn longest(&self, code: &str) -> Option<usize> {
+    pub(crate) fn longest(&self, code: &str) -> Option<usize> {
         match (self.name, code) {
             (SECTION, "TEX") => Some(2),
             (PARCEL, "TEX") => Some(4),
@@ -110,17 +110,17 @@ impl Class {
         }
     }
 
-    pub fn attribute(&self, code: &str) -> Option<&'static ClassAttribute> {
+    pub(crate) fn attribute(&self, code: &str) -> Option<&'static ClassAttribute> {
         self.attributes
             .iter()
             .find(|attribute| attribute.code == code)
     }
 }
 
-pub const COMMUNE: &str = "COMMUNE";
-pub const SECTION: &str = "SECTION";
-pub const SHEET: &str = "SUBDSECT";
-pub const PARCEL: &str = "PARCELLE";
+pub(crate) const COMMUNE: &str = "COMMUNE";
+pub(crate) const SECTION: &str = "SECTION";
+pub(crate) const SHEET: &str = "SUBDSECT";
+pub(crate) const PARCEL: &str = "PARCELLE";
 
 const fn required(code: &'static str, alias: &'static str) -> ClassAttribute {
     ClassAttribute {
@@ -170,7 +170,7 @@ const fn class(name: &'static str, code: &'static str, nature: Nature) -> Class 
     }
 }
 
-pub const CLASSES: &[Class] = &[
+pub(crate) const CLASSES: &[Class] = &[
     Class {
         attributes: &[
             required("IDU", "Code INSEE"),

@@ -8,7 +8,7 @@ mod classes;
 mod relations;
 mod systems;
 
-pub use attributes::*;
-pub use classes::*;
-pub use relations::*;
-pub use systems::*;
+pub(crate) use attributes::*;
+pub(crate) use classes::*;
+pub(crate) use relations::*;
+pub(crate) use systems::*;

@@ -3,11 +3,11 @@
 use super::{COMMUNE, PARCEL, SECTION, SHEET};
 
 /// The SCD's id for the relation between a label and what it names.
-pub const LABEL_RELATION: &str = "IS_S_REL_IWW";
-pub const LABEL_CLASS: &str = "ID_S_OBJ_Z_1_2_2";
+pub(crate) const LABEL_RELATION: &str = "IS_S_REL_IWW";
+pub(crate) const LABEL_CLASS: &str = "ID_S_OBJ_Z_1_2_2";
 
 /// Each VEC file's name and its subset's id. All but the last are topological.
-pub const SUBSETS: [(&str, &str); 4] = [
+pub(crate) const SUBSETS: [(&str, &str); 4] = [
     ("T1", "SeTOP_1"),
     ("T2", "SeTOP_2"),
     ("T3", "SeTOP_3"),
@@ -15,7 +15,7 @@ pub const SUBSETS: [(&str, &str); 4] = [
 ];
 
 #[derive(Debug)]
-pub struct Relation {
+pub(crate) struct Relation {
     pub id: &'static str,
     pub children: &'static [&'static str],
     pub parent: &'static str,
@@ -49,7 +49,7 @@ const fn many(id: &'static str, children: &'static [&'static str], is_required: 
     }
 }
 
-pub const RELATIONS: &[Relation] = &[
+pub(crate) const RELATIONS: &[Relation] = &[
     one("SECTION_COMMUNE", &[SECTION], COMMUNE, false),
     one("SUBDSECT_SECTION", &[SHEET], SECTION, true),
     one("PARCELLE_SUBDSECT", &[PARCEL], SHEET, true),
@@ -72,7 +72,7 @@ pub const RELATIONS: &[Relation] = &[
 ];
 
 impl Relation {
-    pub fn named(id: &str) -> Option<&'static Self> {
+    pub(crate) fn named(id: &str) -> Option<&'static Self> {
         RELATIONS
             .iter()
             .find(|relation| relation.id.eq_ignore_ascii_case(id))

@@ -32,14 +32,14 @@ const SYSTEMS: &[(&str, u32)] = &[
     ("WGS84UTM20", 32620),
 ];
 
-pub fn epsg_of(reference: &str) -> Option<u32> {
+pub(crate) fn epsg_of(reference: &str) -> Option<u32> {
     SYSTEMS
         .iter()
         .find(|(name, _)| name.eq_ignore_ascii_case(reference))
         .map(|&(_, epsg)| epsg)
 }
 
-pub fn reference_of(epsg: u32) -> Option<&'static str> {
+pub(crate) fn reference_of(epsg: u32) -> Option<&'static str> {
     SYSTEMS
         .iter()
         .find(|&&(_, code)| code == epsg)
@@ -47,7 +47,7 @@ pub fn reference_of(epsg: u32) -> Option<&'static str> {
 }
 
 /// Whether Annex 1 lists the system.
-pub fn is_standard_system(reference: &str) -> bool {
+pub(crate) fn is_standard_system(reference: &str) -> bool {
     SYSTEMS
         .iter()
         .take_while(|(name, _)| *name != "LAMB1")
@@ -68,7 +68,7 @@ const ZONES: [&str; 9] = [
 ];
 
 /// The REL code of a department's conic zone.
-pub fn zone_of(department: &str) -> Option<&'static str> {
+pub(crate) fn zone_of(department: &str) -> Option<&'static str> {
     ZONES
         .iter()
         .position(|zone| zone.split(' ').any(|code| code == department))

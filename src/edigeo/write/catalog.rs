@@ -10,19 +10,19 @@ use crate::edigeo::standard::{
 };
 use crate::storage::File;
 
-pub const SCHEMA: &str = "SeSD";
-pub const DICTIONARY: &str = "SeNM";
+pub(crate) const SCHEMA: &str = "SeSD";
+pub(crate) const DICTIONARY: &str = "SeNM";
 
-pub const NODE: &str = "ID_S_PRI_NOD";
-pub const ARC: &str = "ID_S_PRI_ARC";
-pub const FACE: &str = "ID_S_PRI_FAC";
-pub const LEFT_FACE: &str = "ID_S_RCO_FAC_GCHE";
-pub const RIGHT_FACE: &str = "ID_S_RCO_FAC_DRTE";
-pub const FIRST_NODE: &str = "ID_S_RCO_NOD_INI";
-pub const LAST_NODE: &str = "ID_S_RCO_NOD_FIN";
+pub(crate) const NODE: &str = "ID_S_PRI_NOD";
+pub(crate) const ARC: &str = "ID_S_PRI_ARC";
+pub(crate) const FACE: &str = "ID_S_PRI_FAC";
+pub(crate) const LEFT_FACE: &str = "ID_S_RCO_FAC_GCHE";
+pub(crate) const RIGHT_FACE: &str = "ID_S_RCO_FAC_DRTE";
+pub(crate) const FIRST_NODE: &str = "ID_S_RCO_NOD_INI";
+pub(crate) const LAST_NODE: &str = "ID_S_RCO_NOD_FIN";
 
 /// The type of descriptor, and the SCD's id, of what objects of this nature are made of.
-pub fn primitive_of(nature: Nature) -> (&'static str, &'static str) {
+pub(crate) fn primitive_of(nature: Nature) -> (&'static str, &'static str) {
     match nature {
         Nature::Line => ("PAR", ARC),
         Nature::Area => ("PFE", FACE),
@@ -30,11 +30,11 @@ pub fn primitive_of(nature: Nature) -> (&'static str, &'static str) {
     }
 }
 
-pub fn construction_id(class: &Class) -> String {
+pub(crate) fn construction_id(class: &Class) -> String {
     format!("ID_S_RCO_{}", class.id().trim_start_matches("ID_S_OBJ_"))
 }
 
-pub fn write(plan: &Plan, lot: &str) -> [File; 2] {
+pub(crate) fn write(plan: &Plan, lot: &str) -> [File; 2] {
     [dictionary(plan, lot), schema(plan, lot)].map(Writer::finish)
 }
 

@@ -10,7 +10,7 @@ use crate::storage::earlier::{MAX_ENTRY_BYTES, own_files, paths_in};
 use crate::storage::{FileSystem, archive, file_name};
 
 /// Each sheet's files and then its folder, or its archive. Fails with any other path.
-pub fn own_output(folder: &Path, files: &dyn FileSystem) -> Result<Vec<PathBuf>, PathBuf> {
+pub(crate) fn own_output(folder: &Path, files: &dyn FileSystem) -> Result<Vec<PathBuf>, PathBuf> {
     let named_by = |thf: &[u8]| is_written_by_arpent(thf).then(|| files_named_by(thf));
     let mut paths = Vec::new();
     for path in paths_in(folder, files)? {

@@ -13,7 +13,7 @@ use crate::storage::File;
 /// The THF's comment, by which a folder is known to be safe to replace.
 const SIGNATURE: &str = "Echange produit par Arpent";
 
-pub fn is_written_by_arpent(thf: &[u8]) -> bool {
+pub(crate) fn is_written_by_arpent(thf: &[u8]) -> bool {
     memchr::memmem::find(
         thf,
         format!("INFST{}:{SIGNATURE}\r\n", SIGNATURE.len()).as_bytes(),
@@ -22,7 +22,7 @@ pub fn is_written_by_arpent(thf: &[u8]) -> bool {
 }
 
 /// The THF comes first.
-pub fn write(
+pub(crate) fn write(
     sheet: &Sheet,
     lot: &Lot,
     reference: &str,

@@ -18,7 +18,7 @@ const USUAL_HEIGHT: f64 = 2.0;
 const LETTER_WIDTH: f64 = 0.65;
 
 /// Gives a new label the values that it lacks, and turns any label to the angle that its feature states.
-pub fn fill_in(label: &mut Object, angle: Option<f64>) {
+pub(crate) fn fill_in(label: &mut Object, angle: Option<f64>) {
     let number = |code| label.value(code).and_then(|value| value.parse().ok());
     let stored = number("DI3")
         .zip(number("DI4"))
@@ -56,7 +56,7 @@ pub fn fill_in(label: &mut Object, angle: Option<f64>) {
     }
 }
 
-pub fn complete(plan: &mut Plan, references: &References<'_>) {
+pub(crate) fn complete(plan: &mut Plan, references: &References<'_>) {
     let mut labelled = HashSet::default();
     let mut misplaced = Vec::new();
     let fresh = BoxIndex::new(plan.objects.iter().map(|object| {

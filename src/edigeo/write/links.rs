@@ -17,7 +17,7 @@ const IN_STREET: f64 = 25.0;
 const OVERHANG: f64 = 0.01;
 const STREET_NUMBER: &str = "NUMVOIE";
 
-pub fn complete(plan: &mut Plan, references: &References<'_>) {
+pub(crate) fn complete(plan: &mut Plan, references: &References<'_>) {
     // For each child, the halves of a split parent, to which its link in the table may or may not apply.
     let mut doubtful: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
     for &(relation, [child, parent, sheet]) in &references.links {

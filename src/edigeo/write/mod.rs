@@ -15,8 +15,8 @@ mod source;
 mod values;
 mod vectors;
 
-pub use earlier::own_output;
-pub use options::WriteOptions;
+pub(crate) use earlier::own_output;
+pub(crate) use options::WriteOptions;
 
 use super::standard::{is_standard_system, reference_of};
 use crate::dataset::{Dataset, Host, Writer};
@@ -34,7 +34,7 @@ impl Writer for WriteOptions {
     }
 }
 
-pub fn write(contents: &Contents, options: &WriteOptions) -> Result<Output> {
+pub(crate) fn write(contents: &Contents, options: &WriteOptions) -> Result<Output> {
     let mut plan = Plan::new(options.date);
     let references = source::read(contents, &mut plan)?;
     let reference = reference(contents, &mut plan)?;

@@ -10,7 +10,7 @@ use crate::storage::archive::has_archive_name;
 use crate::storage::file_name;
 
 #[derive(Clone, Debug)]
-pub struct WriteOptions {
+pub(crate) struct WriteOptions {
     pub date: Date,
     pub department: Option<String>,
     pub author: Option<String>,
@@ -20,7 +20,7 @@ pub struct WriteOptions {
 }
 
 impl WriteOptions {
-    pub fn parse(options: &Options, earlier: &[PathBuf], host: &dyn Host) -> Result<Self> {
+    pub(crate) fn parse(options: &Options, earlier: &[PathBuf], host: &dyn Host) -> Result<Self> {
         let was_archived = earlier
             .iter()
             .any(|path| has_archive_name(&file_name(path)));

@@ -8,7 +8,7 @@ use crate::edigeo::standard::{self, CLASSES, LABEL_CLASS, Nature};
 use crate::model::{Bounds, Date, Geometry};
 use crate::topology::pairs::BoxIndex;
 
-pub struct Class {
+pub(crate) struct Class {
     pub name: String,
     /// Its name in the source, if it is there.
     pub layer: String,
@@ -20,7 +20,7 @@ pub struct Class {
 
 impl Class {
     /// What the SCD calls it.
-    pub fn id(&self) -> String {
+    pub(crate) fn id(&self) -> String {
         if self.name == LABELS {
             LABEL_CLASS.to_owned()
         } else {
@@ -29,14 +29,14 @@ impl Class {
     }
 }
 
-pub struct Attribute {
+pub(crate) struct Attribute {
     pub format: u8,
     pub length: usize,
     pub codes: BTreeMap<String, String>,
 }
 
 #[derive(Default)]
-pub struct Object {
+pub(crate) struct Object {
     pub class: usize,
     /// Its place in its layer, unless it was derived.
     pub row: Option<usize>,
@@ -57,23 +57,23 @@ pub struct Object {
 }
 
 impl Object {
-    pub fn value(&self, code: &str) -> Option<&str> {
+    pub(crate) fn value(&self, code: &str) -> Option<&str> {
         self.values
             .iter()
             .find(|(known, _)| known == code)
             .map(|(_, value)| value.as_str())
     }
 
-    pub fn idu(&self) -> &str {
+    pub(crate) fn idu(&self) -> &str {
         self.value(IDU).unwrap_or("").trim()
     }
 
-    pub fn set(&mut self, code: &str, value: impl Into<String>) {
+    pub(crate) fn set(&mut self, code: &str, value: impl Into<String>) {
         self.values.retain(|(known, _)| known != code);
         self.values.push((code.to_owned(), value.into()));
     }
 
-    pub fn bounds(&self) -> Bounds {
+    pub(crate) fn bounds(&self) -> Bounds {
         self.geometry
             .as_ref()
             .map_or(Bounds::EMPTY, Geometry::bounds)
@@ -81,13 +81,13 @@ impl Object {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Link {
+pub(crate) struct Link {
     pub relation: usize,
     pub child: usize,
     pub parent: usize,
 }
 
-pub struct Plan {
+pub(crate) struct Plan {
     /// The standard's, then any others.
     pub classes: Vec<Class>,
     pub attributes: BTreeMap<String, Attribute>,
@@ -101,7 +101,7 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(date: Date) -> Self {
+    pub(crate) fn new(date: Date) -> Self {
         let class = |class: &'static standard::Class| Class {
             name: class.name.to_owned(),
             layer: String::new(),
@@ -148,32 +148,37 @@ impl Plan {
         }
     }
 
-    pub fn class_number(&self, name: &str) -> Option<usize> {
+    pub(crate) fn class_number(&self, name: &str) -> Option<usize> {
         self.classes.iter().position(|class| class.name == name)
     }
 
-    pub fn class_name(&self, object: usize) -> &str {
+    pub(crate) fn class_name(&self, object: usize) -> &str {
         &self.classes[self.objects[object].class].name
     }
 
-    pub fn objects_of(&self, name: &str) -> Vec<usize> {
+    pub(crate) fn objects_of(&self, name: &str) -> Vec<usize> {
         let class = self.class_number(name);
         (0..self.objects.len())
             .filter(|&object| Some(self.objects[object].class) == class)
             .collect()
     }
 
-    pub fn index_of(&self, objects: &[usize]) -> BoxIndex {
+    pub(crate) fn index_of(&self, objects: &[usize]) -> BoxIndex {
         BoxIndex::new(objects.iter().map(|&object| self.objects[object].bounds()))
     }
 
-    pub fn new_id(&mut self) -> String {
+    pub(crate) fn new_id(&mut self) -> String {
         self.last_number += 1;
         format!("Objet_{}", self.last_number)
     }
 
     /// Adds an object that the source lacks, and returns its number.
-    pub fn derive(&mut self, class: &str, id: Option<String>, geometry: Option<Geometry>) -> usize {
+    pub(crate) fn derive(
+        &mut self,
+        class: &str,
+        id: Option<String>,
+        geometry: Option<Geometry>,
+    ) -> usize {
         let (id, class) = (
             id.unwrap_or_else(|| self.new_id()),
             self.class_number(class).expect("a class of the standard"),
@@ -195,7 +200,7 @@ impl Plan {
     }
 
     /// How a message names an object.
-    pub fn describe(&self, object: &Object) -> String {
+    pub(crate) fn describe(&self, object: &Object) -> String {
         let class = &self.classes[object.class];
         let name = Some(object.idu())
             .filter(|idu| !idu.is_empty())
@@ -210,21 +215,21 @@ impl Plan {
 
 /// Warnings, with those that differ only in their feature counted as one.
 #[derive(Default)]
-pub struct Warnings(Vec<(String, String, usize)>);
+pub(crate) struct Warnings(Vec<(String, String, usize)>);
 
 impl Warnings {
-    pub fn add(&mut self, message: String) {
+    pub(crate) fn add(&mut self, message: String) {
         self.0.push((String::new(), message, 0));
     }
 
-    pub fn add_like(&mut self, kind: String, message: String) {
+    pub(crate) fn add_like(&mut self, kind: String, message: String) {
         match self.0.iter_mut().find(|known| known.0 == kind) {
             Some(known) => known.2 += 1,
             None => self.0.push((kind, message, 0)),
         }
     }
 
-    pub fn finish(self) -> Vec<String> {
+    pub(crate) fn finish(self) -> Vec<String> {
         let line = |(_, message, others)| {
             if others == 0 {
                 message

@@ -13,10 +13,10 @@ use crate::topology::pairs::BoxIndex;
 use crate::topology::{measure, mend};
 
 /// A corner this near an edge, in metres, was meant to be on it: rounding to the centimetre moves it less.
-pub const CORNER_TOLERANCE: f64 = 0.01;
+pub(crate) const CORNER_TOLERANCE: f64 = 0.01;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Sheet {
+pub(crate) struct Sheet {
     /// Empty if it is unknown.
     pub department: String,
     /// Commune, prefix, section and subdivision.
@@ -27,7 +27,7 @@ pub struct Sheet {
 
 impl Sheet {
     /// Its `FEUILLE`.
-    pub fn name(&self) -> String {
+    pub(crate) fn name(&self) -> String {
         format!("{}{}", self.department, self.idu)
     }
 
@@ -107,7 +107,7 @@ impl<'p> Outlines<'p> {
 }
 
 /// Afterwards every sheet has an outline and a section, and each object that says where it belongs is there.
-pub fn find(plan: &mut Plan, options: &WriteOptions) -> Result<Vec<Sheet>> {
+pub(crate) fn find(plan: &mut Plan, options: &WriteOptions) -> Result<Vec<Sheet>> {
     let mut departments = plan
         .objects
         .iter()
@@ -322,7 +322,7 @@ fn place_by_id(plan: &mut Plan, sheets: &[Sheet], class: &str, length: usize) {
 }
 
 /// Gives a sheet to all that has none yet, and puts both ends of each link in one sheet.
-pub fn distribute(plan: &mut Plan, sheets: &[Sheet]) {
+pub(crate) fn distribute(plan: &mut Plan, sheets: &[Sheet]) {
     let follow = |plan: &mut Plan, follower: usize, leader: usize| {
         let wanted = plan.objects[leader].sheets.clone();
         plan.objects[follower].sheets.extend(wanted);
@@ -374,7 +374,7 @@ pub fn distribute(plan: &mut Plan, sheets: &[Sheet]) {
     }
 }
 
-pub fn members(plan: &Plan, count: usize) -> Vec<Vec<usize>> {
+pub(crate) fn members(plan: &Plan, count: usize) -> Vec<Vec<usize>> {
     let mut members = vec![Vec::new(); count];
     for (number, object) in plan.objects.iter().enumerate() {
         object

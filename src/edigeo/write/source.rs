@@ -23,7 +23,7 @@ const ARC_TOLERANCE: f64 = 0.001;
 
 /// How the source's rows refer to each other: by `UID`, or in the legacy schema by `OBJECT_RID`.
 #[derive(Default)]
-pub struct References<'c> {
+pub(crate) struct References<'c> {
     objects: HashMap<&'c str, Vec<usize>>,
     /// The relation, the child, the parent and the sheet of each row of the link tables.
     pub links: Vec<(usize, [&'c str; 3])>,
@@ -35,7 +35,7 @@ pub struct References<'c> {
 
 impl References<'_> {
     /// The objects with this key: those in the given sheet, if there are any. A split leaves several.
-    pub fn find(&self, plan: &Plan, key: &str, sheet: &str) -> Vec<usize> {
+    pub(crate) fn find(&self, plan: &Plan, key: &str, sheet: &str) -> Vec<usize> {
         let all = self.objects.get(key).map_or(&[][..], Vec::as_slice);
         let own: Vec<usize> = all
             .iter()
@@ -55,7 +55,7 @@ fn text(table: &Table, row: usize, field: Option<usize>) -> &str {
         .trim()
 }
 
-pub fn read<'c>(contents: &'c Contents, plan: &mut Plan) -> Result<References<'c>> {
+pub(crate) fn read<'c>(contents: &'c Contents, plan: &mut Plan) -> Result<References<'c>> {
     let mut references = References::default();
     let name_of = |table: &Table| table.schema.name.to_uppercase();
     let is_labels = |name: &str| [LABELS, LABELS_ALIAS, LABEL_CLASS].contains(&name);
@@ -97,7 +97,7 @@ pub fn read<'c>(contents: &'c Contents, plan: &mut Plan) -> Result<References<'c
 }
 
 /// A name that the SCD can hold.
-pub fn identifier(name: &str) -> String {
+pub(crate) fn identifier(name: &str) -> String {
     name.chars()
         .take(32)
         .map(|letter| {

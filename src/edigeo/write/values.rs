@@ -14,7 +14,7 @@ use crate::edigeo::record::writer::{encode, real};
 use crate::edigeo::standard::{PARCEL, SECTION};
 use crate::model::{Date, Domain, FieldType, Table, Value, unique_name};
 
-pub struct Columns<'c> {
+pub(crate) struct Columns<'c> {
     table: &'c Table,
     /// Each field that is written, with its attribute's code and the source's meanings for its values.
     fields: Vec<(usize, String, Option<&'c Domain>)>,
@@ -31,7 +31,12 @@ fn is_derived(name: &str) -> bool {
 }
 
 impl<'c> Columns<'c> {
-    pub fn of(table: &'c Table, class: usize, domains: &'c [Domain], plan: &mut Plan) -> Self {
+    pub(crate) fn of(
+        table: &'c Table,
+        class: usize,
+        domains: &'c [Domain],
+        plan: &mut Plan,
+    ) -> Self {
         let mut columns: Vec<(usize, String, _)> = Vec::new();
         for (number, field) in table
             .schema
@@ -88,7 +93,7 @@ impl<'c> Columns<'c> {
         }
     }
 
-    pub fn read(&self, row: usize, object: &mut Object, plan: &mut Plan) -> Result<()> {
+    pub(crate) fn read(&self, row: usize, object: &mut Object, plan: &mut Plan) -> Result<()> {
         for (field, code, _) in &self.fields {
             let value = self.table.rows.get(row, *field);
             if !matches!(value, Value::Null | Value::Text("")) {
@@ -211,7 +216,7 @@ fn fault(plan: &mut Plan, object: &Object, code: &str, kind: &str, cause: &str) 
 }
 
 /// The required values that follow from the others.
-pub fn fill_in(object: &mut Object, class: &str) {
+pub(crate) fn fill_in(object: &mut Object, class: &str) {
     let number = |start: usize| {
         object
             .idu()

@@ -15,12 +15,12 @@ use crate::topology::mend;
 use crate::topology::partition::{Face, Partition};
 use crate::topology::predicates::signed_area;
 
-pub const QUALITY: &str = "SeQL";
+pub(crate) const QUALITY: &str = "SeQL";
 const SPAGHETTI: usize = 3;
 /// All that lies outside the objects of a topological subset.
 const OUTSIDE: &str = "Face_0";
 
-pub struct Lot {
+pub(crate) struct Lot {
     pub files: Vec<File>,
     pub extent: Bounds,
     pub heights: Option<[f64; 2]>,
@@ -32,7 +32,7 @@ struct Tiling {
     owners: Vec<usize>,
 }
 
-pub fn write(plan: &mut Plan, sheet: &Sheet, members: &[usize]) -> Lot {
+pub(crate) fn write(plan: &mut Plan, sheet: &Sheet, members: &[usize]) -> Lot {
     let members: Vec<usize> = members
         .iter()
         .copied()

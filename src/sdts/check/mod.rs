@@ -12,7 +12,12 @@ use super::transfer::{Address, Transfer};
 use crate::diag::{Code, Finding, Findings};
 use crate::iso8211::Tag;
 
-pub fn run(transfer: &Transfer<'_>, setting: &Setting, shapes: &Shapes, findings: &mut Findings) {
+pub(crate) fn run(
+    transfer: &Transfer<'_>,
+    setting: &Setting,
+    shapes: &Shapes,
+    findings: &mut Findings,
+) {
     if setting.is_cadd {
         profile::check(transfer, findings);
     } else {

@@ -22,7 +22,7 @@ struct Checker<'c, 'a> {
     findings: &'c mut Findings,
 }
 
-pub fn check(transfer: &Transfer<'_>, findings: &mut Findings) {
+pub(crate) fn check(transfer: &Transfer<'_>, findings: &mut Findings) {
     let mut checker = Checker { transfer, findings };
     checker.module_counts();
     checker.global_values();

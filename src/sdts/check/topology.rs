@@ -29,7 +29,7 @@ impl Numbering {
     }
 }
 
-pub fn check(transfer: &Transfer<'_>, shapes: &Shapes, findings: &mut Findings) {
+pub(crate) fn check(transfer: &Transfer<'_>, shapes: &Shapes, findings: &mut Findings) {
     // Chains are in one plane if they share a module of polygons, or else of nodes.
     let mut planes: BTreeMap<usize, Vec<Address>> = BTreeMap::new();
     for chain in transfer

@@ -8,9 +8,9 @@ use crate::model::{Table, unique_name};
 use crate::sdts::read::Reading;
 
 /// The label of a transfer's catalog, and what was read from it.
-pub type Labelled = (String, Reading);
+pub(crate) type Labelled = (String, Reading);
 
-pub fn dataset(
+pub(crate) fn dataset(
     readings: Vec<Labelled>,
     mut remarks: Vec<Finding>,
     host: &dyn Host,

@@ -10,13 +10,13 @@ use crate::sdts::read::is_module;
 use crate::storage::archive::{self, has_archive_name};
 use crate::storage::{File, ReadSeek, file_name, too_large};
 
-pub struct Loaded {
+pub(crate) struct Loaded {
     pub files: Vec<File>,
     /// Those of the files and archives around the modules.
     pub faults: Vec<Finding>,
 }
 
-pub fn load(survey: &Survey, limits: &Limits, host: &dyn Host) -> Loaded {
+pub(crate) fn load(survey: &Survey, limits: &Limits, host: &dyn Host) -> Loaded {
     let mut loader = Loader {
         limits,
         room: limits.unpacked_bytes,

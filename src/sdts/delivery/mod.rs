@@ -15,13 +15,13 @@ use assemble::Labelled;
 use load::Loaded;
 use survey::{Survey, is_raster};
 
-pub struct Transfers {
+pub(crate) struct Transfers {
     survey: Survey,
     options: OpenOptions,
 }
 
 impl Transfers {
-    pub fn survey(
+    pub(crate) fn survey(
         target: &Target,
         options: OpenOptions,
         host: &dyn Host,

@@ -12,14 +12,14 @@ use crate::storage::{FileSystem, file_name, is_clutter};
 const MOST_FOLDER_DEPTH: usize = 3;
 
 /// The modules and archives to read, each with its path within the dataset.
-pub struct Survey {
+pub(crate) struct Survey {
     pub root: PathBuf,
     pub inputs: Vec<(PathBuf, String)>,
     pub is_archive: bool,
 }
 
 /// Whether the file belongs to the same transfer as one of the raster modules among `labels`.
-pub fn is_raster<'l>(label: &str, mut labels: impl Iterator<Item = &'l str>) -> bool {
+pub(crate) fn is_raster<'l>(label: &str, mut labels: impl Iterator<Item = &'l str>) -> bool {
     let catalog = |label| catalog_of(label).map(|name| name.to_ascii_uppercase());
     labels.any(|other| is_raster_module(other) && catalog(other) == catalog(label))
 }

@@ -43,7 +43,7 @@ const FORMS: [(DomainForm, &str); 3] = [
     (DomainForm::Glob, "GLOB"),
 ];
 
-pub struct DescribedLayer {
+pub(crate) struct DescribedLayer {
     /// Its attribute module. All its other modules end in the same two characters.
     pub module: String,
     pub schema: Schema,
@@ -52,7 +52,7 @@ pub struct DescribedLayer {
 }
 
 #[derive(Default)]
-pub struct Description {
+pub(crate) struct Description {
     pub layers: Vec<DescribedLayer>,
     pub domains: Vec<Domain>,
     pub metadata: Vec<(String, String)>,
@@ -101,7 +101,7 @@ fn rows<const N: usize>(
 
 impl Description {
     /// Whether the module is part of the description, or of a layer that it describes.
-    pub fn accounts_for(&self, module: &str) -> bool {
+    pub(crate) fn accounts_for(&self, module: &str) -> bool {
         [LAYERS.0, FIELDS.0, ITEMS.0].contains(&module)
             || self.layers.iter().any(|layer| layer.module.get(2..) == module.get(2..))
             // A transfer without layers still has the modules that the profile requires.
@@ -109,7 +109,7 @@ impl Description {
     }
 
     /// Each named as its module.
-    pub fn tables(&self) -> [Table; 3] {
+    pub(crate) fn tables(&self) -> [Table; 3] {
         let (mut layers, mut fields, mut items) = (table(LAYERS), table(FIELDS), table(ITEMS));
         for DescribedLayer {
             module,
@@ -193,7 +193,7 @@ impl Description {
     }
 
     /// `None` for a transfer that has none, or one that cannot be trusted.
-    pub fn read(transfer: &Transfer<'_>, findings: &mut Findings) -> Option<Self> {
+    pub(crate) fn read(transfer: &Transfer<'_>, findings: &mut Findings) -> Option<Self> {
         let mut parts = [
             (LAYERS.0, LAYERS.1[0]),
             (FIELDS.0, FIELDS.1[0]),

@@ -4,15 +4,15 @@
 //! describe the layers and their fields, and a third holds domains and metadata.
 
 mod description;
-pub mod outline;
-pub mod values;
+pub(crate) mod outline;
+pub(crate) mod values;
 
-pub use description::{DescribedLayer, Description};
+pub(crate) use description::{DescribedLayer, Description};
 
 /// The catalog's comment on itself, by which a folder is known to be safe to replace.
-pub const SIGNATURE: &str = "Written by Arpent";
+pub(crate) const SIGNATURE: &str = "Written by Arpent";
 
 /// Labels beside those of a layer's fields.
-pub const STYLE: &str = "ARPENT_STYLE";
-pub const SHAPE: &str = "ARPENT_SHAPE";
-pub const LABEL_TEXT: &str = "ARPENT_TEXT";
+pub(crate) const STYLE: &str = "ARPENT_STYLE";
+pub(crate) const SHAPE: &str = "ARPENT_SHAPE";
+pub(crate) const LABEL_TEXT: &str = "ARPENT_TEXT";

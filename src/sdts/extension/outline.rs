@@ -12,13 +12,13 @@ use std::fmt::Write as _;
 use crate::model::{Geometry, GeometryKind, GeometryType, Vertex};
 
 /// The outline of a feature without geometry.
-pub const NONE: &str = "NONE";
+pub(crate) const NONE: &str = "NONE";
 
 /// GDAL refuses geometries that nest deeper.
 const MOST_DEPTH: usize = 32;
 
 /// `None` for a line of a single point or an arc of two, which no SDTS object can hold.
-pub fn take_apart(
+pub(crate) fn take_apart(
     geometry: Geometry,
     has_z: bool,
     declared: GeometryType,
@@ -112,7 +112,7 @@ fn split(
 }
 
 /// The geometry and whether it has heights. `None` if the pieces are not those of the outline.
-pub fn put_together(
+pub(crate) fn put_together(
     outline: &str,
     pieces: Vec<Geometry>,
     declared: GeometryType,

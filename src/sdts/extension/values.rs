@@ -6,7 +6,7 @@ use std::io::Write as _;
 use crate::model::{FieldType, Value, list_items, list_text};
 
 /// The ISO 8211 format of a field's values.
-pub fn format(kind: FieldType) -> &'static str {
+pub(crate) fn format(kind: FieldType) -> &'static str {
     match kind {
         FieldType::Integer | FieldType::Integer64 => "I",
         FieldType::Real => "R",
@@ -19,7 +19,7 @@ fn is_list(kind: FieldType) -> bool {
     matches!(kind, IntegerList | Integer64List | RealList | TextList)
 }
 
-pub fn encode(value: Value<'_>, kind: FieldType, out: &mut Vec<u8>) {
+pub(crate) fn encode(value: Value<'_>, kind: FieldType, out: &mut Vec<u8>) {
     match value {
         Value::Null => {}
         Value::Integer(integer) => out.extend(itoa::Buffer::new().format(integer).as_bytes()),
@@ -45,7 +45,7 @@ pub fn encode(value: Value<'_>, kind: FieldType, out: &mut Vec<u8>) {
 
 /// Text of nothing but spaces gets one more, so that empty text is not null. A control character becomes
 /// `\xHH`, and so does a backslash before an `x`. Other decoders see all other text as it is.
-pub fn encode_text(text: &str, out: &mut Vec<u8>) {
+pub(crate) fn encode_text(text: &str, out: &mut Vec<u8>) {
     let mut rest = text.as_bytes();
     while let Some(at) = rest.iter().position(|&byte| byte < b' ' || byte == b'\\') {
         if rest[at] == b'\\' && rest.get(at + 1) != Some(&b'x') {
@@ -60,7 +60,7 @@ pub fn encode_text(text: &str, out: &mut Vec<u8>) {
     out.extend(text.bytes().all(|byte| byte == b' ').then_some(b' '));
 }
 
-pub fn decode_text(text: &str) -> Option<Cow<'_, str>> {
+pub(crate) fn decode_text(text: &str) -> Option<Cow<'_, str>> {
     if text.bytes().all(|byte| byte == b' ') {
         return text.get(1..).map(Cow::Borrowed);
     }
@@ -82,7 +82,7 @@ pub fn decode_text(text: &str) -> Option<Cow<'_, str>> {
 }
 
 /// Hands the value to `take`. False if the text is not one of this type.
-pub fn decode(text: &str, kind: FieldType, take: impl FnOnce(Value<'_>)) -> bool {
+pub(crate) fn decode(text: &str, kind: FieldType, take: impl FnOnce(Value<'_>)) -> bool {
     let Some(text) = decode_text(text) else {
         return true;
     };

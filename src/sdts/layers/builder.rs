@@ -22,7 +22,7 @@ const INCOMPLETE: Flaw = (
 );
 
 /// Without `wants_all`, rings, their polygons and composites are left out.
-pub fn shapes(
+pub(crate) fn shapes(
     transfer: &Transfer<'_>,
     setting: &Setting,
     wants_all: bool,

@@ -10,7 +10,7 @@ use crate::sdts::transfer::{Address, Transfer};
 
 /// A row of an attribute table, and the record that it is joined to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Match {
+pub(crate) struct Match {
     pub module: usize,
     pub record: usize,
     pub row: usize,
@@ -24,7 +24,7 @@ struct Lookup {
     rows: HashMap<String, Vec<usize>>,
 }
 
-pub struct Joiner<'j> {
+pub(crate) struct Joiner<'j> {
     /// For each module; empty for one that holds no attributes.
     tables: &'j [Attributes],
     lookups: HashMap<usize, Vec<Lookup>>,
@@ -42,7 +42,11 @@ fn key(table: &Attributes, row: usize, columns: &[usize]) -> Option<String> {
 }
 
 impl<'j> Joiner<'j> {
-    pub fn new(transfer: &Transfer<'_>, tables: &'j [Attributes], dictionary: &Dictionary) -> Self {
+    pub(crate) fn new(
+        transfer: &Transfer<'_>,
+        tables: &'j [Attributes],
+        dictionary: &Dictionary,
+    ) -> Self {
         let mut joiner = Self {
             tables,
             lookups: HashMap::default(),
@@ -120,7 +124,7 @@ impl<'j> Joiner<'j> {
     }
 
     /// Adds the rows of an attribute record, and those that they look up, as matches of `record`.
-    pub fn add(
+    pub(crate) fn add(
         &self,
         transfer: &Transfer<'_>,
         record: usize,
@@ -154,7 +158,7 @@ impl<'j> Joiner<'j> {
     }
 
     /// Adds the columns of each module, in order of first mention. `matches` are in the order of their records.
-    pub fn fill(
+    pub(crate) fn fill(
         &self,
         transfer: &Transfer<'_>,
         mut matches: Vec<Match>,

@@ -8,8 +8,8 @@ mod restored;
 mod shapes;
 mod style;
 
-pub use paths::ends;
-pub use shapes::Shapes;
+pub(crate) use paths::ends;
+pub(crate) use shapes::Shapes;
 
 use super::ReadOptions;
 use super::extension::Description;
@@ -20,7 +20,7 @@ use crate::diag::Findings;
 use crate::model::{Contents, unique_name};
 
 /// The layers that the description tells of, then one for each module that it does not account for.
-pub fn build(
+pub(crate) fn build(
     transfer: &Transfer<'_>,
     setting: &Setting,
     description: Option<Description>,

@@ -20,7 +20,7 @@ use crate::sdts::transfer::dictionary::Dictionary;
 use crate::sdts::transfer::setting::Setting;
 use crate::sdts::transfer::{Address, Pointer, Transfer};
 
-pub fn contents(
+pub(crate) fn contents(
     transfer: &Transfer<'_>,
     setting: &Setting,
     shapes: &mut Shapes,

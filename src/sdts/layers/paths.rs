@@ -8,19 +8,23 @@ use crate::sdts::profile::ObjectCode;
 use crate::sdts::transfer::setting::Grid;
 
 /// A code, and the rest of a sentence about the record.
-pub type Flaw = (Code, &'static str);
+pub(crate) type Flaw = (Code, &'static str);
 
 const UNREADABLE: Flaw = (
     Code::UNUSABLE_COORDINATES,
     "has coordinates that cannot be read, so it has no geometry",
 );
-pub const UNDEFINED: Flaw = (
+pub(crate) const UNDEFINED: Flaw = (
     Code::UNBUILDABLE_OBJECT,
     "does not have the points that its kind needs, so it has no geometry",
 );
 
 /// The spatial addresses in the fields with these tags, tag by tag.
-pub fn addresses(record: Record<'_, '_>, tags: &[&Tag], grid: &Grid) -> Result<Vec<Vertex>, Flaw> {
+pub(crate) fn addresses(
+    record: Record<'_, '_>,
+    tags: &[&Tag],
+    grid: &Grid,
+) -> Result<Vec<Vertex>, Flaw> {
     let mut vertices = Vec::new();
     for &tag in tags {
         for field in record.fields().filter(|field| field.tag() == tag) {
@@ -33,7 +37,7 @@ pub fn addresses(record: Record<'_, '_>, tags: &[&Tag], grid: &Grid) -> Result<V
 /// No source shows whether the parts of an arc's address are one field or three, so both are read.
 const ARC_ADDRESS: [&Tag; 4] = [b"ARAD", b"CTAD", b"STAD", b"ENAD"];
 
-pub fn circular_arc(record: Record<'_, '_>, grid: &Grid) -> Result<Geometry, Flaw> {
+pub(crate) fn circular_arc(record: Record<'_, '_>, grid: &Grid) -> Result<Geometry, Flaw> {
     let [centre, start, end] = addresses(record, &ARC_ADDRESS, grid)?[..] else {
         return Err(UNDEFINED);
     };
@@ -62,7 +66,7 @@ pub fn circular_arc(record: Record<'_, '_>, grid: &Grid) -> Result<Geometry, Fla
     Ok(Geometry::CircularString(vec![start, middle, end]))
 }
 
-pub fn curve(record: Record<'_, '_>, code: ObjectCode, grid: &Grid) -> Result<Curve, Flaw> {
+pub(crate) fn curve(record: Record<'_, '_>, code: ObjectCode, grid: &Grid) -> Result<Curve, Flaw> {
     let points = match &code {
         b"AE" => addresses(
             record,
@@ -78,14 +82,14 @@ pub fn curve(record: Record<'_, '_>, code: ObjectCode, grid: &Grid) -> Result<Cu
     })
 }
 
-pub fn ends(curve: &Geometry) -> Option<[Vertex; 2]> {
+pub(crate) fn ends(curve: &Geometry) -> Option<[Vertex; 2]> {
     let paths = curve.paths();
     Some([*paths.first()?.first()?, *paths.last()?.last()?])
 }
 
 /// Puts curves end to end. One whose direction is not stated is turned to fit. If there is a gap, they are
 /// given back apart as the error.
-pub fn join(mut members: Vec<(Geometry, bool)>) -> Result<Geometry, Geometry> {
+pub(crate) fn join(mut members: Vec<(Geometry, bool)>) -> Result<Geometry, Geometry> {
     let turn = |member: &mut Geometry| {
         *member = std::mem::replace(member, Geometry::LineString(vec![])).reversed()
     };

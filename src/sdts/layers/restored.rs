@@ -17,7 +17,7 @@ struct Feature {
     object: Option<Address>,
 }
 
-pub fn contents(
+pub(crate) fn contents(
     transfer: &Transfer<'_>,
     shapes: &mut Shapes,
     description: Description,

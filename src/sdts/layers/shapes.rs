@@ -6,7 +6,7 @@ use crate::sdts::transfer::{Address, Transfer};
 
 /// Geometry is packed as soon as it is built, in the rows that it will stay in. That spares a second
 /// copy of it all, and fresh memory costs more time than unpacking a chain for its two polygons.
-pub struct Shapes {
+pub(crate) struct Shapes {
     modules: Vec<Packed>,
     has_z: bool,
     /// `None` once the limit is passed.
@@ -35,12 +35,12 @@ impl Shapes {
     }
 
     /// A copy, which takes time in proportion to [`Self::size`].
-    pub fn get(&self, at: Address) -> Option<Geometry> {
+    pub(crate) fn get(&self, at: Address) -> Option<Geometry> {
         self.rows(at.module).geometry(at.row)
     }
 
     /// `None` for any other shape, which is not unpacked.
-    pub fn point(&self, at: Address) -> Option<Vertex> {
+    pub(crate) fn point(&self, at: Address) -> Option<Vertex> {
         self.size(at).filter(|&size| size == 1)?;
         if let Geometry::Point(point) = self.get(at)? {
             Some(point)

@@ -8,12 +8,12 @@ use crate::sdts::profile::{BRUSHES, PENS, SYMBOLS};
 use crate::sdts::transfer::setting::Setting;
 use crate::sdts::transfer::{Address, Transfer};
 
-pub struct Label {
+pub(crate) struct Label {
     pub text: Option<String>,
     pub angle: Option<f64>,
 }
 
-pub struct Styles<'s, 'a> {
+pub(crate) struct Styles<'s, 'a> {
     transfer: &'s Transfer<'a>,
     colours: Option<usize>,
     fonts: Option<usize>,
@@ -60,7 +60,7 @@ impl Tool {
 }
 
 impl<'s, 'a> Styles<'s, 'a> {
-    pub fn new(transfer: &'s Transfer<'a>, setting: &Setting) -> Self {
+    pub(crate) fn new(transfer: &'s Transfer<'a>, setting: &Setting) -> Self {
         let find = |tag: &Tag| {
             transfer
                 .modules
@@ -76,7 +76,7 @@ impl<'s, 'a> Styles<'s, 'a> {
     }
 
     /// OGR has no ranges of scale, so the first record of each kind is used.
-    pub fn of(&self, object: Address, label: &Label) -> Option<String> {
+    pub(crate) fn of(&self, object: Address, label: &Label) -> Option<String> {
         let record = |tag: &Tag| {
             let mut targets = self
                 .transfer

@@ -11,24 +11,24 @@ use crate::model::{Batch, Field, FieldType, Value};
 use crate::sdts::profile::NULL_WORDS;
 
 /// The fields that hold the producer's own labels.
-pub const VALUE_TAGS: [&Tag; 2] = [b"ATTP", b"ATTS"];
+pub(crate) const VALUE_TAGS: [&Tag; 2] = [b"ATTP", b"ATTS"];
 
 #[derive(Default)]
-pub struct Attributes {
+pub(crate) struct Attributes {
     pub fields: Vec<Field>,
     pub rows: Batch,
     /// The first row of each entry, and the end of the last. A record may hold several rows.
     starts: Vec<usize>,
 }
 
-pub fn definition<'t>(transfer: &'t Transfer<'_>, module: usize) -> Option<&'t Definition> {
+pub(crate) fn definition<'t>(transfer: &'t Transfer<'_>, module: usize) -> Option<&'t Definition> {
     VALUE_TAGS
         .iter()
         .find_map(|tag| transfer.modules[module].file.definition(tag))
 }
 
 impl Attributes {
-    pub fn read(
+    pub(crate) fn read(
         transfer: &Transfer<'_>,
         module: usize,
         dictionary: &Dictionary,
@@ -84,7 +84,7 @@ impl Attributes {
         }
     }
 
-    pub fn rows_of(&self, entry: usize) -> Range<usize> {
+    pub(crate) fn rows_of(&self, entry: usize) -> Range<usize> {
         self.starts[entry]..self.starts[entry + 1]
     }
 }

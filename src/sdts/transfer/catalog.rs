@@ -9,7 +9,7 @@ use crate::sdts::profile::TYPES;
 use crate::sdts::read::catalog_of;
 use crate::storage::File;
 
-pub struct Listing<'a> {
+pub(crate) struct Listing<'a> {
     /// In upper case.
     pub name: String,
     /// As the catalog's TYPE implies; spaces if it is unknown.
@@ -37,18 +37,18 @@ fn column(catalog: &[u8], label: &str) -> Vec<String> {
         .collect()
 }
 
-pub fn files_named_by(catalog: &[u8]) -> Vec<String> {
+pub(crate) fn files_named_by(catalog: &[u8]) -> Vec<String> {
     column(catalog, "FILE")
 }
 
-pub fn is_written_by_arpent(catalog: &[u8]) -> bool {
+pub(crate) fn is_written_by_arpent(catalog: &[u8]) -> bool {
     column(catalog, "COMT")
         .iter()
         .any(|comment| comment == SIGNATURE)
 }
 
 /// The modules that the catalog lists, then any others whose files have its prefix.
-pub fn listings<'a>(
+pub(crate) fn listings<'a>(
     catalog: &'a File,
     files: &[&'a File],
     limits: &Limits,

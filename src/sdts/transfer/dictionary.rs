@@ -18,7 +18,7 @@ struct Values {
 
 /// Labels and module names are in upper case.
 #[derive(Default)]
-pub struct Dictionary {
+pub(crate) struct Dictionary {
     definitions: HashMap<String, String>,
     values: HashMap<String, Values>,
     numbers: HashMap<(String, String), Number>,
@@ -28,7 +28,7 @@ pub struct Dictionary {
 }
 
 impl Dictionary {
-    pub fn read(transfer: &Transfer<'_>, is_cadd: bool) -> Self {
+    pub(crate) fn read(transfer: &Transfer<'_>, is_cadd: bool) -> Self {
         let mut statements = transfer
             .records_of(b"DQLC")
             .map(|(_, record)| transfer.text(record, "COMT"));
@@ -94,19 +94,19 @@ impl Dictionary {
     }
 
     /// How to take a binary column.
-    pub fn number(&self, module: &str, label: &str) -> Number {
+    pub(crate) fn number(&self, module: &str, label: &str) -> Number {
         self.numbers
             .get(&(module.to_owned(), label.to_ascii_uppercase()))
             .copied()
             .unwrap_or(Number::Signed)
     }
 
-    pub fn is_key(&self, module: &str, label: &str) -> bool {
+    pub(crate) fn is_key(&self, module: &str, label: &str) -> bool {
         self.keys
             .contains(&(module.to_owned(), label.to_ascii_uppercase()))
     }
 
-    pub fn alias(&self, label: &str) -> Option<String> {
+    pub(crate) fn alias(&self, label: &str) -> Option<String> {
         self.definitions
             .get(&label.to_ascii_uppercase())
             .filter(|text| !text.is_empty())
@@ -114,7 +114,7 @@ impl Dictionary {
     }
 
     /// `None` also for a range with special values beside it, which OGR has no domain for.
-    pub fn domain(&self, field: &Field) -> Option<Domain> {
+    pub(crate) fn domain(&self, field: &Field) -> Option<Domain> {
         let Values { codes, bounds } = self.values.get(&field.name.to_ascii_uppercase())?;
         let canonical = |value: &String| match field.kind {
             FieldType::Integer | FieldType::Integer64 => {

@@ -1,17 +1,17 @@
 //! One transfer: its modules parsed, and the pointers between their records followed.
 
-pub mod attributes;
-pub mod catalog;
-pub mod dictionary;
+pub(crate) mod attributes;
+pub(crate) mod catalog;
+pub(crate) mod dictionary;
 mod module;
-pub mod setting;
+pub(crate) mod setting;
 
 use std::borrow::Cow;
 
 use encoding_rs::Encoding;
 use foldhash::{HashMap, HashSet};
 
-pub use module::{Entry, Module, Pointer};
+pub(crate) use module::{Entry, Module, Pointer};
 
 use super::ReadOptions;
 use super::profile::shown;
@@ -21,12 +21,12 @@ use crate::storage::File;
 
 /// A record: its module, and its place among that module's entries.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Address {
+pub(crate) struct Address {
     pub module: usize,
     pub row: usize,
 }
 
-pub struct Transfer<'a> {
+pub(crate) struct Transfer<'a> {
     /// In the order of the catalog.
     pub modules: Vec<Module<'a>>,
     /// The primary tags of the modules that are cut, garbled or missing; spaces where the tag is unknown.
@@ -37,7 +37,7 @@ pub struct Transfer<'a> {
 }
 
 impl<'a> Transfer<'a> {
-    pub fn read(
+    pub(crate) fn read(
         catalog: &'a File,
         files: &[&'a File],
         options: &ReadOptions,
@@ -194,41 +194,41 @@ impl<'a> Transfer<'a> {
         self.modules[number].pointers = pointers;
     }
 
-    pub fn number_of(&self, name: &str) -> Option<usize> {
+    pub(crate) fn number_of(&self, name: &str) -> Option<usize> {
         self.numbers.get(name.as_bytes()).copied()
     }
 
-    pub fn tag(&self, address: Address) -> &Tag {
+    pub(crate) fn tag(&self, address: Address) -> &Tag {
         &self.modules[address.module].tag
     }
 
-    pub fn entry(&self, address: Address) -> &Entry {
+    pub(crate) fn entry(&self, address: Address) -> &Entry {
         &self.modules[address.module].entries[address.row]
     }
 
-    pub fn record(&self, address: Address) -> Record<'_, 'a> {
+    pub(crate) fn record(&self, address: Address) -> Record<'_, 'a> {
         self.modules[address.module]
             .file
             .record(self.entry(address).rank)
     }
 
-    pub fn addresses_in(&self, module: usize) -> impl Iterator<Item = Address> + use<> {
+    pub(crate) fn addresses_in(&self, module: usize) -> impl Iterator<Item = Address> + use<> {
         (0..self.modules[module].entries.len()).map(move |row| Address { module, row })
     }
 
     /// The records of all modules with this primary tag.
-    pub fn addresses_of(&self, tag: &Tag) -> impl Iterator<Item = Address> {
+    pub(crate) fn addresses_of(&self, tag: &Tag) -> impl Iterator<Item = Address> {
         let modules =
             (0..self.modules.len()).filter(move |&module| &self.modules[module].tag == tag);
         modules.flat_map(|module| self.addresses_in(module))
     }
 
-    pub fn records_of(&self, tag: &Tag) -> impl Iterator<Item = (Address, Record<'_, 'a>)> {
+    pub(crate) fn records_of(&self, tag: &Tag) -> impl Iterator<Item = (Address, Record<'_, 'a>)> {
         self.addresses_of(tag)
             .map(|address| (address, self.record(address)))
     }
 
-    pub fn pointers(
+    pub(crate) fn pointers(
         &self,
         from: Address,
         tag: &Tag,
@@ -238,12 +238,12 @@ impl<'a> Transfer<'a> {
     }
 
     /// The records that the fields with this tag lead to, wildcards spelt out.
-    pub fn targets(&self, from: Address, tag: &Tag) -> impl Iterator<Item = Address> {
+    pub(crate) fn targets(&self, from: Address, tag: &Tag) -> impl Iterator<Item = Address> {
         self.pointers(from, tag).flat_map(Pointer::targets)
     }
 
     /// UTF-8 where it is valid, and otherwise Latin-1.
-    pub fn decode(&self, bytes: &'a [u8]) -> Cow<'a, str> {
+    pub(crate) fn decode(&self, bytes: &'a [u8]) -> Cow<'a, str> {
         let text = match (self.encoding, std::str::from_utf8(bytes)) {
             (None, Ok(text)) => Cow::Borrowed(text),
             (encoding, _) => {
@@ -261,7 +261,7 @@ impl<'a> Transfer<'a> {
     }
 
     /// The trimmed text of a subfield; empty if there is none.
-    pub fn text(&self, record: Record<'_, 'a>, label: &str) -> Cow<'a, str> {
+    pub(crate) fn text(&self, record: Record<'_, 'a>, label: &str) -> Cow<'a, str> {
         self.decode(
             record
                 .get(label)
@@ -270,12 +270,12 @@ impl<'a> Transfer<'a> {
     }
 
     /// A name or a keyword, in upper case.
-    pub fn word(&self, record: Record<'_, 'a>, label: &str) -> String {
+    pub(crate) fn word(&self, record: Record<'_, 'a>, label: &str) -> String {
         self.text(record, label).to_ascii_uppercase()
     }
 
     /// The packed form of a foreign identifier: `LE01#12`.
-    pub fn name_of(&self, address: Address) -> String {
+    pub(crate) fn name_of(&self, address: Address) -> String {
         format!(
             "{}#{}",
             self.modules[address.module].name,
@@ -284,19 +284,19 @@ impl<'a> Transfer<'a> {
     }
 
     /// `text` continues a sentence that starts with the record's name.
-    pub fn finding(&self, address: Address, code: Code, text: &str) -> Finding {
+    pub(crate) fn finding(&self, address: Address, code: Code, text: &str) -> Finding {
         self.locate(
             address,
             Finding::new(code, format!("{} {text}", self.name_of(address))),
         )
     }
 
-    pub fn warning(&self, address: Address, code: Code, text: &str) -> Finding {
+    pub(crate) fn warning(&self, address: Address, code: Code, text: &str) -> Finding {
         self.finding(address, code, text)
             .with_severity(Severity::Warning)
     }
 
-    pub fn locate(&self, address: Address, finding: Finding) -> Finding {
+    pub(crate) fn locate(&self, address: Address, finding: Finding) -> Finding {
         let line = self.record(address).number.into();
         finding
             .in_file(self.modules[address.module].label)
@@ -305,7 +305,7 @@ impl<'a> Transfer<'a> {
     }
 
     /// Whether CATX relates the two modules, in either order. A name there may end in `*`.
-    pub fn relation(&self, one: &str, other: &str) -> Option<Record<'_, 'a>> {
+    pub(crate) fn relation(&self, one: &str, other: &str) -> Option<Record<'_, 'a>> {
         let mut records = self.records_of(b"CATX").map(|(_, record)| record);
         records.find(|&record| {
             let fits = |label, name: &str| {

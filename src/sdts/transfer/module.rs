@@ -8,7 +8,7 @@ use crate::diag::{Code, Finding, Findings, Limits, Severity};
 use crate::iso8211::{self, Fault, Field, Format, Kind, Problem, Subfield, Tag};
 use crate::sdts::profile::{self, ObjectCode, POINTERS, QUALITY, shown};
 
-pub struct Module<'a> {
+pub(crate) struct Module<'a> {
     pub name: String,
     /// That of its file.
     pub label: &'a str,
@@ -24,7 +24,7 @@ pub struct Module<'a> {
     pub has_true_bytes: bool,
 }
 
-pub struct Entry {
+pub(crate) struct Entry {
     pub id: i64,
     pub code: ObjectCode,
     /// Its place among the file's sound records.
@@ -33,7 +33,7 @@ pub struct Entry {
 }
 
 /// A foreign identifier.
-pub struct Pointer<'a> {
+pub(crate) struct Pointer<'a> {
     pub tag: Tag,
     pub name: &'a [u8],
     /// A negative one stands for all records up to it.
@@ -45,12 +45,12 @@ pub struct Pointer<'a> {
 }
 
 impl Pointer<'_> {
-    pub fn targets(&self) -> impl DoubleEndedIterator<Item = Address> + Clone + use<> {
+    pub(crate) fn targets(&self) -> impl DoubleEndedIterator<Item = Address> + Clone + use<> {
         let module = self.module;
         self.rows.clone().map(move |row| Address { module, row })
     }
 
-    pub fn is_dangling(&self) -> bool {
+    pub(crate) fn is_dangling(&self) -> bool {
         self.rows.is_empty() && self.id >= 0
     }
 }
@@ -265,7 +265,7 @@ impl<'a> Module<'a> {
     }
 
     /// The entries that a pointer with this RCID stands for.
-    pub fn rows_named(&self, id: i64) -> Range<usize> {
+    pub(crate) fn rows_named(&self, id: i64) -> Range<usize> {
         if id < 0 {
             return 0..self
                 .entries

@@ -12,13 +12,13 @@ use crate::sdts::systems;
 
 /// One record of IREF.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Grid {
+pub(crate) struct Grid {
     axes: [Axis; 3],
     numbers: [Number; 3],
     pub has_z: bool,
 }
 
-pub struct Setting {
+pub(crate) struct Setting {
     pub is_cadd: bool,
     pub crs: Option<Crs>,
     pub is_geographic: bool,
@@ -28,7 +28,7 @@ pub struct Setting {
 }
 
 impl Setting {
-    pub fn read(
+    pub(crate) fn read(
         transfer: &Transfer<'_>,
         description: Option<&Description>,
         wanted_unit: Option<HeightUnit>,
@@ -70,7 +70,7 @@ impl Setting {
         setting
     }
 
-    pub fn has_z(&self) -> bool {
+    pub(crate) fn has_z(&self) -> bool {
         self.grids.iter().flatten().any(|grid| grid.has_z)
     }
 }
@@ -108,7 +108,7 @@ impl Grid {
     }
 
     /// Appends the spatial addresses of a field. `None` if one cannot be trusted.
-    pub fn decode(&self, field: Field<'_, '_>, out: &mut Vec<Vertex>) -> Option<()> {
+    pub(crate) fn decode(&self, field: Field<'_, '_>, out: &mut Vec<Vertex>) -> Option<()> {
         /// A disk's lost sector, inside a long line, would pass for vertices at the origin.
         const HOLE: [u8; 64] = [0; 64];
         if field.data.is_empty() {

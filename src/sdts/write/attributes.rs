@@ -12,7 +12,7 @@ use crate::sdts::profile::PRIMARY;
 /// Fields that decoders give to every object, and whose namesake GDAL's would lose.
 const RESERVED: [&str; 6] = ["RCID", "SNID", "ENID", STYLE, SHAPE, LABEL_TEXT];
 
-pub struct Columns<'t> {
+pub(crate) struct Columns<'t> {
     pub table: &'t Table,
     pub module: String,
     /// For each field.
@@ -29,7 +29,7 @@ fn loose_text(feature: &Feature) -> Option<&str> {
 }
 
 impl<'t> Columns<'t> {
-    pub fn of(table: &'t Table, features: &[Feature], module: String) -> Self {
+    pub(crate) fn of(table: &'t Table, features: &[Feature], module: String) -> Self {
         let mut taken: HashSet<String> = RESERVED.map(str::to_owned).into_iter().collect();
         let label = |name: &str| {
             let is_fit =
@@ -81,7 +81,11 @@ impl<'t> Columns<'t> {
         }
     }
 
-    pub fn write<'e>(&self, features: &[Feature], encoding: &'e Encoding) -> ModuleWriter<'e> {
+    pub(crate) fn write<'e>(
+        &self,
+        features: &[Feature],
+        encoding: &'e Encoding,
+    ) -> ModuleWriter<'e> {
         let Table { schema, rows } = self.table;
         let labels: Vec<&str> = self
             .labels

@@ -7,7 +7,7 @@ use crate::sdts::curves::{self, Curve};
 use crate::sdts::extension::outline;
 use crate::sdts::profile::ObjectCode;
 
-pub struct Feature {
+pub(crate) struct Feature {
     pub outline: String,
     pub pieces: Vec<Geometry>,
     pub has_z: bool,
@@ -15,7 +15,7 @@ pub struct Feature {
 }
 
 /// What a feature is beyond its geometry.
-pub enum Role {
+pub(crate) enum Role {
     Plain,
     /// A point or a line that was read from SDTS with this code, which its geometry does not show.
     Coded(ObjectCode),
@@ -24,14 +24,14 @@ pub enum Role {
     Label(Box<Label>),
 }
 
-pub struct Label {
+pub(crate) struct Label {
     pub text: String,
     pub angle: Option<f64>,
     /// The field that holds the text, if one does.
     pub field: Option<usize>,
 }
 
-pub fn of_table(table: &Table) -> Result<Vec<Feature>> {
+pub(crate) fn of_table(table: &Table) -> Result<Vec<Feature>> {
     let schema = &table.schema;
     let Some(declared) = schema.geometry else {
         return Ok(Vec::new());
@@ -144,7 +144,7 @@ fn label(
 }
 
 /// No module of the layer has more records than this.
-pub fn most_records(features: &[Feature]) -> usize {
+pub(crate) fn most_records(features: &[Feature]) -> usize {
     let of_feature = |feature: &Feature| match &feature.pieces[..] {
         [] | [Geometry::Point(_) | Geometry::LineString(_)] => 1,
         pieces => pieces.iter().map(Geometry::vertex_count).sum(),

@@ -14,7 +14,7 @@ use crate::sdts::systems;
 use crate::storage::File;
 
 /// Whether the reader makes this item of metadata from the modules here.
-pub fn is_rewritten(key: &str) -> bool {
+pub(crate) fn is_rewritten(key: &str) -> bool {
     key == "Z_UNIT"
         || ["IDEN_", "CONF_", "IREF_", "XREF_"]
             .iter()
@@ -24,7 +24,7 @@ pub fn is_rewritten(key: &str) -> bool {
             .any(|tag| key == format!("{}_COMT", shown(tag)))
 }
 
-pub struct Transfer<'t> {
+pub(crate) struct Transfer<'t> {
     pub contents: &'t Contents,
     pub options: &'t WriteOptions,
     pub description: &'t Description,
@@ -42,7 +42,7 @@ fn yes_or_no(flag: bool) -> &'static str {
 
 impl Transfer<'_> {
     /// The catalog comes last.
-    pub fn finish<'e>(
+    pub(crate) fn finish<'e>(
         &self,
         data: Vec<ModuleWriter<'e>>,
         columns: &[Columns<'_>],

@@ -31,12 +31,12 @@ const COLOUR: Layout = ("COLX", b"CLRX", "RED:R GREN:R BLUE:R BLCK:R");
 const FONT: Layout = ("FONT", b"FONT", "FNTN");
 
 #[derive(Clone, Copy, Default)]
-pub struct Looks<'l> {
+pub(crate) struct Looks<'l> {
     pub records: &'l [Id],
     pub symbol_angle: Option<f64>,
 }
 
-pub struct Graphics<'e> {
+pub(crate) struct Graphics<'e> {
     encoding: &'e Encoding,
     is_geographic: bool,
     modules: BTreeMap<&'static str, ModuleWriter<'e>>,
@@ -71,7 +71,7 @@ fn pattern(tool: &Tool<'_>) -> Option<u8> {
 }
 
 impl<'e> Graphics<'e> {
-    pub fn new(encoding: &'e Encoding, is_geographic: bool) -> Self {
+    pub(crate) fn new(encoding: &'e Encoding, is_geographic: bool) -> Self {
         Self {
             encoding,
             is_geographic,
@@ -81,7 +81,7 @@ impl<'e> Graphics<'e> {
         }
     }
 
-    pub fn looks(&mut self, style: Option<&str>) -> Looks<'_> {
+    pub(crate) fn looks(&mut self, style: Option<&str>) -> Looks<'_> {
         let style = style.unwrap_or("");
         if style != self.last.0 {
             let tools = Tool::all(style);
@@ -98,7 +98,7 @@ impl<'e> Graphics<'e> {
         }
     }
 
-    pub fn finish(self) -> impl Iterator<Item = ModuleWriter<'e>> {
+    pub(crate) fn finish(self) -> impl Iterator<Item = ModuleWriter<'e>> {
         self.modules.into_values()
     }
 

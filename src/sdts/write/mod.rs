@@ -12,7 +12,7 @@ mod objects;
 mod options;
 mod precision;
 
-pub use options::WriteOptions;
+pub(crate) use options::WriteOptions;
 
 use super::HeightUnit;
 use super::extension::{DescribedLayer, Description};
@@ -48,7 +48,7 @@ fn suffixes() -> impl Iterator<Item = String> {
         .chain(mixed.map(String::from_iter))
 }
 
-pub fn write(contents: &Contents, options: &WriteOptions) -> Result<Output> {
+pub(crate) fn write(contents: &Contents, options: &WriteOptions) -> Result<Output> {
     let (tables, mut warnings) = (&contents.tables, Vec::new());
     if tables.len() > suffixes().count() {
         let (count, most) = (tables.len(), suffixes().count());

@@ -10,13 +10,13 @@ use crate::storage::File;
 
 /// A foreign identifier.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Id {
+pub(crate) struct Id {
     pub module: [u8; 4],
     pub record: usize,
 }
 
 impl Id {
-    pub fn new(module: &str, record: usize) -> Self {
+    pub(crate) fn new(module: &str, record: usize) -> Self {
         Self {
             module: module
                 .as_bytes()
@@ -28,7 +28,7 @@ impl Id {
 }
 
 /// What all modules of a transfer write alike.
-pub struct Encoding {
+pub(crate) struct Encoding {
     pub prefix: String,
     pub axes: Vec<Axis>,
     /// Identifiers have a fixed width, as GDAL reads only the first of a delimited list.
@@ -36,7 +36,7 @@ pub struct Encoding {
 }
 
 impl Encoding {
-    pub fn new(prefix: &str, precision: &Precision, most_records: usize) -> Self {
+    pub(crate) fn new(prefix: &str, precision: &Precision, most_records: usize) -> Self {
         let axes = precision.axes[..2 + usize::from(precision.has_z)].to_vec();
         Self {
             prefix: prefix.to_owned(),
@@ -46,7 +46,7 @@ impl Encoding {
     }
 
     /// A field of identifiers, each followed by the `more` subfields, given as labels and formats.
-    pub fn ids(
+    pub(crate) fn ids(
         &self,
         tag: &Tag,
         name: &'static str,
@@ -67,7 +67,7 @@ impl Encoding {
     }
 
     /// `rows` is empty for a single address, `*` for a list, or the names of an array's rows and `*`.
-    pub fn addresses(&self, tag: &Tag, name: &'static str, rows: &str) -> Description {
+    pub(crate) fn addresses(&self, tag: &Tag, name: &'static str, rows: &str) -> Description {
         let (dimension, labels) = (
             self.axes.len(),
             ["X", "Y", "Z"][..self.axes.len()].join("!"),
@@ -85,7 +85,7 @@ impl Encoding {
         }
     }
 
-    pub fn holds(&self, vertex: Vertex) -> bool {
+    pub(crate) fn holds(&self, vertex: Vertex) -> bool {
         self.axes
             .iter()
             .zip([vertex.x, vertex.y, vertex.z])
@@ -104,7 +104,7 @@ impl Encoding {
     }
 }
 
-pub struct ModuleWriter<'e> {
+pub(crate) struct ModuleWriter<'e> {
     pub name: String,
     pub tag: Tag,
     pub address_count: usize,
@@ -116,7 +116,7 @@ pub struct ModuleWriter<'e> {
 
 impl<'e> ModuleWriter<'e> {
     /// The first description is that of the primary field.
-    pub fn new(name: &str, descriptions: &[Description], encoding: &'e Encoding) -> Self {
+    pub(crate) fn new(name: &str, descriptions: &[Description], encoding: &'e Encoding) -> Self {
         let writer = Writer::new(&format!("{}{name}", encoding.prefix), descriptions);
         Self {
             name: name.to_owned(),
@@ -129,7 +129,7 @@ impl<'e> ModuleWriter<'e> {
     }
 
     /// A module whose primary field is all delimited subfields. `labels` is like `NAME NREC:I`.
-    pub fn delimited(
+    pub(crate) fn delimited(
         name: &str,
         tag: &Tag,
         labels: &str,
@@ -140,16 +140,16 @@ impl<'e> ModuleWriter<'e> {
         Self::new(name, &[&[primary], others].concat(), encoding)
     }
 
-    pub fn records(&self) -> usize {
+    pub(crate) fn records(&self) -> usize {
         self.writer.records()
     }
 
-    pub fn next_id(&self) -> Id {
+    pub(crate) fn next_id(&self) -> Id {
         Id::new(&self.name, self.records() + 1)
     }
 
     /// Adds a record to a delimited module.
-    pub fn row(&mut self, cells: &[&str]) -> Id {
+    pub(crate) fn row(&mut self, cells: &[&str]) -> Id {
         let id = Id::new(&self.name, self.writer.record());
         let (name, number) = (self.name.clone(), id.record.to_string());
         self.cells(
@@ -159,7 +159,7 @@ impl<'e> ModuleWriter<'e> {
         id
     }
 
-    pub fn cells(&mut self, tag: &Tag, cells: &[&str]) {
+    pub(crate) fn cells(&mut self, tag: &Tag, cells: &[&str]) {
         let out = self.writer.field(*tag);
         for (rank, cell) in cells.iter().enumerate() {
             out.extend((rank > 0).then_some(UNIT_END));
@@ -170,28 +170,32 @@ impl<'e> ModuleWriter<'e> {
     }
 
     /// Starts a record whose primary field is an identifier followed by `rest`.
-    pub fn start(&mut self, rest: &[u8]) -> Id {
+    pub(crate) fn start(&mut self, rest: &[u8]) -> Id {
         let id = Id::new(&self.name, self.writer.record());
         self.pointers(&{ self.tag }, [(id, rest)]);
         id
     }
 
-    pub fn object(&mut self, code: ObjectCode) -> Id {
+    pub(crate) fn object(&mut self, code: ObjectCode) -> Id {
         self.start(&code)
     }
 
-    pub fn field(&mut self, tag: &Tag) -> &mut Vec<u8> {
+    pub(crate) fn field(&mut self, tag: &Tag) -> &mut Vec<u8> {
         self.writer.field(*tag)
     }
 
     /// Writes nothing for an empty list.
-    pub fn ids(&mut self, tag: &Tag, ids: &[Id]) {
+    pub(crate) fn ids(&mut self, tag: &Tag, ids: &[Id]) {
         if !ids.is_empty() {
             self.pointers(tag, ids.iter().map(|&id| (id, &[][..])));
         }
     }
 
-    pub fn pointers<'r>(&mut self, tag: &Tag, pointers: impl IntoIterator<Item = (Id, &'r [u8])>) {
+    pub(crate) fn pointers<'r>(
+        &mut self,
+        tag: &Tag,
+        pointers: impl IntoIterator<Item = (Id, &'r [u8])>,
+    ) {
         let out = self.writer.field(*tag);
         for (id, rest) in pointers {
             self.encoding.push_id(id, out);
@@ -200,7 +204,7 @@ impl<'e> ModuleWriter<'e> {
     }
 
     /// The encoding must hold every vertex.
-    pub fn addresses(&mut self, tag: &Tag, vertices: &[Vertex]) {
+    pub(crate) fn addresses(&mut self, tag: &Tag, vertices: &[Vertex]) {
         let out = self.writer.field(*tag);
         for vertex in vertices {
             for (axis, value) in self
@@ -219,7 +223,7 @@ impl<'e> ModuleWriter<'e> {
         self.address_count += vertices.len();
     }
 
-    pub fn finish(self) -> File {
+    pub(crate) fn finish(self) -> File {
         File {
             label: format!("{}{}.DDF", self.encoding.prefix, self.name),
             bytes: self.writer.finish(),
@@ -227,7 +231,7 @@ impl<'e> ModuleWriter<'e> {
     }
 }
 
-pub fn delimited(tag: &Tag, labels: &str) -> Description {
+pub(crate) fn delimited(tag: &Tag, labels: &str) -> Description {
     let (labels, formats): (Vec<&str>, Vec<&str>) = labels
         .split_whitespace()
         .map(|label| label.split_once(':').unwrap_or((label, "A")))

@@ -15,7 +15,7 @@ use crate::topology::partition::{Face, Partition};
 
 /// What became of the polygons, for the quality report.
 #[derive(Clone, Copy, Default)]
-pub struct Tally {
+pub(crate) struct Tally {
     pub tiled: usize,
     pub loose: usize,
     pub gaps: usize,
@@ -125,11 +125,11 @@ impl<'e> Modules<'e> {
     }
 }
 
-pub fn minimum(encoding: &Encoding) -> impl Iterator<Item = ModuleWriter<'_>> {
+pub(crate) fn minimum(encoding: &Encoding) -> impl Iterator<Item = ModuleWriter<'_>> {
     Modules::new("01", encoding).by_code.into_values()
 }
 
-pub fn write<'e>(
+pub(crate) fn write<'e>(
     columns: &Columns<'_>,
     features: &[Feature],
     encoding: &'e Encoding,

@@ -9,7 +9,7 @@ use crate::sdts::grid::HeightUnit;
 use crate::storage::file_name;
 
 #[derive(Clone, Debug)]
-pub struct WriteOptions {
+pub(crate) struct WriteOptions {
     /// Four capitals or digits.
     pub prefix: String,
     pub title: Option<String>,
@@ -22,7 +22,7 @@ pub struct WriteOptions {
 
 impl WriteOptions {
     /// `earlier` starts with the catalog of the transfer to be replaced.
-    pub fn parse(options: &Options, earlier: &[PathBuf], host: &dyn Host) -> Result<Self> {
+    pub(crate) fn parse(options: &Options, earlier: &[PathBuf], host: &dyn Host) -> Result<Self> {
         let given_prefix = options.parsed("PREFIX", message!("four letters or digits"), prefix)?;
         let earlier_prefix = || prefix(file_name(earlier.first()?).get(..4)?);
         Ok(Self {

@@ -16,7 +16,7 @@ const REACH: f64 = i32::MAX as f64 - 2.0 * ORIGIN_STEPS;
 /// The centre of a nearly straight arc must not cost all other points their precision.
 const FARTHEST_CENTRE: f64 = 100.0;
 
-pub struct Precision {
+pub(crate) struct Precision {
     pub axes: [Axis; 3],
     pub has_z: bool,
     /// The most that a vertex moved, on the map and in height.
@@ -123,7 +123,7 @@ fn origin_clear_of_stalls(layers: &mut [Vec<Feature>], axes: &[Axis; 3]) -> Opti
 }
 
 /// Also moves every vertex onto the grid, so that topology is built from what will be read back.
-pub fn fit(
+pub(crate) fn fit(
     layers: &mut [Vec<Feature>],
     options: &WriteOptions,
     warnings: &mut Vec<String>,

@@ -102,7 +102,7 @@ pub(super) struct Forest {
 
 impl Forest {
     /// Takes rings of at least one segment.
-    pub fn plant(&mut self, rings: &[Vec<Vertex>]) {
+    pub(crate) fn plant(&mut self, rings: &[Vec<Vertex>]) {
         /// For each vertex. Past this, the rings are left to the general method.
         const STEPS_EACH: usize = 64;
         self.origin = rings.first().map_or([0.0; 2], |ring| ring[0].xy());
@@ -152,7 +152,7 @@ impl Forest {
     }
 
     /// Only good for comparing with those of other rings.
-    pub fn rough_bounds(&self, ring: usize) -> Bounds {
+    pub(crate) fn rough_bounds(&self, ring: usize) -> Bounds {
         let [west, south, east, north] = self.nodes[self.roots[ring]].sides.map(f64::from);
         Bounds {
             min: [west, south],
@@ -162,7 +162,7 @@ impl Forest {
 
     /// Shows the segments of two rings that may meet, by rank. Within one ring, the lower rank comes first.
     #[inline(always)]
-    pub fn near_pairs(
+    pub(crate) fn near_pairs(
         &mut self,
         rings: [usize; 2],
         mut visit: impl FnMut([usize; 2]) -> Option<()>,
@@ -213,13 +213,18 @@ impl Forest {
     }
 
     /// Shows the segments that may meet the line due east of a point, by rank.
-    pub fn east_of(&mut self, point: Vertex, ring: usize, visit: impl FnMut(usize)) -> Option<()> {
+    pub(crate) fn east_of(
+        &mut self,
+        point: Vertex,
+        ring: usize,
+        visit: impl FnMut(usize),
+    ) -> Option<()> {
         let (x, y) = (self.rounded(point.x, 0), self.rounded(point.y, 1));
         self.search([x, y, f32::MAX, y], ring, visit)
     }
 
     /// Shows the segments that may be the ring's westernmost, by rank.
-    pub fn westernmost(&mut self, ring: usize, visit: impl FnMut(usize)) -> Option<()> {
+    pub(crate) fn westernmost(&mut self, ring: usize, visit: impl FnMut(usize)) -> Option<()> {
         let [west, south, _, north] = self.nodes[self.roots[ring]].sides;
         self.search([west, south, west, north], ring, visit)
     }

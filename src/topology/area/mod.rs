@@ -20,14 +20,14 @@ use crate::model::{Polygon, Vertex};
 
 /// A stretch of boundary.
 #[derive(Clone, Copy, Debug)]
-pub struct Border<'a> {
+pub(crate) struct Border<'a> {
     pub vertices: &'a [Vertex],
     /// Two faces of one object may share an edge; within one face, a doubled edge is a defect.
     pub face: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum DefectKind {
+pub(crate) enum DefectKind {
     /// The boundary runs out and back along one line. That stretch is left out.
     Spike,
     /// The boundary crosses itself. The crossing becomes a vertex.
@@ -41,13 +41,13 @@ pub enum DefectKind {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Defect {
+pub(crate) struct Defect {
     pub kind: DefectKind,
     pub at: Vertex,
 }
 
 #[derive(Debug, Default)]
-pub struct Area {
+pub(crate) struct Area {
     pub polygons: Vec<Polygon>,
     /// The first defect of each kind.
     pub defects: Vec<Defect>,
@@ -55,11 +55,11 @@ pub struct Area {
 
 /// Builds one area after another, reusing its scratch space.
 #[derive(Default)]
-pub struct AreaBuilder(simple::FastPath);
+pub(crate) struct AreaBuilder(simple::FastPath);
 
 impl AreaBuilder {
     /// Loose ends closer than `gap_tolerance` are taken to be one point.
-    pub fn inside(&mut self, borders: &[Border<'_>], gap_tolerance: f64) -> Area {
+    pub(crate) fn inside(&mut self, borders: &[Border<'_>], gap_tolerance: f64) -> Area {
         match self.0.polygons(borders) {
             Some(polygons) => Area {
                 polygons,
@@ -72,7 +72,7 @@ impl AreaBuilder {
 
 impl Area {
     /// As [`AreaBuilder::inside`], for a single area.
-    pub fn inside(borders: &[Border<'_>], gap_tolerance: f64) -> Self {
+    pub(crate) fn inside(borders: &[Border<'_>], gap_tolerance: f64) -> Self {
         AreaBuilder::default().inside(borders, gap_tolerance)
     }
 
@@ -83,7 +83,7 @@ impl Area {
     }
 
     /// What to tell the user about the area of `subject`.
-    pub fn findings(&self, subject: &str) -> Vec<Finding> {
+    pub(crate) fn findings(&self, subject: &str) -> Vec<Finding> {
         let is_lost = self.polygons.is_empty();
         let describe = |defect: &Defect| {
             let (code, text) = match defect.kind {

@@ -18,7 +18,7 @@ pub(super) struct Place {
 
 impl Place {
     /// For a hole, the ring that it is a hole of.
-    pub fn shell(self) -> Option<usize> {
+    pub(crate) fn shell(self) -> Option<usize> {
         self.parent.filter(|_| self.is_hole)
     }
 }
@@ -36,7 +36,7 @@ fn segment(ring: &[Vertex], rank: usize) -> Segment {
 
 impl Nesting {
     /// Takes closed rings that repeat no vertex in a row. `None` if any touch, or are too tangled to tell.
-    pub fn of(&mut self, rings: &[Vec<Vertex>]) -> Option<&[Place]> {
+    pub(crate) fn of(&mut self, rings: &[Vec<Vertex>]) -> Option<&[Place]> {
         rings.iter().all(|ring| ring.len() > 3).then_some(())?;
         self.forest.plant(rings);
         self.places.clear();

@@ -18,7 +18,7 @@ pub(super) struct FastPath {
 
 impl FastPath {
     /// `None` when the borders need the general method.
-    pub fn polygons(&mut self, borders: &[Border<'_>]) -> Option<Vec<Polygon>> {
+    pub(crate) fn polygons(&mut self, borders: &[Border<'_>]) -> Option<Vec<Polygon>> {
         let mut rings = self.chain(borders)?;
         let places = self.nesting.of(&rings)?;
         for (ring, place) in rings.iter_mut().zip(places) {

@@ -33,7 +33,7 @@ fn upwards(turn: Orientation) -> Ordering {
 
 impl Arrangement {
     /// Takes distinct segments that run eastwards. `None` if any two cross, overlap or form a T.
-    pub fn new(segments: &[Segment]) -> Option<Self> {
+    pub(crate) fn new(segments: &[Segment]) -> Option<Self> {
         let mut points = segments.as_flattened().to_vec();
         points.sort_by(|a, b| a.sweep_order(*b));
         points.dedup_by(|a, b| a.coincides(*b));
@@ -122,7 +122,7 @@ impl Arrangement {
     }
 
     /// The points where an odd number of edges meet, with that number. A closed boundary has none.
-    pub fn loose_ends(&self) -> Vec<(Vertex, usize)> {
+    pub(crate) fn loose_ends(&self) -> Vec<(Vertex, usize)> {
         self.points
             .iter()
             .copied()
@@ -142,7 +142,7 @@ impl Arrangement {
     }
 
     /// Splits the edges into those that part two regions and those with one region on both sides.
-    pub fn separate_dangling(&self) -> (Vec<Segment>, Vec<Segment>) {
+    pub(crate) fn separate_dangling(&self) -> (Vec<Segment>, Vec<Segment>) {
         let mut cycles = vec![None; self.next.len()];
         for start in 0..cycles.len() {
             if cycles[start].is_none() {
@@ -154,7 +154,7 @@ impl Arrangement {
     }
 
     /// Splits the edges into those that no loose end is connected to, and the others.
-    pub fn separate_unclosed(&self) -> (Vec<Segment>, Vec<Segment>) {
+    pub(crate) fn separate_unclosed(&self) -> (Vec<Segment>, Vec<Segment>) {
         let mut is_reached = vec![false; self.edges.len()];
         let mut waiting: Vec<usize> = (0..self.next.len())
             .filter(|&half| self.degrees[self.origin(half)] % 2 == 1)
@@ -178,7 +178,7 @@ impl Arrangement {
     }
 
     /// The polygons inside the edges, which must have no loose end.
-    pub fn polygons(&self) -> Vec<Polygon> {
+    pub(crate) fn polygons(&self) -> Vec<Polygon> {
         let mut polygons: Vec<Polygon> = Vec::new();
         let mut owners: Vec<Option<usize>> = vec![None; self.edges.len()];
         let mut depths: Vec<Option<usize>> = vec![None; self.points.len()];

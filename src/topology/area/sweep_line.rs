@@ -13,7 +13,7 @@ pub(super) struct SweepLine(Vec<Vec<usize>>);
 impl SweepLine {
     /// Moves the edges through a point to `removed`, and puts `new` in their place. `place` says whether an
     /// edge is below the point, through it or above it. Returns the nearest edges below and above.
-    pub fn replace(
+    pub(crate) fn replace(
         &mut self,
         place: impl Fn(usize) -> Ordering,
         new: Range<usize>,

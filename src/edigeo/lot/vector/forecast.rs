@@ -4,7 +4,7 @@ use crate::edigeo::record::{Ahead, PointerSplitter, Record, Tag};
 /// Reads pointers to definitions with a single comparison, as long as each is followed by the one that followed
 /// it last time.
 #[derive(Default)]
-pub struct Forecast<'a> {
+pub(crate) struct Forecast<'a> {
     followers: Vec<Option<(Record<'a>, u32)>>,
     last: usize,
     splitter: PointerSplitter,
@@ -13,7 +13,7 @@ pub struct Forecast<'a> {
 impl<'a> Forecast<'a> {
     /// Takes the next record if it has this name and points to one of the definitions, and says which.
     #[inline(always)]
-    pub fn take<T>(
+    pub(crate) fn take<T>(
         &mut self,
         ahead: &mut Ahead<'a>,
         name: &Tag,

@@ -20,7 +20,7 @@ use crate::edigeo::record::{
 use crate::model::{Date, Value, Vertex};
 use crate::topology::curves::stroke_circular;
 use forecast::Forecast;
-pub use targets::Targets;
+pub(crate) use targets::Targets;
 
 /// How far, in metres, the line that stands for a circular arc may stray from it.
 const ARC_TOLERANCE: f64 = 0.001;
@@ -35,7 +35,7 @@ macro_rules! words {
 }
 words!(COR FTP ATP ATV SNS SCP TYP QAP PTC FTC ATC QAC CM1 CM2 REF);
 
-pub fn read<'a>(
+pub(crate) fn read<'a>(
     files: &[Option<&'a Source>],
     targets: Targets<'a>,
     catalog: &mut Catalog<'a>,

@@ -3,7 +3,7 @@ use crate::edigeo::lot::header::{Header, LotHeader};
 use crate::edigeo::record::{Id, PointerSplitter};
 
 /// Finds the element that a member of a link points to.
-pub struct Targets<'a> {
+pub(crate) struct Targets<'a> {
     subsets: Vec<&'a [u8]>,
     /// The lot's name in a pointer only counts if it is one of these: real files carry stale ones.
     other_lots: Vec<&'a [u8]>,
@@ -20,7 +20,7 @@ struct Start<'a> {
 }
 
 impl<'a> Targets<'a> {
-    pub fn new(exchange: &Header<'a>, lot: &LotHeader<'a>) -> Self {
+    pub(crate) fn new(exchange: &Header<'a>, lot: &LotHeader<'a>) -> Self {
         let others = exchange.lots.iter().filter(|other| other.id != lot.id);
         Self {
             subsets: lot
@@ -36,7 +36,7 @@ impl<'a> Targets<'a> {
 
     /// `indexes` are those of the subsets read so far.
     #[inline(always)]
-    pub fn find(&mut self, pointer: &'a [u8], indexes: &[Index<'_>]) -> Option<ElementRef> {
+    pub(crate) fn find(&mut self, pointer: &'a [u8], indexes: &[Index<'_>]) -> Option<ElementRef> {
         let (length, subset) = match &self.last {
             Some(last) if pointer.get(..last.length).map(Id::new) == Some(last.text) => {
                 (last.length, last.subset)
