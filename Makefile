@@ -16,7 +16,7 @@ WITH_PLUGIN := GDAL_DRIVER_PATH=$(CURDIR)/$(PLUGINS)
 PYTEST := $(WITH_PLUGIN) $(VENV)/bin/pytest
 COMPLETIONS := bash:bash-completion/completions/arpent zsh:zsh/site-functions/_arpent fish:fish/vendor_completions.d/arpent.fish
 
-.PHONY: build demo test test-all lint bench fuzz pyogrio install uninstall deb clean
+.PHONY: build debug demo check test test-all lint bench fuzz pyogrio install uninstall deb clean
 
 build:
 	@scripts/setup.sh build
@@ -24,6 +24,13 @@ build:
 	@mkdir -p $(PLUGINS)
 	@# A new file, not new content: a running QGIS may have the old one mapped.
 	cp target/release/$(LIBRARY) $(PLUGINS)/.new && mv $(PLUGINS)/.new $(PLUGINS)/ogr_Arpent.so
+
+# An unoptimised build, with its plugin in target/debug/gdalplugins.
+debug:
+	@scripts/setup.sh build
+	$(CARGO) build --locked
+	@mkdir -p target/debug/gdalplugins
+	ln -f target/debug/$(LIBRARY) target/debug/gdalplugins/ogr_Arpent.so
 
 demo: build
 	@rm -f target/village.gpkg

@@ -12,7 +12,7 @@ from osgeo import gdal, ogr, osr
 
 ROOT = Path(__file__).resolve().parent.parent
 VILLAGE = ROOT / "samples/edigeo-99123000AB01.tar.bz2"
-ARPENT = ROOT / "target/release/arpent"
+ARPENT = Path(os.environ.get("ARPENT", ROOT / "target/release/arpent"))
 DATA = Path(os.environ.get("ARPENT_DATA", ROOT.parent / "shared/data"))
 PYTHON = os.environ.get("PYTHON", "/usr/bin/python3")
 EDIGEO, SDTS = "EDIGEO_PCI", "SDTS_CADD"

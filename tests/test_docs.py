@@ -33,6 +33,11 @@ def test_every_option_and_code_has_a_table():
     assert listed == {"options limits open", *options, *(f"codes {row[0][0]}" for row in update_reference.codes())}
 
 
+def test_every_code_has_a_test():
+    tests = "".join(path.read_text() for path in (ROOT / "tests").glob("test_*.py"))
+    assert [code for code, _, _ in update_reference.codes() if f'"{code}"' not in tests] == []
+
+
 def test_each_code_is_used_once_and_each_of_annex_2_is_reported_or_excused():
     codes = update_reference.codes()
     assert len({code for code, _, _ in codes}) == len(codes)
