@@ -16,6 +16,7 @@ static FRENCH: LazyLock<HashMap<String, String>> = LazyLock::new(|| {
         include_str!("../../locales/fr/delivery.toml"),
         include_str!("../../locales/fr/diff.toml"),
         include_str!("../../locales/fr/edges.toml"),
+        include_str!("../../locales/fr/files.toml"),
         include_str!("../../locales/fr/geopackage.toml"),
         include_str!("../../locales/fr/lot.toml"),
         include_str!("../../locales/fr/sdts.toml"),

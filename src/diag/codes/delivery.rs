@@ -1,10 +1,7 @@
-//! Arpent's own codes for files, archives, and what lies between sheets.
+//! Arpent's own codes for what lies between sheets.
 
 codes! {
-    A001 LIMIT_EXCEEDED Error "Limit exceeded"
     A002 FINDINGS_DROPPED Info "Findings not kept"
-    A003 UNREADABLE_INPUT Error "Unreadable file or archive"
-    A004 NO_EXCHANGE Error "Archive without an exchange"
     A005 DUPLICATE_SHEET Warning "Sheet given twice"
     A006 SHARED_OBJECT_ID Warning "One id for two objects"
     A007 LAYER_TYPE_CONFLICT Warning "Sheets disagree on a layer's type"
