@@ -44,6 +44,7 @@ pub(crate) struct Class {
     /// The VEC file that holds it.
     pub subset: &'static str,
     pub attributes: &'static [ClassAttribute],
+    /// Where §8.1 and §8.2 disagree, as on SUBDFISC, CHARGE and BATIMENT, several are allowed.
     pub has_many_faces: bool,
     /// Millimetres on paper at 1:1000 (§6.2), for a class whose words are drawn.
     pub label_height: Option<f64>,
@@ -68,7 +69,10 @@ impl Class {
     /// The class with this CNIG code, if only one has it.
     pub(crate) fn coded(code: &str) -> Option<&'static Self> {
         let mut matching = CLASSES.iter().filter(|class| class.code == code);
-        matching.next().filter(|_| matching.next().is_none())
+        match (matching.next(), matching.next()) {
+            (Some(class), None) => Some(class),
+            _ => None,
+        }
     }
 
     /// The form of its IDU (§7.10): `9` for a digit, `A` for a digit or a capital.
@@ -226,6 +230,7 @@ pub(crate) const CLASSES: &[Class] = &[
     Class {
         attributes: &[required("TEX", "Lettre d'ordre")],
         label_height: Some(2.0),
+        has_many_faces: true,
         ..class("CHARGE", "H_11_6_0", Nature::Area)
     },
     Class {
@@ -315,7 +320,7 @@ pub(crate) const CLASSES: &[Class] = &[
     Class {
         attributes: &[optional("TEX", "Texte du détail"), required("SYM", "Genre")],
         label_height: Some(2.5),
-        symbols: &[32, 33, 34, 37, 51, 52, 53, 65],
+        symbols: &[32, 33, 34, 37, 51, 52, 53, 65, 66],
         ..class("TSURF", "Z_1_0_3", Nature::Area)
     },
     Class {

@@ -5,6 +5,7 @@
 
 mod attributes;
 mod classes;
+mod code_lists;
 mod relations;
 mod systems;
 

@@ -78,3 +78,30 @@ impl Relation {
             .find(|relation| relation.id.eq_ignore_ascii_case(id))
     }
 }
+
+/// A construction relation between two primitives (§4.5.5), as the administration's SCD declares it.
+#[derive(Debug)]
+pub(crate) struct PrimitiveRelation {
+    pub id: &'static str,
+    /// KND.
+    pub kind: &'static str,
+    /// The SCD's ids of its two primitives.
+    pub members: [&'static str; 2],
+    /// CA2, and the OCC of its second member: 1, or 0 for any number. CA1 and the first OCC are 0.
+    pub max_count: usize,
+}
+
+const NODE: &str = "ID_S_PRI_NOD";
+const ARC: &str = "ID_S_PRI_ARC";
+const FACE: &str = "ID_S_PRI_FAC";
+
+/// No lot of the cadastre uses ILI or BET, but each declares them.
+#[rustfmt::skip]
+pub(crate) const PRIMITIVE_RELATIONS: [PrimitiveRelation; 6] = [
+    PrimitiveRelation { id: "ID_S_RCO_FAC_GCHE", kind: "LPO", members: [ARC, FACE], max_count: 0 },
+    PrimitiveRelation { id: "ID_S_RCO_FAC_DRTE", kind: "RPO", members: [ARC, FACE], max_count: 0 },
+    PrimitiveRelation { id: "ID_S_RCO_NOD_INI", kind: "IND", members: [ARC, NODE], max_count: 1 },
+    PrimitiveRelation { id: "ID_S_RCO_NOD_FIN", kind: "FND", members: [ARC, NODE], max_count: 1 },
+    PrimitiveRelation { id: "ID_S_RCO_NOD_INCLUS_DANS", kind: "ILI", members: [NODE, FACE], max_count: 0 },
+    PrimitiveRelation { id: "ID_S_RCO_NOD_APPT_A", kind: "BET", members: [NODE, ARC], max_count: 0 },
+];
