@@ -28,6 +28,8 @@
 //! a C++ compiler. With `default-features = false`, Rust and a C compiler are enough.
 
 mod api;
+#[allow(dead_code, reason = "storage does not call it yet")]
+mod bzip2;
 mod dataset;
 mod diag;
 mod drivers;
@@ -56,4 +58,9 @@ pub mod fuzzing {
     pub use crate::edigeo::fuzzing::*;
     pub use crate::sdts::fuzzing::*;
     pub use crate::topology::fuzzing::*;
+
+    /// Holds our bzip2 decoder to the `bzip2` crate.
+    pub fn bzip2(data: &[u8]) {
+        crate::bzip2::agrees_with_the_crate(data);
+    }
 }

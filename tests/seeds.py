@@ -1,5 +1,6 @@
 """Writes the first inputs of each fuzz target: seeds.py FOLDER."""
 
+import bz2
 import sys
 import tempfile
 from pathlib import Path
@@ -30,6 +31,8 @@ def main(corpus):
     save(drawing | restorable, corpus / "iso8211")
     save({"drawing": bundle(drawing), "restorable": bundle(restorable)}, corpus / "sdts_transfer")
     save({"squares": bytes([0, 8, 136, 128, 0, 255, 17, 19, 51, 49, 17])}, corpus / "rings")
+    streams = [bz2.compress(text, 1) for text in (b"", b"ab" * 300, bytes(999), bytes(range(256)))]
+    save({"lot": bz2.compress(bundle(small.files())), "streams": b"".join(streams)}, corpus / "bzip2")
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ fn what_fuzzing_found_stays_fixed() {
             std::fs::read(&path).unwrap(),
         );
         match name.split('-').next().unwrap() {
+            "bzip2" => bzip2(&data),
             "edigeo_records" => edigeo_records(&data),
             "edigeo_lot" => edigeo_lot(&data),
             "iso8211" => iso8211(&data),
