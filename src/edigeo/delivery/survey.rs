@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use crate::dataset::Stamp;
-use crate::dataset::{Form, Target};
-use crate::diag::{Code, Error, Finding, Limits, Result};
+use crate::dataset::{Form, Host, Target};
+use crate::diag::{Code, Error, Finding, Result};
+use crate::edigeo::options::OpenOptions;
 use crate::edigeo::read::{files_named_by, is_lot_file, is_thf};
 use crate::edigeo::record::announced_name;
 use crate::storage::archive::{Container, SNIFF_BYTES, has_archive_name};
@@ -41,10 +42,12 @@ pub(crate) struct Survey {
 impl Survey {
     pub(crate) fn of(
         target: &Target,
-        files: &dyn FileSystem,
-        limits: &Limits,
+        options: &OpenOptions,
+        host: &dyn Host,
         stamp: &mut Stamp,
     ) -> Result<Self> {
+        let files = host.files();
+        let limits = &options.read.limits;
         let mut survey = Self {
             root: target.path.clone(),
             ..Self::default()

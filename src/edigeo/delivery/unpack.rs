@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::survey::{Input, Survey, is_named_edigeo};
 use crate::dataset::findings::unreadable;
-use crate::dataset::{Host, workers};
+use crate::dataset::{Host, Meter, Stage, workers};
 use crate::diag::{Code, Finding, Limits, Result, Severity};
 use crate::edigeo::read::{Exchange, files_named_by, is_lot_file, is_thf};
 use crate::storage::archive::{self, Container, Member, has_archive_name};
@@ -51,6 +51,11 @@ pub(crate) fn each_exchange<R: Send>(
         .map(|archive| archive.path.clone())
         .collect();
     let is_alone = survey.archives.len() == 1;
+    let meter = Meter::new(
+        host,
+        Stage::Reading,
+        (survey.thfs.len() + used.len()) as u64,
+    );
     let produce = |send: &mut dyn FnMut(Job)| {
         survey.thfs.into_iter().map(Job::Thf).for_each(&mut *send);
         for input in survey.archives {
@@ -63,7 +68,11 @@ pub(crate) fn each_exchange<R: Send>(
     };
     let work = |job| {
         let (mut results, mut used) = (Vec::new(), Vec::new());
-        unpacker.finish(job, &mut used, &mut |found| results.push(take(found)));
+        if host.keep_going().is_ok() {
+            unpacker.finish(job, &mut used, &mut |found| results.push(take(found)));
+            // A cancellation is reported once all threads have stopped.
+            let _ = meter.advance(1, results.len());
+        }
         (results, used)
     };
     let mut results = Vec::new();

@@ -4,19 +4,35 @@ use std::io::Cursor;
 use std::ops::ControlFlow;
 
 use super::survey::{Survey, is_raster};
-use crate::dataset::{Host, findings};
-use crate::diag::{Finding, Limits};
-use crate::sdts::read::is_module;
+use crate::dataset::{Host, Loss, Meter, Stage, findings};
+use crate::diag::{Finding, Limits, Result};
+use crate::sdts::read::{is_catalog, is_module};
 use crate::storage::archive::{self, has_archive_name};
 use crate::storage::{File, ReadSeek, file_name, too_large};
 
-pub(crate) struct Loaded {
+pub(crate) struct Loaded<'h> {
     pub files: Vec<File>,
     /// Those of the files and archives around the modules.
     pub faults: Vec<Finding>,
+    /// What the first of the faults takes away. No other takes more.
+    pub loss: Loss,
+    pub progress: Parsing<'h>,
 }
 
-pub(crate) fn load(survey: &Survey, limits: &Limits, host: &dyn Host) -> Loaded {
+/// The progress that remains to be made once the modules are in memory.
+pub(crate) struct Parsing<'h> {
+    meter: Meter<'h>,
+    work_per_transfer: u64,
+}
+
+impl Parsing<'_> {
+    /// Fails if the job has been cancelled.
+    pub(crate) fn count_transfer(&self) -> Result<()> {
+        self.meter.advance(self.work_per_transfer, 1)
+    }
+}
+
+pub(crate) fn load<'h>(survey: &Survey, limits: &Limits, host: &'h dyn Host) -> Result<Loaded<'h>> {
     let mut loader = Loader {
         limits,
         room: limits.unpacked_bytes,
@@ -24,6 +40,7 @@ pub(crate) fn load(survey: &Survey, limits: &Limits, host: &dyn Host) -> Loaded 
         faults: Vec::new(),
     };
     for (path, label) in &survey.inputs {
+        host.keep_going()?;
         let loaded = match survey.is_archive || !is_module(label) {
             true => host
                 .files()
@@ -45,10 +62,17 @@ pub(crate) fn load(survey: &Survey, limits: &Limits, host: &dyn Host) -> Loaded 
                 .map(|error| findings::unreadable(&shown, &error)),
         );
     }
-    Loaded {
+    let catalogs = loader.files.iter().filter(|file| is_catalog(file.name()));
+    let progress = Parsing {
+        meter: Meter::new(host, Stage::Reading, catalogs.count() as u64),
+        work_per_transfer: 1,
+    };
+    Ok(Loaded {
         files: loader.files,
         faults: loader.faults,
-    }
+        loss: Loss::Unbounded,
+        progress,
+    })
 }
 
 /// The modules in memory.

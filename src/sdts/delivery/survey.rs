@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::dataset::{Form, Stamp, Target};
+use crate::dataset::{Form, Host, Stamp, Target};
 use crate::diag::{Error, Limits, Result};
+use crate::sdts::options::OpenOptions;
 use crate::sdts::read::{catalog_of, is_catalog, is_module, is_raster_module};
 use crate::sdts::transfer::catalog::files_named_by;
 use crate::storage::archive::has_archive_name;
@@ -27,10 +28,12 @@ pub(crate) fn is_raster<'l>(label: &str, mut labels: impl Iterator<Item = &'l st
 impl Survey {
     pub(super) fn of(
         target: &Target,
-        files: &dyn FileSystem,
-        limits: &Limits,
+        options: &OpenOptions,
+        host: &dyn Host,
         stamp: &mut Stamp,
     ) -> Result<Self> {
+        let files = host.files();
+        let limits = &options.read.limits;
         let mut survey = Self {
             root: target.path.clone(),
             inputs: Vec::new(),
@@ -55,6 +58,11 @@ impl Survey {
             .iter()
             .for_each(|(path, _)| stamp.add(path, files.stat(path)));
         Ok(survey)
+    }
+
+    /// The files on the file system that are read.
+    pub(super) fn paths(&self) -> Vec<PathBuf> {
+        self.inputs.iter().map(|(path, _)| path.clone()).collect()
     }
 
     fn walk(&mut self, folder: &Path, prefix: &str, files: &dyn FileSystem, depth: usize) {
