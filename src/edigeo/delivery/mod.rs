@@ -39,7 +39,7 @@ impl Sheets {
         host: &dyn Host,
         stamp: &mut Stamp,
     ) -> Result<Self> {
-        let survey = Survey::of(target, host.files(), &options.read.limits, stamp)?;
+        let survey = Survey::of(target, &options, host, stamp)?;
         Ok(Self { survey, options })
     }
 }

@@ -6,13 +6,11 @@ mod survey;
 
 use super::options::OpenOptions;
 use super::read::{self, is_catalog};
-use crate::dataset::{
-    Checked, DamagePolicy, Dataset, Delivery, Host, Loss, Meter, Stage, Stamp, Target,
-};
+use crate::dataset::{Checked, DamagePolicy, Dataset, Delivery, Host, Loss, Stamp, Target};
 use crate::diag::{Finding, Result};
 use crate::storage::{File, split_folder};
 use assemble::Labelled;
-use load::Loaded;
+use load::Parsing;
 use survey::{Survey, is_raster};
 
 pub(crate) struct Transfers {
@@ -27,14 +25,12 @@ impl Transfers {
         host: &dyn Host,
         stamp: &mut Stamp,
     ) -> Result<Self> {
-        let survey = Survey::of(target, host.files(), &options.read.limits, stamp)?;
+        let survey = Survey::of(target, &options, host, stamp)?;
         Ok(Self { survey, options })
     }
 
-    fn read(&self, mut files: Vec<File>, host: &dyn Host) -> Result<Vec<Labelled>> {
+    fn read(&self, mut files: Vec<File>, progress: &Parsing<'_>) -> Result<Vec<Labelled>> {
         files.sort_by(|a, b| split_folder(&a.label).cmp(&split_folder(&b.label)));
-        let catalogs = files.iter().filter(|file| is_catalog(file.name())).count();
-        let meter = Meter::new(host, Stage::Reading, catalogs as u64);
         let mut readings = Vec::new();
         for folder in files.chunk_by(|a, b| split_folder(&a.label).0 == split_folder(&b.label).0) {
             let beside: Vec<&File> = folder.iter().collect();
@@ -44,18 +40,18 @@ impl Transfers {
                         catalog.label.clone(),
                         read::read(catalog, &beside, &self.options.read),
                     ));
-                    meter.advance(1, 1)?;
+                    progress.count_transfer()?;
                 }
             }
         }
         Ok(readings)
     }
 
-    fn refuse_damage(&self, readings: &[Labelled], faults: &[Finding]) -> Result<()> {
+    fn refuse_damage(&self, readings: &[Labelled], faults: &[Finding], loss: Loss) -> Result<()> {
         let is_empty = readings
             .iter()
             .all(|(_, reading)| reading.contents.tables.is_empty());
-        let around = faults.iter().map(|fault| (fault, Loss::Unbounded));
+        let around = faults.iter().map(|fault| (fault, loss));
         let within = readings
             .iter()
             .flat_map(|(_, reading)| &reading.findings)
@@ -77,25 +73,22 @@ impl Transfers {
 
 impl Delivery for Transfers {
     fn open(self: Box<Self>, host: &dyn Host) -> Result<Option<Dataset>> {
-        let Loaded { files, faults } = load::load(&self.survey, &self.options.read.limits, host);
-        let readings = self.read(files, host)?;
-        self.refuse_damage(&readings, &faults)?;
+        let loaded = load::load(&self.survey, &self.options.read.limits, host)?;
+        let faults = loaded.faults;
+        let readings = self.read(loaded.files, &loaded.progress)?;
+        self.refuse_damage(&readings, &faults, loaded.loss)?;
         if readings.is_empty() && faults.is_empty() {
             return Ok(None);
         }
         let mut dataset = assemble::dataset(readings, faults, host)?;
-        dataset.files = self
-            .survey
-            .inputs
-            .into_iter()
-            .map(|(path, _)| path)
-            .collect();
+        dataset.files = self.survey.paths();
         Ok(Some(dataset))
     }
 
     fn check(self: Box<Self>, host: &dyn Host) -> Result<Checked> {
-        let Loaded { files, faults } = load::load(&self.survey, &self.options.read.limits, host);
-        let readings = self.read(files, host)?;
+        let loaded = load::load(&self.survey, &self.options.read.limits, host)?;
+        let faults = loaded.faults;
+        let readings = self.read(loaded.files, &loaded.progress)?;
         let mut checked = Checked {
             count: readings.len(),
             findings: faults,
