@@ -10,11 +10,15 @@ pub(crate) const UID: &str = Relationship::KEY;
 pub(crate) const CHILD_UID: &str = Relationship::CHILD_KEY;
 pub(crate) const PARENT_UID: &str = Relationship::PARENT_KEY;
 pub(crate) const OBJECT_RID: &str = "OBJECT_RID";
-pub(crate) const SHEET: &str = "FEUILLE";
+pub(crate) const SHEET_ID: &str = "FEUILLE";
+pub(crate) const SHEET: &str = SHEET_ID;
+/// Every sheet that holds the object, sorted and comma-separated.
+pub(crate) const SHEET_IDS: &str = "FEUILLES";
+pub(crate) const INSEE_CODE: &str = "COMMUNE";
 pub(crate) const CREATED: &str = "CREATED";
 pub(crate) const UPDATED: &str = "UPDATED";
 pub(crate) const NATIONAL_ID: &str = "ID";
-pub(crate) const PARCEL_ID_PARTS: [&str; 4] = ["COMMUNE", "PREFIXE", "SECTION", "NUMERO"];
+pub(crate) const PARCEL_ID_PARTS: [&str; 4] = [INSEE_CODE, "PREFIXE", "SECTION", "NUMERO"];
 pub(crate) const NAME: &str = "NOM";
 pub(crate) const PARCELS: &str = "PARCELLES";
 pub(crate) const LABEL_TEXT: &str = "TEXT";
@@ -28,11 +32,13 @@ pub(crate) const WORDS: [&str; 10] = [
     "TEX", "TEX2", "TEX3", "TEX4", "TEX5", "TEX6", "TEX7", "TEX8", "TEX9", "TEX10",
 ];
 
-/// All that the reader adds but a parcel's id parts. The writer leaves them out.
-pub(crate) const DERIVED: [&str; 12] = [
+/// All that the reader adds but a parcel's prefix, section and number. The writer leaves them out.
+pub(crate) const DERIVED: [&str; 14] = [
     UID,
     OBJECT_RID,
-    SHEET,
+    SHEET_ID,
+    SHEET_IDS,
+    INSEE_CODE,
     CREATED,
     UPDATED,
     NATIONAL_ID,

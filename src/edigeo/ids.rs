@@ -105,6 +105,13 @@ impl SectionId {
 }
 
 impl SheetId {
+    /// Whether it is all digits, but for the letters of the section.
+    pub(crate) fn is_well_formed(&self) -> bool {
+        self.0.iter().enumerate().all(|(index, byte)| {
+            byte.is_ascii_digit() || (matches!(index, 6 | 7) && byte.is_ascii_uppercase())
+        })
+    }
+
     pub(crate) fn section(&self) -> SectionId {
         SectionId::at_start_of(&self.0)
     }
@@ -122,6 +129,57 @@ impl ParcelId {
     /// Four characters, with their leading zeros.
     pub(crate) fn number(&self) -> &str {
         &self.as_str()[8..]
+    }
+}
+
+/// An INSEE code, or a longer beginning of a sheet's national id.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct SheetPrefix {
+    department: Department,
+    idu: String,
+}
+
+impl SheetPrefix {
+    /// From a list with commas.
+    pub(crate) fn parse_list(list: &str) -> Option<Vec<Self>> {
+        let items = list.split(',').map(str::trim);
+        let prefixes: Option<Vec<Self>> = items
+            .filter(|item| !item.is_empty())
+            .map(Self::parse)
+            .collect();
+        prefixes.filter(|prefixes| !prefixes.is_empty())
+    }
+
+    fn parse(text: &str) -> Option<Self> {
+        let text = text.to_ascii_uppercase();
+        let (department, idu) = text.split_at_checked(2)?;
+        let completed = SheetId::parse(&format!("{idu:0<10}"))?;
+        if idu.len() < 3 || !completed.is_well_formed() {
+            return None;
+        }
+        Some(Self {
+            department: Department::from_code(department)?,
+            idu: idu.to_owned(),
+        })
+    }
+
+    /// Whether it can be the start of a sheet whose IDU starts with `idu`. An unknown department may be any.
+    pub(crate) fn may_match(&self, department: Option<Department>, idu: &str) -> bool {
+        // The cadastre knows Paris, Lyon and Marseille only by their arrondissements.
+        let own = match (self.department.as_str(), self.idu.as_str()) {
+            ("75", "056") => "1",
+            ("69", "123") => "38",
+            ("13", "055") => "2",
+            (_, own) => own,
+        };
+        department.is_none_or(|department| department == self.department)
+            && (idu.starts_with(own) || own.starts_with(idu))
+    }
+}
+
+impl fmt::Display for SheetPrefix {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", self.department, self.idu)
     }
 }
 

@@ -1,7 +1,7 @@
 //! The open options of `EDIGEO_PCI`.
 
 use super::edges::EdgeMatch;
-use super::ids::Department;
+use super::ids::{Department, SheetPrefix};
 use super::layers::LegacyOptions;
 use super::read::ReadOptions;
 use super::record::Charset;
@@ -31,6 +31,8 @@ pub(crate) struct OpenOptions {
     /// What applies to each lot.
     pub read: ReadOptions,
     pub damage: DamagePolicy,
+    /// Empty when every sheet is wanted.
+    pub communes: Vec<SheetPrefix>,
     pub merges: bool,
     pub target_crs: Option<Crs>,
     pub edge_match: EdgeMatch,
@@ -64,8 +66,14 @@ impl OpenOptions {
             checks: options.flag("CHECK")?,
             limits: options.limits()?,
         };
+        let communes = options.parsed(
+            "COMMUNES",
+            message!("INSEE codes or beginnings of sheet ids, such as 01053,25354000AB"),
+            SheetPrefix::parse_list,
+        )?;
         Ok(Self {
             read,
+            communes: communes.unwrap_or_default(),
             damage: DamagePolicy::parse(options)?,
             merges: options.flag("MERGE")?,
             target_crs,

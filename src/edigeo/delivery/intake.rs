@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use foldhash::HashSet;
 
+use super::selection::Selection;
 use super::unpack::Found;
 use crate::dataset::workers::lock;
 use crate::dataset::{Host, Part, Reprojection, Store, findings};
@@ -99,7 +100,15 @@ impl<'a> Intake<'a> {
             }
         };
         let label = exchange.thf.label.clone();
-        let reading = read::read(exchange, &self.options.read);
+        let selection = Selection::of(self.options);
+        if !selection.may_hold(&label) {
+            return Ok(Outcome::default());
+        }
+        let mut reading = read::read(exchange, &self.options.read);
+        reading.sheets.retain(|sheet| {
+            let id = sheet.name.as_deref().and_then(super::national_id);
+            id.is_none_or(|(department, idu)| selection.may_want(Some(department), idu))
+        });
         let mut findings: Vec<Finding> =
             archive_fault.into_iter().chain(reading.findings).collect();
         let of_sheets = reading.sheets.iter().flat_map(|sheet| &sheet.findings);

@@ -130,6 +130,7 @@ struct Merged {
     uid: String,
     newest: Version,
     parcels: BTreeSet<String>,
+    sheets: BTreeSet<String>,
     copies: usize,
     /// The first sheet that has it. Unlike the newest, that does not change when sheets are exported again.
     sheet: Option<String>,
@@ -247,6 +248,7 @@ impl Merger {
                 uid: own_uid,
                 newest: version,
                 parcels: BTreeSet::new(),
+                sheets: BTreeSet::new(),
                 copies: 0,
                 sheet: sheet.name.clone(),
                 owner,
@@ -255,6 +257,7 @@ impl Merger {
         });
         let merged = &mut self.objects[object];
         merged.copies += 1;
+        merged.sheets.extend(sheet.name.clone());
         if merged.uid != uid {
             self.edits[number]
                 .renamed
@@ -303,7 +306,15 @@ impl Merger {
                     .join(",");
                 let values = [
                     (PARCELS, Some(parcels).filter(|list| !list.is_empty())),
-                    (SHEET, merged.sheet.clone()),
+                    (SHEET_ID, merged.sheet.clone()),
+                    (
+                        SHEET_IDS,
+                        merged
+                            .sheets
+                            .iter()
+                            .cloned()
+                            .reduce(|list, sheet| list + "," + &sheet),
+                    ),
                 ];
                 let values = values
                     .into_iter()

@@ -6,6 +6,7 @@
 mod assemble;
 mod intake;
 mod merge;
+mod selection;
 mod survey;
 mod unpack;
 
@@ -16,6 +17,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 pub(crate) use survey::is_marker;
 
 use super::edges::{self, EdgeMatch};
+use super::ids::Department;
 use super::options::OpenOptions;
 use super::read;
 use super::sheet::StoredSheet;
@@ -24,6 +26,7 @@ use crate::dataset::{
 };
 use crate::diag::{Code, Error, Finding, Result};
 use intake::{Intake, Outcome, Taken};
+use selection::Selection;
 use survey::Survey;
 use unpack::Found;
 
@@ -55,6 +58,11 @@ impl Delivery for Sheets {
                 intake.take(found)
             })?;
         let mut outcomes: Vec<Outcome> = outcomes.into_iter().collect::<Result<_>>()?;
+        let sheets = outcomes.iter().flat_map(|outcome| &outcome.sheets);
+        let ids: Vec<_> = sheets
+            .filter_map(|taken| national_id(taken.sheet.name.as_deref()?))
+            .collect();
+        Selection::of(&options).refuse_unmatched(&ids, &root.display().to_string())?;
         if outcomes
             .iter()
             .all(|outcome| outcome.sheets.is_empty() && outcome.damage.is_none())
@@ -120,6 +128,11 @@ impl Delivery for Sheets {
             findings: findings.concat(),
         })
     }
+}
+
+fn national_id(sheet: &str) -> Option<(Department, &str)> {
+    let (department, idu) = sheet.split_at_checked(sheet.len().checked_sub(10)?)?;
+    Some((Department::parse(department)?, idu))
 }
 
 fn merge_communes(

@@ -84,6 +84,11 @@ pub(crate) fn pci(
 }
 
 impl Context<'_, '_> {
+    fn commune_of(&self, object: u32) -> Option<&str> {
+        let sheet = self.sheet_of(object)?;
+        sheet.get(..sheet.len().checked_sub(7)?)
+    }
+
     fn sheet_of(&self, object: u32) -> Option<&str> {
         self.own_sheets
             .get(object as usize)

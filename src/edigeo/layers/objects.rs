@@ -20,6 +20,7 @@ struct Layout {
     national_id: Option<usize>,
     /// The first of the four parts of a parcel's id.
     id_parts: Option<usize>,
+    commune: Option<usize>,
     name: Option<usize>,
     parcels: Option<usize>,
     /// The first of a label's four fields.
@@ -88,7 +89,9 @@ fn layout(context: &Context<'_, '_>, class_number: usize, objects: &[u32]) -> (S
 
     let mut schema = Schema {
         name: context.layer_names[class_number].clone(),
-        fields: [UID, OBJECT_RID, SHEET].map(Field::text).into(),
+        fields: [UID, OBJECT_RID, SHEET_ID, SHEET_IDS]
+            .map(Field::text)
+            .into(),
         geometry: Some(geometry_type(lot, context.shapes, objects)),
         crs: lot.setting.crs.clone(),
     };
@@ -105,6 +108,7 @@ fn layout(context: &Context<'_, '_>, class_number: usize, objects: &[u32]) -> (S
     let text = FieldType::Text;
     let national_id = add(has(IDU), &[(NATIONAL_ID, text)]);
     let id_parts = add(class.is(PARCEL), &PARCEL_ID_PARTS.map(|name| (name, text)));
+    let commune = add(id_parts.is_none(), &[(INSEE_CODE, text)]).or(id_parts);
     let name = add(WORDS[1..].iter().any(|word| has(word)), &[(NAME, text)]);
     let label = add(
         is_label,
@@ -152,6 +156,7 @@ fn layout(context: &Context<'_, '_>, class_number: usize, objects: &[u32]) -> (S
             words,
             national_id,
             id_parts,
+            commune,
             name,
             parcels,
             label,
@@ -176,6 +181,10 @@ impl<'a> Filler<'_, 'a> {
         self.rows.set_joined(row, 0, identity.uid(object.key));
         self.rows.set(row, 1, object.id);
         self.rows.set(row, 2, self.context.sheet_of(number));
+        self.rows.set(row, 3, self.context.sheet_of(number));
+        if let Some(column) = self.layout.commune {
+            self.rows.set(row, column, self.context.commune_of(number));
+        }
         self.fill_attributes(row, object);
         self.fill_ids(row);
         if let Some(column) = self.layout.name {

@@ -49,9 +49,15 @@ fn table(context: &Context<'_, '_>, name: String, associations: &[Association]) 
     let declared = &lot.catalog.relations[associations[0].relation as usize].attributes;
     let mut schema = Schema {
         name,
-        fields: [CHILD_UID, PARENT_UID, fields::SHEET]
-            .map(Field::text)
-            .into(),
+        fields: [
+            CHILD_UID,
+            PARENT_UID,
+            fields::SHEET_ID,
+            fields::SHEET_IDS,
+            fields::INSEE_CODE,
+        ]
+        .map(Field::text)
+        .into(),
         ..Schema::default()
     };
     let mut columns = vec![0; lot.catalog.attributes.len()];
@@ -77,6 +83,8 @@ fn table(context: &Context<'_, '_>, name: String, associations: &[Association]) 
             );
         }
         rows.set(row, 2, context.sheet_of(association.child));
+        rows.set(row, 3, context.sheet_of(association.child));
+        rows.set(row, 4, context.commune_of(association.child));
         values(association)
             .iter()
             .for_each(|entry| rows.set(row, columns[entry.attribute as usize], entry.value));

@@ -1,0 +1,133 @@
+//! The sheets that `COMMUNES` asks for.
+
+use crate::diag::{Error, Result, message};
+use crate::edigeo::file_names::{commune_number_in, components, sheets_in};
+use crate::edigeo::ids::{Department, SheetPrefix};
+use crate::edigeo::options::OpenOptions;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Selection {
+    /// Empty when every sheet is wanted.
+    wanted: Vec<SheetPrefix>,
+    /// `DEPARTEMENT`, which overrules what names say.
+    department: Option<Department>,
+}
+
+impl Selection {
+    pub(crate) fn of(options: &OpenOptions) -> Self {
+        Self {
+            wanted: options.communes.clone(),
+            department: options.read.department,
+        }
+    }
+
+    pub(crate) fn is_everything(&self) -> bool {
+        self.wanted.is_empty()
+    }
+
+    /// False only when names prove that the file or folder at this path holds no wanted sheet.
+    pub(crate) fn may_hold(&self, label: &str) -> bool {
+        self.is_everything()
+            || components(label)
+                .find_map(|name| self.judge(name))
+                .unwrap_or(true)
+    }
+
+    /// `None` for a name that says nothing.
+    fn judge(&self, name: &str) -> Option<bool> {
+        if let Some(number) = commune_number_in(name) {
+            return Some(self.may_want(self.department, number));
+        }
+        let mut sheets = sheets_in(name).filter(|named| named.is_certain);
+        let named = sheets.next()?;
+        // Two sheets in one name may be the ends of a range.
+        if sheets.next().is_some() {
+            return Some(true);
+        }
+        let department = self.department.unwrap_or(named.department);
+        Some(self.may_want(Some(department), named.sheet.as_str()))
+    }
+
+    /// Whether a sheet whose IDU starts like this may be wanted. An unknown department may be any.
+    pub(crate) fn may_want(&self, department: Option<Department>, idu: &str) -> bool {
+        self.is_everything()
+            || self
+                .wanted
+                .iter()
+                .any(|prefix| prefix.may_match(department, idu))
+    }
+
+    /// Fails if one of the codes matches none of the sheets, each given by its department and IDU.
+    pub(crate) fn refuse_unmatched(&self, sheets: &[(Department, &str)], root: &str) -> Result<()> {
+        let is_matched = |prefix: &SheetPrefix| {
+            sheets
+                .iter()
+                .any(|&(department, idu)| prefix.may_match(Some(department), idu))
+        };
+        let unmatched: Vec<String> = self
+            .wanted
+            .iter()
+            .filter(|prefix| !is_matched(prefix))
+            .map(SheetPrefix::to_string)
+            .collect();
+        if unmatched.is_empty() {
+            return Ok(());
+        }
+        Err(Error::bad_option(message!(
+            "{root}: COMMUNES asks for {codes}, but no sheet has an id that starts so. Give INSEE codes, not postal codes",
+            root,
+            codes = unmatched.join(", ")
+        )))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn selection(list: &str, department: &str) -> Selection {
+        Selection {
+            wanted: SheetPrefix::parse_list(list).unwrap(),
+            department: Department::from_code(department),
+        }
+    }
+
+    #[test]
+    fn only_a_name_that_proves_it_rules_a_file_out() {
+        let selection = selection("25354, 39001000a", "");
+        for label in [
+            "edigeo-25354000AB01.tar.bz2",
+            "a/edigeo39001000AK02.tar.bz2",
+            "com-354/E000AB01.THF",
+            "com-999/edigeo-25354000AB01/E000AB01.THF",
+            "dep70.zip",
+            "25110",
+            "backup-202601151130",
+            "25001000AB01 to 25999000ZZ01.zip",
+        ] {
+            assert!(selection.may_hold(label), "{label}");
+        }
+        for label in [
+            "edigeo-25355000AB01.tar.bz2",
+            "edigeo-39354000AB01/E000AB01.THF",
+            "edigeo-39001000ZB01",
+            "a/com-355/",
+        ] {
+            assert!(!selection.may_hold(label), "{label}");
+        }
+    }
+
+    #[test]
+    fn the_option_overrules_the_department_in_a_name() {
+        assert!(selection("39354", "39").may_hold("edigeo-25354000AB01"));
+        assert!(!selection("25354", "39").may_hold("edigeo-25354000AB01"));
+    }
+
+    #[test]
+    fn each_code_must_match_a_sheet() {
+        let sheets = [(Department::from_code("75").unwrap(), "103000AO01")];
+        assert!(selection("75056", "").refuse_unmatched(&sheets, "").is_ok());
+        let error = selection("75103,75003", "").refuse_unmatched(&sheets, "");
+        assert!(error.unwrap_err().to_string().contains("for 75003, but"));
+    }
+}
