@@ -7,6 +7,7 @@ mod check;
 mod delivery;
 mod edges;
 pub(crate) mod fields;
+mod file_names;
 mod format;
 #[cfg(feature = "fuzzing")]
 pub(crate) mod fuzzing;
