@@ -1,0 +1,5 @@
+//! What a plan must mean, as pure functions of values and geometry.
+//!
+//! The checker reports what breaks these rules and the writer mends it, so the two cannot disagree.
+
+pub(crate) mod links;
