@@ -18,6 +18,7 @@ mod lot;
 mod options;
 mod read;
 mod record;
+mod rules;
 mod sheet;
 pub(crate) mod standard;
 #[cfg(test)]
