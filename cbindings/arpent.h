@@ -128,7 +128,9 @@ typedef struct {
     bool (*remove)(size_t driver, const char *path);
     ArpentCreation *(*creation_new)(size_t driver, const char *path, const char *const *options);
     void (*creation_free)(ArpentCreation *creation);
-    ArpentRows *(*rows_new)(void);
+    /* Whether there is earlier output that finishing would replace. */
+    bool (*creation_replaces)(const ArpentCreation *creation);
+    ArpentRows *(*rows_new)(const ArpentCreation *creation);
     void (*rows_free)(ArpentRows *rows);
     bool (*rows_add)(ArpentRows *rows, const ArpentRow *row);
     /* Writes everything. `rows` has those of each layer, and leaves them empty. */

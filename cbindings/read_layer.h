@@ -3,6 +3,7 @@
 
 #include <ogrsf_frmts.h>
 
+#include <functional>
 #include <memory>
 
 #include "boundary.h"
@@ -35,7 +36,13 @@ class ReadLayer final : public OGRLayer {
     }
 #endif
 
+    // A dataset that is open for update takes the features that are appended to its layers.
+    void on_append(std::function<OGRErr(OGRFeature *)> append) { append_ = std::move(append); }
+
   protected:
+    OGRErr ICreateFeature(OGRFeature *feature) override {
+        return append_ ? append_(feature) : OGRLayer::ICreateFeature(feature);
+    }
     int GetNextArrowArray(ArrowArrayStream *stream, ArrowArray *array) override;
 
   private:
@@ -46,6 +53,7 @@ class ReadLayer final : public OGRLayer {
 
     GDALDataset &dataset_;
     CursorHandle cursor_;
+    std::function<OGRErr(OGRFeature *)> append_;
     OGRFeatureDefn *definition_;
     OGRSpatialReference *system_;
     GIntBig count_;

@@ -1,15 +1,23 @@
 #include "write_dataset.h"
 
 #include <algorithm>
+#include <map>
 #include <stdexcept>
 
 #include "domains.h"
+#include "read_layer.h"
 #include "write_layer.h"
 
 namespace arpent {
 namespace {
 
 using CreationHandle = std::unique_ptr<ArpentCreation, void (*)(ArpentCreation *)>;
+
+// The failure that GDAL reported last on this thread, unless it has been cleared.
+std::string pending_failure() {
+    if (CPLGetLastErrorType() < CE_Failure) return {};
+    return std::to_string(CPLGetErrorCounter()) + CPLGetLastErrorMsg();
+}
 
 // Nothing reaches the disk before it is closed, since topology needs every feature.
 class WriteDataset final : public GDALDataset {
@@ -18,7 +26,10 @@ class WriteDataset final : public GDALDataset {
         : creation_(std::move(creation)), earlier_(std::move(earlier)), is_changed_(!earlier_) {
         eAccess = GA_Update;
         if (!earlier_) return;
-        for (OGRLayer *layer : earlier_->GetLayers()) layers_.push_back(layer);
+        for (OGRLayer *layer : earlier_->GetLayers()) {
+            layers_.push_back(layer);
+            static_cast<ReadLayer *>(layer)->on_append([this, layer](OGRFeature *feature) { return append(*layer, feature); });
+        }
         for (const std::string &name : earlier_->GetFieldDomainNames())
             m_oMapFieldDomains[name].reset(earlier_->GetFieldDomain(name)->Clone());
         GDALDataset::SetMetadata(earlier_->GetMetadata());
@@ -83,18 +94,45 @@ class WriteDataset final : public GDALDataset {
     WriteLayer *add_layer(const char *name, OGRwkbGeometryType type, const OGRSpatialReference *system) {
         return guarded<WriteLayer *>(nullptr, [&] {
             if (GDALDataset::GetLayerByName(name)) throw std::runtime_error(std::string("there is already a layer ") + name);
-            owned_.push_back(std::make_unique<WriteLayer>(*this, name, type, system));
+            owned_.push_back(std::make_unique<WriteLayer>(*this, creation_.get(), name, type, system));
             layers_.push_back(owned_.back().get());
             is_changed_ = true;
             return owned_.back().get();
         });
     }
 
+    OGRErr append(OGRLayer &earlier, OGRFeature *feature) {
+        return guarded<OGRErr>(OGRERR_FAILURE, [&] {
+            WriteLayer *&copy = appended_[&earlier];
+            if (!copy) copy = &copy_of(earlier);
+            is_changed_ = true;
+            return copy->ICreateFeature(feature);
+        });
+    }
+
+    // What is to be written for one of `layers_`.
+    const WriteLayer &content_of(OGRLayer &layer) {
+        if (const auto *created = dynamic_cast<WriteLayer *>(&layer)) return *created;
+        if (const WriteLayer *appended = appended_[&layer]) return *appended;
+        if (!EQUAL(layer.GetName(), "FINDINGS"))
+            CPLError(CE_Warning, CPLE_AppDefined, "layer %s is kept from the earlier %s", layer.GetName(), GetDescription());
+        return copy_of(layer);
+    }
+
+    // GDAL does not tell a driver that a command failed: it closes the dataset as it would a finished one.
+    void refuse_to_spoil_earlier_output() const {
+        const std::string failure = pending_failure();
+        const char *cause = nullptr;
+        if (!failure.empty() && failure != failure_before_) cause = "an error came just before it was closed";
+        else if (layers_.empty()) cause = "there is no layer to write";
+        if (cause && core->creation_replaces(creation_.get()))
+            throw std::runtime_error(std::string(GetDescription()) + " is left as it was, since " + cause);
+    }
+
     WriteLayer &copy_of(OGRLayer &source) {
         const std::string name = source.GetName();
-        if (name != "FINDINGS")
-            CPLError(CE_Warning, CPLE_AppDefined, "layer %s is kept from the earlier %s", name.c_str(), GetDescription());
-        owned_.push_back(std::make_unique<WriteLayer>(*this, name.c_str(), source.GetGeomType(), source.GetSpatialRef()));
+        owned_.push_back(std::make_unique<WriteLayer>(*this, creation_.get(), name.c_str(), source.GetGeomType(),
+                                                      source.GetSpatialRef()));
         WriteLayer &layer = *owned_.back();
         for (int field = 0; field < source.GetLayerDefn()->GetFieldCount(); field++)
             layer.CreateField(source.GetLayerDefn()->GetFieldDefn(field), false);
@@ -108,12 +146,12 @@ class WriteDataset final : public GDALDataset {
 
     bool finish() {
         return !std::exchange(is_changed_, false) || guarded(false, [&] {
+            refuse_to_spoil_earlier_output();
             Keeper keeper;
             std::vector<ArpentLayer> layers;
             std::vector<ArpentRows *> rows;
             for (OGRLayer *listed : layers_) {
-                const auto *created = dynamic_cast<WriteLayer *>(listed);
-                const WriteLayer &layer = created ? *created : copy_of(*listed);
+                const WriteLayer &layer = content_of(*listed);
                 if (layer.has_failed()) throw std::runtime_error("a feature was refused, so nothing is written");
                 layers.push_back(layer.describe(keeper));
                 rows.push_back(layer.rows());
@@ -140,6 +178,9 @@ class WriteDataset final : public GDALDataset {
     // Those of `earlier_` and of `owned_` that have not been deleted.
     std::vector<OGRLayer *> layers_;
     std::vector<std::unique_ptr<WriteLayer>> owned_;
+    // Copies of the layers of `earlier_` that have gained features.
+    std::map<OGRLayer *, WriteLayer *> appended_;
+    const std::string failure_before_ = pending_failure();
     bool is_changed_;
 };
 

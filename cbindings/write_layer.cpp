@@ -67,8 +67,9 @@ uint32_t epsg_of(const OGRSpatialReference &system) {
 
 } // namespace
 
-WriteLayer::WriteLayer(GDALDataset &dataset, const char *name, OGRwkbGeometryType type, const OGRSpatialReference *system)
-    : dataset_(dataset), definition_(new OGRFeatureDefn(name)), rows_(core->rows_new(), core->rows_free) {
+WriteLayer::WriteLayer(GDALDataset &dataset, const ArpentCreation *creation, const char *name, OGRwkbGeometryType type,
+                       const OGRSpatialReference *system)
+    : dataset_(dataset), definition_(new OGRFeatureDefn(name)), rows_(core->rows_new(creation), core->rows_free) {
     definition_->Reference();
     SetDescription(name);
     definition_->SetGeomType(type);

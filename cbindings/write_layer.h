@@ -1,4 +1,4 @@
-// The OGRLayer of something being created. It hands each feature to Rust, which holds it until the end.
+// The OGRLayer of something being created. It hands each feature to Rust, which stores it until the end.
 #pragma once
 
 #include <ogrsf_frmts.h>
@@ -12,7 +12,8 @@ namespace arpent {
 
 class WriteLayer final : public OGRLayer {
   public:
-    WriteLayer(GDALDataset &dataset, const char *name, OGRwkbGeometryType type, const OGRSpatialReference *system);
+    WriteLayer(GDALDataset &dataset, const ArpentCreation *creation, const char *name, OGRwkbGeometryType type,
+               const OGRSpatialReference *system);
     ~WriteLayer() override;
 
     GDALDataset *GetDataset() override { return &dataset_; }

@@ -12,6 +12,8 @@ mod layer;
 pub(crate) mod manifest;
 mod options;
 mod progress;
+#[cfg(feature = "plugin")]
+mod spool;
 mod standalone;
 mod store;
 mod target;
@@ -29,6 +31,8 @@ pub(crate) use layer::{Layer, Part};
 pub(crate) use options::{Choice, Options, boolean, choice};
 pub(crate) use progress::Meter;
 pub use progress::{Progress, Stage};
+#[cfg(feature = "plugin")]
+pub(crate) use spool::Spool;
 pub(crate) use standalone::Standalone;
 pub(crate) use store::{Store, let_the_allocator_reuse_memory};
 pub(crate) use target::{Form, Stamp, Target};

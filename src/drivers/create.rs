@@ -18,14 +18,7 @@ pub(crate) struct Creation {
 
 impl Creation {
     pub(crate) fn new(driver: Driver, request: &Request, host: &dyn Host) -> Result<Self> {
-        let folder = request.path.clone();
-        if names_a_file(&folder) {
-            let message = message!(
-                "{path}: this driver writes a folder; name one",
-                path = folder.display()
-            );
-            return Err(Error::unsuitable(message).in_file(folder));
-        }
+        let folder = destination(&request.path)?;
         let options = driver.creation_options(request, host)?;
         let earlier = driver.earlier_output(&folder, host.files())?;
         let writer = driver.0.writer(&options, &earlier, host)?;
@@ -34,6 +27,11 @@ impl Creation {
             folder,
             writer,
         })
+    }
+
+    #[cfg(feature = "plugin")]
+    pub(crate) fn replaces_output(&self, host: &dyn Host) -> bool {
+        self.driver.wrote(&self.folder, host)
     }
 
     /// Returns the warnings.
@@ -59,7 +57,25 @@ impl Creation {
     }
 }
 
+/// The folder to write, whatever the current one is when the dataset is closed.
+fn destination(path: &Path) -> Result<PathBuf> {
+    if names_a_file(path) {
+        let message = message!(
+            "{path}: this driver writes a folder; name one",
+            path = path.display()
+        );
+        return Err(Error::unsuitable(message).in_file(path));
+    }
+    if is_virtual(path) {
+        return Ok(path.to_owned());
+    }
+    std::path::absolute(path).map_err(|error| Error::io(path, error))
+}
+
 fn names_a_file(path: &Path) -> bool {
+    if path.to_string_lossy().contains("/vsistdout") {
+        return true;
+    }
     let name = file_name(path);
     if is_virtual(path) && name.ends_with(".zip") {
         return false;

@@ -1,6 +1,8 @@
 //! GDAL as the host of a dataset: its files, its configuration and its coordinate systems.
 
 use std::ptr::{NonNull, null, null_mut};
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
 
 use gdal_sys::{OGRErr, OSRAxisMappingStrategy};
 use libc::c_void;
@@ -8,7 +10,8 @@ use libc::c_void;
 use super::guard::quietly;
 use super::text::{self, c_string};
 use super::vsi::Vsi;
-use crate::dataset::{Host, Reprojection};
+use crate::dataset::workers::lock;
+use crate::dataset::{Host, Progress, Reprojection};
 use crate::diag::{Error, Result, message};
 use crate::model::{Crs, Vertex};
 use crate::storage::FileSystem;
@@ -16,6 +19,7 @@ use crate::storage::FileSystem;
 pub(crate) struct Gdal {
     /// Options such as credentials that were set for the calling thread alone. Workers need them too.
     thread_options: Vec<(String, String)>,
+    last_report: Mutex<Instant>,
 }
 
 impl Gdal {
@@ -25,7 +29,10 @@ impl Gdal {
             let list = gdal_sys::CPLGetThreadLocalConfigOptions();
             let thread_options = text::options(list.cast());
             gdal_sys::CSLDestroy(list);
-            Self { thread_options }
+            Self {
+                thread_options,
+                last_report: Mutex::new(Instant::now()),
+            }
         }
     }
 }
@@ -50,6 +57,22 @@ impl Host for Gdal {
                 )
             };
         }
+    }
+
+    /// GDAL has no progress callback for opening or closing, so `CPL_DEBUG=ON` shows it.
+    fn report(&self, progress: Progress) {
+        let mut last_report = lock(&self.last_report);
+        if last_report.elapsed() < Duration::from_secs(1) && progress.fraction < 1.0 {
+            return;
+        }
+        *last_report = Instant::now();
+        let percent = (progress.fraction * 100.0).floor();
+        let line = c_string(format!(
+            "{:?}: {percent}%, sheets: {}",
+            progress.stage, progress.sheets
+        ));
+        // SAFETY: the format takes one C string, which outlives the call.
+        unsafe { gdal_sys::CPLDebug(c"Arpent".as_ptr(), c"%s".as_ptr(), line.as_ptr()) };
     }
 
     fn crs(&self, option: &str, definition: &str) -> Result<Crs> {

@@ -5,6 +5,7 @@ mod guard;
 mod host;
 mod metadata;
 mod read;
+mod source;
 mod text;
 mod vsi;
 mod write;
@@ -37,6 +38,7 @@ static CORE: abi::ArpentCore = abi::ArpentCore {
     remove: Some(write::remove),
     creation_new: Some(write::creation_new),
     creation_free: Some(write::creation_free),
+    creation_replaces: Some(write::creation_replaces),
     rows_new: Some(write::rows_new),
     rows_free: Some(write::rows_free),
     rows_add: Some(write::rows_add),

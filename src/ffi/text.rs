@@ -81,12 +81,12 @@ pub(crate) fn c_path(path: &Path) -> CString {
 /// # Safety
 /// `text` is null or a C string.
 pub(crate) unsafe fn owned(text: *const c_char) -> Option<String> {
+    if text.is_null() {
+        return None;
+    }
     // SAFETY: as the caller promises.
-    (!text.is_null()).then(|| {
-        unsafe { CStr::from_ptr(text) }
-            .to_string_lossy()
-            .into_owned()
-    })
+    let text = unsafe { CStr::from_ptr(text) };
+    Some(text.to_string_lossy().into_owned())
 }
 
 /// GDAL's paths are any bytes on Unix, and UTF-8 elsewhere.

@@ -2,64 +2,69 @@
 
 use std::borrow::Cow;
 use std::ptr::null_mut;
+use std::sync::Arc;
 
 use libc::c_char;
 
 use super::abi::*;
-use super::describe::{DOMAIN_FORMS, FIELD_SUBTYPES, FIELD_TYPES, named_by};
 use super::guard::{free, guarded, warn};
 use super::host::Gdal;
+use super::source::{self, decoded, slice};
 use super::text;
-use crate::dataset::{Dataset, Store};
-use crate::diag::printable;
+use crate::dataset::{Dataset, Layer, Spool, Store};
+use crate::diag::{Result, message};
 use crate::drivers::{Creation, Driver, Request};
-use crate::model::{Batch, Contents, Crs, Domain, Field, GeometryType, Schema, Table, Value};
+use crate::model::{Batch, Schema, Value};
 
-/// What an `ArpentRows` is.
-#[derive(Default)]
-struct Rows {
-    batch: Batch,
-    /// The row and the field of the first text that was not UTF-8.
-    first_recoded: Option<(usize, usize)>,
+/// What an `ArpentCreation` is.
+struct CreationHandle {
+    creation: Creation,
+    store: Arc<Store>,
 }
 
-/// # Safety
-/// `items` points to `count` items that outlive `'a`, unless `count` is zero.
-unsafe fn slice<'a, T>(items: *const T, count: usize) -> &'a [T] {
-    // SAFETY: as the caller promises.
-    if count == 0 {
-        &[]
-    } else {
-        unsafe { std::slice::from_raw_parts(items, count) }
+/// What an `ArpentRows` is.
+struct Rows {
+    store: Arc<Store>,
+    spool: Spool,
+    /// The first text that was not UTF-8.
+    first_recoded: Option<Cell>,
+}
+
+struct Cell {
+    fid: i64,
+    column: usize,
+}
+
+impl Rows {
+    /// Leaves the rows empty.
+    fn take_layer(&mut self, schema: Schema) -> Result<Layer> {
+        if let Some(Cell { fid, column }) = self.first_recoded {
+            let warning = message!(
+                "layer {layer}, feature {fid}, field {field}: text that is not UTF-8 is taken as Latin-1",
+                layer = schema.name,
+                fid,
+                field = schema.fields[column].name
+            );
+            warn(&warning.english());
+        }
+        std::mem::take(&mut self.spool).finish(schema, &self.store)
     }
 }
 
-/// OGR's text should be UTF-8. What is not is most likely Latin-1, in which no byte is lost.
-///
-/// # Safety
-/// As for [`ArpentText::bytes`].
-unsafe fn decoded<'a>(text: ArpentText) -> Option<Cow<'a, str>> {
-    // SAFETY: as the caller promises.
-    let bytes = unsafe { text.bytes() }?;
-    Some(
-        std::str::from_utf8(bytes)
-            .map_or_else(|_| encoding_rs::mem::decode_latin1(bytes), Cow::Borrowed),
-    )
-}
-
 pub(crate) unsafe extern "C" fn wrote(driver: usize, path: *const c_char) -> bool {
-    // SAFETY: the path is a C string.
     guarded(false, || {
-        Ok(Driver::ALL[driver].wrote(&unsafe { text::path(path) }, &Gdal::on_this_thread()))
+        // SAFETY: the path is a C string.
+        let path = unsafe { text::path(path) };
+        Ok(Driver::ALL[driver].wrote(&path, &Gdal::on_this_thread()))
     })
 }
 
 pub(crate) unsafe extern "C" fn remove(driver: usize, path: *const c_char) -> bool {
     guarded(false, || {
         // SAFETY: the path is a C string.
-        Driver::ALL[driver]
-            .delete(&unsafe { text::path(path) }, &Gdal::on_this_thread())
-            .map(|()| true)
+        let path = unsafe { text::path(path) };
+        Driver::ALL[driver].delete(&path, &Gdal::on_this_thread())?;
+        Ok(true)
     })
 }
 
@@ -77,22 +82,37 @@ pub(crate) unsafe extern "C" fn creation_new(
                 is_forced: true,
             }
         };
-        Ok(Box::into_raw(Box::new(Creation::new(
-            Driver::ALL[driver],
-            &request,
-            &Gdal::on_this_thread(),
-        )?))
-        .cast())
+        let host = Gdal::on_this_thread();
+        let handle = CreationHandle {
+            creation: Creation::new(Driver::ALL[driver], &request, &host)?,
+            store: Arc::new(Store::new(&host)),
+        };
+        Ok(Box::into_raw(Box::new(handle)).cast())
     })
 }
 
 pub(crate) unsafe extern "C" fn creation_free(creation: *mut ArpentCreation) {
     // SAFETY: this is the box made in `creation_new`, and C++ frees it once.
-    unsafe { free::<Creation>(creation.cast()) }
+    unsafe { free::<CreationHandle>(creation.cast()) }
 }
 
-pub(crate) extern "C" fn rows_new() -> *mut ArpentRows {
-    Box::into_raw(Box::<Rows>::default()).cast()
+pub(crate) unsafe extern "C" fn creation_replaces(creation: *const ArpentCreation) -> bool {
+    guarded(true, || {
+        // SAFETY: the creation is live.
+        let handle = unsafe { &*creation.cast::<CreationHandle>() };
+        Ok(handle.creation.replaces_output(&Gdal::on_this_thread()))
+    })
+}
+
+pub(crate) unsafe extern "C" fn rows_new(creation: *const ArpentCreation) -> *mut ArpentRows {
+    // SAFETY: the creation is live.
+    let handle = unsafe { &*creation.cast::<CreationHandle>() };
+    let rows = Rows {
+        store: Arc::clone(&handle.store),
+        spool: Spool::default(),
+        first_recoded: None,
+    };
+    Box::into_raw(Box::new(rows)).cast()
 }
 
 pub(crate) unsafe extern "C" fn rows_free(rows: *mut ArpentRows) {
@@ -101,36 +121,50 @@ pub(crate) unsafe extern "C" fn rows_free(rows: *mut ArpentRows) {
 }
 
 pub(crate) unsafe extern "C" fn rows_add(rows: *mut ArpentRows, row: *const ArpentRow) -> bool {
-    // SAFETY: the rows are live, and the row and all that it points to are valid for the call.
-    guarded(false, || unsafe {
-        let (
-            Rows {
-                batch,
-                first_recoded,
-            },
-            row,
-        ) = (&mut *rows.cast::<Rows>(), &*row);
-        let number = batch.push([]);
+    guarded(false, || {
+        // SAFETY: the rows are live, and the row is valid for the call.
+        let (rows, row) = unsafe { (&mut *rows.cast::<Rows>(), &*row) };
+        rows.spool.push(&rows.store, |batch, number| {
+            // SAFETY: all that the row points to is valid for the call.
+            if let Some(column) = unsafe { copy_row(row, batch, number) } {
+                rows.first_recoded.get_or_insert(Cell {
+                    fid: row.fid,
+                    column,
+                });
+            }
+        })?;
+        Ok(true)
+    })
+}
+
+/// Returns the first column whose text was not UTF-8.
+///
+/// # Safety
+/// All that the row points to is valid.
+unsafe fn copy_row(row: &ArpentRow, batch: &mut Batch, number: usize) -> Option<usize> {
+    let mut first_recoded = None;
+    // SAFETY: as the caller promises, for every pointer below.
+    unsafe {
         for (column, value) in slice(row.values, row.value_count).iter().enumerate() {
             match value.kind {
                 ARPENT_INTEGER => batch.set(number, column, Value::Integer(value.integer)),
                 ARPENT_REAL => batch.set(number, column, Value::Real(value.real)),
                 ARPENT_TEXT => {
                     let text = decoded(value.text);
-                    *first_recoded = first_recoded
-                        .or(matches!(text, Some(Cow::Owned(_))).then_some((number, column)));
+                    if let Some(Cow::Owned(_)) = text {
+                        first_recoded.get_or_insert(column);
+                    }
                     batch.set(number, column, text.as_deref());
                 }
                 _ => {}
             }
         }
         batch.set_style(number, decoded(row.style).as_deref());
-        row.wkb
-            .bytes()
-            .into_iter()
-            .for_each(|wkb| batch.set_wkb(number, wkb));
-        Ok(true)
-    })
+        if let Some(wkb) = row.wkb.bytes() {
+            batch.set_wkb(number, wkb);
+        }
+    }
+    first_recoded
 }
 
 pub(crate) unsafe extern "C" fn creation_finish(
@@ -139,96 +173,37 @@ pub(crate) unsafe extern "C" fn creation_finish(
     rows: *const *mut ArpentRows,
 ) -> bool {
     guarded(false, || {
-        // SAFETY: the creation is live, the contents are valid for the call, and there are live rows for each layer.
-        let (creation, (contents, is_geographic)) =
-            unsafe { (&*creation.cast::<Creation>(), take(&*contents, rows)) };
-        let host = Gdal::on_this_thread();
-        let mut source = Dataset::of(contents, &Store::new(&host))?;
-        source.is_geographic = is_geographic;
-        for warning in creation.write(&source, &host)? {
+        // SAFETY: the creation is live.
+        let handle = unsafe { &*creation.cast::<CreationHandle>() };
+        // SAFETY: the contents are valid for the call, and there are live rows for each layer.
+        let source = unsafe { take_source(&*contents, rows) }?;
+        for warning in handle.creation.write(&source, &Gdal::on_this_thread())? {
             warn(&warning.english());
         }
         Ok(true)
     })
 }
 
-/// Empties the rows into tables, and says whether their CRS is geographic.
+/// Empties the rows into a dataset.
 ///
 /// # Safety
 /// All that `contents` points to is valid, and `rows` has a live handle for each of its layers.
-unsafe fn take(contents: &ArpentContents, rows: *const *mut ArpentRows) -> (Contents, bool) {
+unsafe fn take_source(contents: &ArpentContents, rows: *const *mut ArpentRows) -> Result<Dataset> {
+    let mut dataset = Dataset::default();
     // SAFETY: as the caller promises, for every pointer below.
     unsafe {
-        let optional = |text| {
-            decoded(text)
-                .map(Cow::into_owned)
-                .filter(|text| !text.is_empty())
-        };
-        let owned = |text| optional(text).unwrap_or_default();
-        let pairs = |items, count| {
-            slice(items, count)
-                .iter()
-                .map(|pair: &ArpentPair| (owned(pair.key), owned(pair.value)))
-                .collect()
-        };
-        let field = |field: &ArpentField| Field {
-            name: owned(field.name),
-            kind: named_by(&FIELD_TYPES, field.type_),
-            subtype: named_by(&FIELD_SUBTYPES, field.subtype),
-            width: field.width,
-            precision: field.precision,
-            alias: optional(field.alias),
-            domain: optional(field.domain),
-        };
-        let table = |(layer, &rows): (&ArpentLayer, &*mut ArpentRows)| {
-            let Rows {
-                batch,
-                first_recoded,
-            } = std::mem::take(&mut *rows.cast::<Rows>());
-            let schema = Schema {
-                name: owned(layer.name),
-                fields: slice(layer.fields, layer.field_count)
-                    .iter()
-                    .map(field)
-                    .collect(),
-                geometry: GeometryType::from_code(layer.geometry_type)
-                    .filter(|_| layer.has_geometry),
-                crs: (layer.epsg != 0)
-                    .then_some(Crs::Epsg(layer.epsg))
-                    .or_else(|| optional(layer.wkt).map(Crs::Wkt)),
-            };
-            if let Some((row, column)) = first_recoded {
-                let (layer, field) = (&schema.name, &schema.fields[column].name);
-                warn(&printable(&format!(
-                    "layer {layer}, feature {row}, field {field}: text that is not UTF-8 is taken as Latin-1"
-                )));
-            }
-            Table {
-                schema,
-                rows: batch,
-            }
-        };
-        let domain = |domain: &ArpentDomain| Domain {
-            name: owned(domain.name),
-            description: owned(domain.description),
-            kind: named_by(&FIELD_TYPES, domain.type_),
-            form: named_by(&DOMAIN_FORMS, domain.form),
-            codes: pairs(domain.codes, domain.code_count),
-        };
         let layers = slice(contents.layers, contents.layer_count);
-        let taken = Contents {
-            tables: layers
-                .iter()
-                .zip(slice(rows, layers.len()))
-                .map(table)
-                .collect(),
-            domains: slice(contents.domains, contents.domain_count)
-                .iter()
-                .map(domain)
-                .collect(),
-            metadata: pairs(contents.metadata, contents.metadata_count),
-            relationships: Vec::new(),
-        };
-        (taken, layers.iter().any(|layer| layer.is_geographic))
+        for (layer, &rows) in layers.iter().zip(slice(rows, layers.len())) {
+            let rows = &mut *rows.cast::<Rows>();
+            dataset
+                .layers
+                .push(Arc::new(rows.take_layer(source::schema(layer))?));
+            dataset.is_geographic |= layer.is_geographic;
+        }
+        for domain in slice(contents.domains, contents.domain_count) {
+            dataset.domains.push(source::domain(domain));
+        }
+        dataset.metadata = source::pairs(contents.metadata, contents.metadata_count);
     }
+    Ok(dataset)
 }
