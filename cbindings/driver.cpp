@@ -3,6 +3,7 @@
 #include <gdal_priv.h>
 
 #include <array>
+#include <cerrno>
 #include <memory>
 
 #include "boundary.h"
@@ -11,27 +12,30 @@
 namespace arpent {
 namespace {
 
-// Create() identifies what is at the path and deletes it before it calls the driver. The writers replace their
-// earlier output only once the new one is whole, so that deletion must do nothing.
-enum class Creation { None, Started, FoundOutput };
-thread_local Creation creation = Creation::None;
+// Create() and CreateCopy() quietly delete what is at the path before they call the driver. The writers replace
+// their earlier output only once the new one is whole, so that deletion must do nothing. The one sign of it is that
+// GDAL asks for the callback twice, where a deletion that the user ordered asks once.
+thread_local int delete_requests = 0;
 
 class Driver final : public GDALDriver {
 #if ARPENT_CREATE_DELETES_FOLDERS
-    // The first thing that Create() does, and the only sign of it that a driver gets.
-    CreateCallback GetCreateCallback() override {
-        creation = Creation::Started;
-        return pfnCreate;
+    DeleteCallback GetDeleteCallback() override {
+        delete_requests++;
+        return pfnDelete;
     }
 #endif
 };
+
+bool is_folder(const char *path) {
+    VSIStatBufL status;
+    return VSIStatL(path, &status) == 0 && VSI_ISDIR(status.st_mode);
+}
 
 // GDAL's callbacks do not say which driver they are for, so each driver gets its own.
 template <size_t Number> struct Callbacks {
     static inline std::string name;
 
     static int identify(GDALOpenInfo *info) {
-        if (creation == Creation::Started) creation = Creation::FoundOutput;
         const char *head = info->nHeaderBytes > 0 ? reinterpret_cast<const char *>(info->pabyHeader) : "";
         const bool is_file = info->fpL != nullptr || info->nHeaderBytes > 0;
         const ArpentText text{is_file ? head : nullptr, static_cast<size_t>(info->nHeaderBytes)};
@@ -58,13 +62,36 @@ template <size_t Number> struct Callbacks {
     // The type of the options differs between versions of GDAL.
     template <typename Options>
     static GDALDataset *create(const char *path, int, int, int, GDALDataType, Options options) {
-        creation = Creation::None;
         return create_dataset(Number, path, options, nullptr);
     }
 
     static CPLErr remove(const char *path) {
-        if (std::exchange(creation, Creation::None) == Creation::FoundOutput) return CE_None;
+        if (std::exchange(delete_requests, 0) > 1) return CE_None;
         return core->remove(Number, path) ? CE_None : CE_Failure;
+    }
+
+    // GDAL's own ways to copy and rename only know files that share a base name, which a folder's do not.
+    static CPLErr copy(const char *to, const char *from) {
+        if (!is_folder(from)) return GDALDriver::DefaultCopyFiles(to, from);
+        return make_room(to, from) && CPLCopyTree(to, from) == 0 ? CE_None : CE_Failure;
+    }
+
+    static CPLErr rename(const char *to, const char *from) {
+        if (!is_folder(from)) return GDALDriver::DefaultRename(to, from);
+        if (!make_room(to, from)) return CE_Failure;
+        if (VSIRename(from, to) == 0) return CE_None;
+        CPLError(CE_Failure, CPLE_FileIO, "%s cannot be renamed to %s: %s", from, to, VSIStrerror(errno));
+        return CE_Failure;
+    }
+
+    // Earlier output at `to` gives way, unless it is the source under another name. Anything else is an error.
+    static bool make_room(const char *to, const char *from) {
+        VSIStatBufL target, source;
+        if (VSIStatL(to, &target) != 0) return true;
+        const bool is_other = VSIStatL(from, &source) == 0 && (source.st_ino != target.st_ino || source.st_dev != target.st_dev);
+        if (is_other) return core->remove(Number, to);
+        CPLError(CE_Failure, CPLE_FileIO, "%s exists already", to);
+        return false;
     }
 
     static void install(GDALDriver &driver) {
@@ -73,6 +100,8 @@ template <size_t Number> struct Callbacks {
         driver.pfnOpen = open;
         driver.pfnCreate = create;
         driver.pfnDelete = remove;
+        driver.pfnCopyFiles = copy;
+        driver.pfnRename = rename;
     }
 };
 

@@ -38,7 +38,8 @@ GDALRelationship make_relationship(const ArpentRelationship &link) {
     relationship.SetLeftMappingTableFields({copy(link.parent_key)});
     relationship.SetRightTableFields({copy(link.key)});
     relationship.SetRightMappingTableFields({copy(link.child_key)});
-    relationship.SetRelatedTableType("features");
+    // With "features", ogr2ogr would declare it in a GeoPackage, whose standard wants other columns in the link table.
+    relationship.SetRelatedTableType("feature");
     return relationship;
 }
 

@@ -1,5 +1,7 @@
 """Output appears whole or not at all, for both writers."""
 
+import contextlib
+import os
 import resource
 import signal
 import subprocess
@@ -8,7 +10,21 @@ import time
 import pytest
 from lots import hamlet
 from osgeo import gdal
-from support import EDIGEO, SDTS, VILLAGE, files_of, open_, rows, run, save, snapshot, source, write
+from support import (
+    EDIGEO,
+    SDTS,
+    VILLAGE,
+    add_layer,
+    configured,
+    files_of,
+    open_,
+    rows,
+    run,
+    save,
+    snapshot,
+    source,
+    write,
+)
 
 pytestmark = pytest.mark.parametrize("driver", [EDIGEO, SDTS])
 
@@ -79,3 +95,65 @@ def test_a_kill_leaves_one_whole_output(tmp_path, driver):
                 open_(remains, driver)
     run("ogr2ogr", "-f", driver, out, VILLAGE)
     assert not list(tmp_path.glob(".*/content"))
+
+
+@pytest.mark.parametrize(
+    "mistake",
+    [["NOSUCH"], ["-overwrite", "BATIMENT", "-where", "nosuch = 1"], ["-sql", "SELECT nosuch FROM PARCELLE"]],
+    ids=["layer", "where", "sql"],
+)
+def test_a_failed_command_leaves_the_earlier_output(tmp_path, driver, mistake):
+    before = files_of(write(driver, tmp_path / "out", open_(VILLAGE)))
+    run("ogr2ogr", "-f", driver, tmp_path / "out", VILLAGE, *mistake, status=1)
+    assert files_of(tmp_path / "out") == before
+
+
+# Some bindings raise the error of closing, and others can only print it.
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
+def test_a_failed_copy_leaves_the_earlier_output(tmp_path, driver):
+    before = files_of(write(driver, tmp_path / "out", source(hamlet())))
+    unwritable = source(hamlet())
+    add_layer(unwritable, "in_degrees", [("POINT (1 1)", {})], 4326)
+    with contextlib.suppress(RuntimeError):
+        copy = gdal.GetDriverByName(driver).CreateCopy(str(tmp_path / "out"), unwritable)
+        del copy
+    assert files_of(tmp_path / "out") == before
+
+
+def test_appending(tmp_path, driver):
+    out = tmp_path / "out"
+    run("ogr2ogr", "-f", driver, out, VILLAGE, "PARCELLE", "-where", "NUMERO < '0010'")
+    assert len(rows(open_(out, driver), "PARCELLE")) == 9
+    run("ogr2ogr", "-append", out, VILLAGE, "PARCELLE", "-where", "NUMERO >= '0010'")
+    ids = [sorted(row["IDU"] for row in rows(it, "PARCELLE")) for it in (open_(out, driver), open_(VILLAGE))]
+    assert ids[0] == ids[1]
+
+
+def test_a_relative_path_is_fixed_when_the_dataset_is_created(tmp_path, driver, monkeypatch):
+    (tmp_path / "elsewhere").mkdir()
+    monkeypatch.chdir(tmp_path)
+    unclosed = gdal.VectorTranslate("out", source(hamlet()), format=driver)
+    os.chdir("elsewhere")
+    del unclosed
+    assert rows(open_(tmp_path / "out", driver), "PARCELLE") and not os.listdir()
+
+
+def test_standard_output_is_refused(driver):
+    done = run("ogr2ogr", "-f", driver, "/vsistdout/", VILLAGE, status=1)
+    assert "/vsistdout/: this driver writes a folder" in done.stderr and not done.stdout
+
+
+def test_copying_and_renaming(tmp_path, driver):
+    before = files_of(write(driver, tmp_path / "first", source(hamlet())))
+    first, second, third = (str(tmp_path / name) for name in ("first", "second", "third"))
+    gdal.GetDriverByName(driver).CopyFiles(second, first)
+    gdal.GetDriverByName(driver).Rename(third, first)
+    with pytest.raises(RuntimeError, match="exists already"):
+        gdal.GetDriverByName(driver).CopyFiles(second + "/", second)
+    assert {path.name: files_of(path) for path in tmp_path.iterdir()} == {"second": before, "third": before}
+
+
+def test_spilling_the_rows_changes_nothing(tmp_path, driver):
+    with configured(ARPENT_MEMORY_MB="0"):
+        spilled = files_of(write(driver, tmp_path / "spilled", open_(VILLAGE)))
+    assert spilled == files_of(write(driver, tmp_path / "held", open_(VILLAGE)))
