@@ -75,7 +75,8 @@ class Editor:
         self.chance = random.Random(seed)
         self.chained = chained
         self.edited = set()
-        self.number = max(int(parcel["IDU"][8:]) for parcel in self.features("PARCELLE"))
+        self.last_old_number = max(int(parcel["IDU"][8:]) for parcel in self.features("PARCELLE"))
+        self.number = self.last_old_number
 
     def features(self, name, near=None):
         layer = self.dataset.GetLayerByName(name)
@@ -98,21 +99,21 @@ class Editor:
         self.edited.add((name, feature.GetFID()))
 
     def give_number(self, parcel):
-        """Some users think of TEX, and some do not."""
+        """Some users think of TEX, and some do not. One who has once does so again."""
         self.number += 1
         parcel["IDU"] = f"{parcel['IDU'][:8]}{self.number:04}"
-        if self.chance.random() < 0.5:
+        if self.chance.random() < 0.5 or int(parcel["TEX"]) > self.last_old_number:
             parcel["TEX"] = str(self.number)
         return national_id(parcel)
 
     def free_spot(self, shape):
         """The shape, moved to the middle of some parcel, clear of its boundary and of other buildings."""
-        parcel = self.chance.choice(self.features("PARCELLE")).geometry().Clone()
-        target, centre = parcel.PointOnSurface(), shape.Centroid()
+        parcel = self.chance.choice(self.features("PARCELLE"))
+        target, centre = parcel.geometry().PointOnSurface(), shape.Centroid()
         moved = shifted(shape, target.GetX() - centre.GetX(), target.GetY() - centre.GetY())
         room = moved.Buffer(0.5)
         is_free = not any(other.geometry().Intersects(room) for other in self.features("BATIMENT", room))
-        return moved if is_free and parcel.Contains(room) else None
+        return moved if is_free and parcel.geometry().Contains(room) else None
 
     def split(self):
         parcel = self.pick("PARCELLE")
