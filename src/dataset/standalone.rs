@@ -5,7 +5,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::{Host, Progress, Reprojection};
 use crate::diag::{Error, Result, message};
-use crate::model::Crs;
+use crate::model::{Crs, Vertex};
+use crate::projection::{self, Lambert};
 use crate::storage::{FileSystem, Native};
 
 #[derive(Clone, Default)]
@@ -42,24 +43,43 @@ impl Host for Standalone {
     }
 
     fn crs(&self, option: &str, definition: &str) -> Result<Crs> {
-        Crs::from_epsg_name(definition).ok_or_else(|| {
-            Error::bad_option(message!(
+        match Crs::from_epsg_name(definition) {
+            Some(crs) if projection::definition(&crs).is_some() => Ok(crs),
+            _ => Err(Error::bad_option(message!(
                 "{option}={definition} is not valid: use an EPSG code, such as EPSG:2154",
                 option,
                 definition
-            ))
-        })
+            ))),
+        }
     }
 
-    fn is_in_metres(&self, _crs: &Crs) -> bool {
-        false
+    fn is_in_metres(&self, crs: &Crs) -> bool {
+        projection::is_in_metres(crs)
     }
 
     fn reprojection(&self, from: &Crs, to: &Crs) -> Result<Box<dyn Reprojection>> {
-        Err(Error::unsuitable(message!(
-            "reprojecting from {from} to {to} needs GDAL",
-            from,
-            to
-        )))
+        match (Lambert::of(from), Lambert::of(to)) {
+            (Some(source), Some(target)) => Ok(Box::new(ChangeOfZone { source, target })),
+            _ => Err(Error::unsuitable(message!(
+                "without GDAL, Arpent only reprojects between Lambert 93 and the conic zones, not from {from} to {to}. \
+                 Convert to plan.gpkg without TARGET_CRS, then run: ogr2ogr -t_srs {to} reprojected.gpkg plan.gpkg",
+                from = from.name(),
+                to = to.name()
+            ))),
+        }
+    }
+}
+
+struct ChangeOfZone {
+    source: Lambert,
+    target: Lambert,
+}
+
+impl Reprojection for ChangeOfZone {
+    fn apply(&mut self, vertices: &mut [Vertex]) -> bool {
+        for vertex in vertices.iter_mut() {
+            *vertex = self.source.to(&self.target, *vertex);
+        }
+        vertices.iter().all(|vertex| vertex.is_usable())
     }
 }
