@@ -1,123 +1,86 @@
-//! The layers of a dataset of ours, or of a GeoPackage.
+//! A layer of a dataset, and the look that the plan has for it.
 
-use crate::dataset::{self, Host};
-use crate::diag::{Error, Message, Result, message};
-use crate::drivers::{self, Request};
-use crate::edigeo::fields::LABELS;
-use crate::edigeo::standard::LABEL_CLASS;
-use crate::model::{Bounds, Crs, GeometryKind};
-use rusqlite::{Connection, OpenFlags};
+use super::plan::{self, LOOKS, Look, Rule, Shape};
+use crate::edigeo::fields::{LABELS, legacy};
+use crate::edigeo::is_legacy_name;
+use crate::edigeo::standard::{Class, LABEL_CLASS, Nature};
+use crate::model::{Bounds, GeometryKind, Schema};
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Shape {
-    Point,
-    Line,
-    Area,
-    Mixed,
-}
-
-pub(crate) struct Layer {
-    pub name: String,
+pub(super) struct Layer {
+    pub schema: Schema,
+    pub extent: Bounds,
+    /// Its name in the PCI schema.
+    pub class: String,
     /// `None` for a table.
     pub shape: Option<Shape>,
-    pub crs: Option<Crs>,
-    pub extent: Bounds,
+    /// Its place in [`LOOKS`].
+    pub look_index: Option<usize>,
 }
 
 impl Layer {
-    /// Its name in the PCI schema.
-    pub(crate) fn class(&self) -> String {
-        let name = self.name.to_uppercase();
-        if name == LABEL_CLASS {
-            LABELS.to_owned()
-        } else {
-            name.trim_end_matches("_ID").to_owned()
+    pub(super) fn new(schema: Schema, extent: Bounds) -> Self {
+        let class = match schema.name.to_uppercase().as_str() {
+            LABEL_CLASS => LABELS.to_owned(),
+            name => name.trim_end_matches("_ID").to_owned(),
+        };
+        Self {
+            shape: schema.geometry.map(|geometry| shape(geometry.kind, &class)),
+            look_index: LOOKS.iter().position(|look| look.class == class),
+            schema,
+            extent,
+            class,
         }
     }
 
-    pub(crate) fn is_legacy(&self) -> bool {
-        crate::edigeo::is_legacy_name(&self.name)
+    pub(super) fn look(&self) -> Option<&'static Look> {
+        self.look_index.map(|index| &LOOKS[index])
+    }
+
+    pub(super) fn title(&self) -> &str {
+        self.look().map_or(&self.schema.name, |look| look.title)
+    }
+
+    pub(super) fn group(&self) -> &'static str {
+        match (self.look(), self.shape) {
+            (Some(look), _) => look.group,
+            (None, Some(_)) => "Autres",
+            (None, None) => "Liens",
+        }
+    }
+
+    pub(super) fn rules(&self, shape: Shape) -> &'static [Rule] {
+        self.look().map_or(plan::plain(shape), |look| look.rules)
+    }
+
+    pub(super) fn is_legacy(&self) -> bool {
+        is_legacy_name(&self.schema.name)
+    }
+
+    /// The legacy schema repeats its labels class by class, and QGIS cannot name a layer with a bar.
+    pub(super) fn is_shown(&self) -> bool {
+        let name = &self.schema.name;
+        let is_copy = self.is_legacy() && name.ends_with(legacy::LABEL_SUFFIX);
+        !is_copy && !name.contains('|')
+    }
+
+    /// QGIS splits a mixed layer by type of geometry, and no one style suits all the pieces.
+    pub(super) fn is_drawable(&self) -> bool {
+        self.shape.is_some_and(|shape| shape != Shape::Mixed)
     }
 }
 
-/// Also returns the warnings of the read.
-pub(crate) fn of(request: &Request, host: &dyn Host) -> Result<(Vec<Layer>, Vec<Message>)> {
-    let path = &request.path;
-    if host
-        .files()
-        .read_start(path, 15)
-        .is_ok_and(|head| head == b"SQLite format 3")
-    {
-        let layers = of_geopackage(request).map_err(|error| {
-            Error::io(
-                path,
-                message!("cannot be read as a GeoPackage: {error}", error),
-            )
-        })?;
-        return Ok((layers, Vec::new()));
-    }
-    let (_, dataset) = drivers::open(request, host)?;
-    let layers = dataset.layers.iter().map(|layer| of_layer(layer)).collect();
-    Ok((layers, dataset.warnings))
-}
-
-fn of_layer(layer: &dataset::Layer) -> Layer {
+/// A mixed layer is shown by the geometry that its class should have.
+fn shape(kind: GeometryKind, class: &str) -> Shape {
     use GeometryKind::*;
-    let shape = layer.schema.geometry.map(|geometry| match geometry.kind {
+    match kind {
         Point | MultiPoint => Shape::Point,
         Polygon | MultiPolygon | CurvePolygon | MultiSurface => Shape::Area,
-        Any | Collection => Shape::Mixed,
+        Any | Collection => match Class::named(class).map(|class| class.nature) {
+            Some(Nature::Point) => Shape::Point,
+            Some(Nature::Line) => Shape::Line,
+            Some(Nature::Area) => Shape::Area,
+            _ => Shape::Mixed,
+        },
         _ => Shape::Line,
-    });
-    Layer {
-        name: layer.schema.name.clone(),
-        shape,
-        crs: layer.schema.crs.clone(),
-        extent: layer.extent,
     }
-}
-
-fn of_geopackage(request: &Request) -> rusqlite::Result<Vec<Layer>> {
-    let database = Connection::open_with_flags(&request.path, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
-    let mut query = database.prepare(
-        "SELECT table_name, geometry_type_name, organization, organization_coordsys_id, definition, min_x, min_y, max_x, max_y
-         FROM gpkg_contents LEFT JOIN gpkg_geometry_columns AS geometry USING (table_name)
-         LEFT JOIN gpkg_spatial_ref_sys AS system ON system.srs_id = geometry.srs_id
-         WHERE data_type IN ('features', 'attributes') AND table_name != 'layer_styles' ORDER BY table_name",
-    )?;
-    let layers = query.query_map([], |row| {
-        let shape = row.get::<_, Option<String>>(1)?.map(|kind| {
-            match kind.to_uppercase().trim_start_matches("MULTI") {
-                "POINT" => Shape::Point,
-                "POLYGON" | "CURVEPOLYGON" | "SURFACE" => Shape::Area,
-                "GEOMETRY" | "GEOMETRYCOLLECTION" => Shape::Mixed,
-                _ => Shape::Line,
-            }
-        });
-        let crs = match row.get::<_, Option<String>>(2)? {
-            Some(authority) if authority.eq_ignore_ascii_case("EPSG") => {
-                Some(Crs::Epsg(row.get(3)?))
-            }
-            _ => row
-                .get::<_, Option<String>>(4)?
-                .filter(|wkt| wkt.contains('['))
-                .map(Crs::Wkt),
-        };
-        let corners = [5, 6, 7, 8].map(|column| row.get::<_, f64>(column));
-        let extent = if let [Ok(west), Ok(south), Ok(east), Ok(north)] = corners {
-            Bounds {
-                min: [west, south],
-                max: [east, north],
-            }
-        } else {
-            Bounds::EMPTY
-        };
-        Ok(Layer {
-            name: row.get(0)?,
-            shape,
-            crs,
-            extent,
-        })
-    })?;
-    layers.collect()
 }

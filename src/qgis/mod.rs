@@ -1,24 +1,50 @@
-//! `arpent qgis`: a project that draws a dataset like the printed plan.
+//! The look of the printed plan in QGIS: as a project, and as the default styles of a GeoPackage.
 //!
-//! `layers` finds what the dataset has, `plan` says how each class looks, and `project` writes the XML.
+//! `plan` says how each class looks, `layers` finds the look of each layer of a dataset, and `style` words it
+//! in QGIS's XML, which `project` wraps in a project.
 
+mod labels;
 mod layers;
 mod plan;
 mod project;
+mod style;
 mod xml;
 
 use std::fs;
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use crate::dataset::Host;
+use crate::dataset::{Dataset, Host};
 use crate::diag::{Error, Message, Result, message};
-use crate::drivers::Request;
+use crate::drivers::{self, Request};
+use crate::geopackage::{self, Style};
 use crate::storage::{file_name, has_suffix};
+use layers::Layer;
 
 pub(crate) struct Project {
     pub layer_count: usize,
     pub warnings: Vec<Message>,
+}
+
+pub(crate) fn default_styles(dataset: &Dataset) -> Vec<Style> {
+    let mut styles = Vec::new();
+    for layer in layers_of(dataset) {
+        if layer.is_shown() && layer.is_drawable() {
+            styles.push(Style {
+                layer: layer.schema.name.clone(),
+                title: layer.title().to_owned(),
+                qml: style::qml(&layer),
+            });
+        }
+    }
+    styles
+}
+
+fn layers_of(dataset: &Dataset) -> Vec<Layer> {
+    let layers = dataset.layers.iter();
+    layers
+        .map(|layer| Layer::new(layer.schema.clone(), layer.extent))
+        .collect()
 }
 
 pub(crate) fn write_project(request: &Request, output: &Path, host: &dyn Host) -> Result<Project> {
@@ -26,13 +52,24 @@ pub(crate) fn write_project(request: &Request, output: &Path, host: &dyn Host) -
         return Err(Error::io(output, message!("name a .qgs file")));
     }
     let data = fs::canonicalize(&request.path).map_err(|error| Error::io(&request.path, error))?;
-    let folder = output
-        .parent()
-        .filter(|folder| !folder.as_os_str().is_empty());
-    let folder = fs::canonicalize(folder.unwrap_or(Path::new(".")))
-        .map_err(|error| Error::io(output, error))?;
+    let folder = match output.parent() {
+        Some(folder) if !folder.as_os_str().is_empty() => folder,
+        _ => Path::new("."),
+    };
+    let folder = fs::canonicalize(folder).map_err(|error| Error::io(output, error))?;
     let source = source_path(&data, &folder)?;
-    let (layers, warnings) = layers::of(request, host)?;
+
+    let mut warnings = Vec::new();
+    let layers = if geopackage::is_geopackage(&request.path, host) {
+        let tables = geopackage::describe(&request.path, host)?.into_iter();
+        tables
+            .map(|table| Layer::new(table.schema, table.extent))
+            .collect()
+    } else {
+        let (_, dataset) = drivers::open(request, host)?;
+        warnings.clone_from(&dataset.warnings);
+        layers_of(&dataset)
+    };
     let text = project::write(&file_name(&data), &source, &request.options, &layers);
     save(&text, &folder, output)
         .map_err(|error| Error::io(output, message!("cannot be written: {error}", error)))?;
@@ -44,23 +81,53 @@ pub(crate) fn write_project(request: &Request, output: &Path, host: &dyn Host) -
 
 /// A project that lies above its data can be moved with it.
 fn source_path(data: &Path, folder: &Path) -> Result<String> {
-    let path = data
-        .strip_prefix(folder)
-        .map_or(data.to_owned(), |inner| PathBuf::from(".").join(inner));
+    let path = match data.strip_prefix(folder) {
+        Ok(inner) => Path::new(".").join(inner),
+        Err(_) => data.to_owned(),
+    };
     match path.to_str() {
-        Some(text) if !text.contains('|') && !text.contains(char::is_control) => {
-            Ok(text.to_owned())
-        }
-        _ => Err(Error::io(
-            data,
-            message!("QGIS cannot take this path; rename it"),
-        )),
+        Some(text) if text.contains('|') || text.contains(char::is_control) => {}
+        Some(text) if cfg!(windows) => return Ok(with_forward_slashes(text)),
+        Some(text) => return Ok(text.to_owned()),
+        None => {}
+    }
+    Err(Error::io(
+        data,
+        message!("QGIS cannot take this path; rename it"),
+    ))
+}
+
+/// A Windows path as QGIS writes it, without the prefix of a canonical one.
+fn with_forward_slashes(path: &str) -> String {
+    let path = path.replace('\\', "/");
+    match path.strip_prefix("//?/UNC/") {
+        Some(shared) => format!("//{shared}"),
+        None => path.trim_start_matches("//?/").to_owned(),
     }
 }
 
 fn save(text: &str, folder: &Path, output: &Path) -> io::Result<()> {
     let mut file = tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
     file.write_all(text.as_bytes())?;
-    file.persist(output)?;
+    file.into_temp_path()
+        .persist(folder.join(output.file_name().unwrap_or_default()))?;
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn windows_paths_are_written_as_qgis_writes_them() {
+        assert_eq!(
+            with_forward_slashes(r".\data\plan.gpkg"),
+            "./data/plan.gpkg"
+        );
+        assert_eq!(with_forward_slashes(r"\\?\C:\plan.gpkg"), "C:/plan.gpkg");
+        assert_eq!(
+            with_forward_slashes(r"\\?\UNC\sig\pci\plan.gpkg"),
+            "//sig/pci/plan.gpkg"
+        );
+    }
 }
