@@ -14,18 +14,22 @@ pub enum Format {
     Edigeo,
     /// SDTS. It is written in the CADD profile.
     Sdts,
+    /// GeoPackage. It is written with indexes, domains, relationships and styles for QGIS.
+    GeoPackage,
 }
 
 impl Format {
     /// The name of its GDAL driver.
     pub fn name(self) -> &'static str {
-        self.driver().name()
+        self.driver().map_or("GPKG", Driver::name)
     }
 
-    pub(super) fn driver(self) -> Driver {
+    /// GDAL has its own driver for GeoPackage.
+    pub(super) fn driver(self) -> Option<Driver> {
         match self {
-            Self::Edigeo => Driver::EDIGEO,
-            Self::Sdts => Driver::SDTS,
+            Self::Edigeo => Some(Driver::EDIGEO),
+            Self::Sdts => Some(Driver::SDTS),
+            Self::GeoPackage => None,
         }
     }
 

@@ -1,14 +1,17 @@
 use std::path::Path;
 
 use super::{Dataset, Format, Monitor};
-use crate::dataset::{Choice, OnError};
-use crate::diag::{Error, Result, message};
+use crate::dataset::{Choice, Host, OnError};
+use crate::diag::{Error, Message, Result, message};
 use crate::drivers::{self, Driver, Request};
 use crate::edigeo::EdgeMatch;
+use crate::{geopackage, projection};
 
-/// Reads a delivery of EDIGÉO lots, or SDTS transfers, with the default options.
+const TARGET_CRS: &str = "TARGET_CRS";
+
+/// Reads a delivery of EDIGÉO lots, SDTS transfers or a GeoPackage, with the default options.
 ///
-/// The path is a folder, an archive, a `.THF` or a `CATD.DDF`. Everything under it becomes one dataset.
+/// The path is a folder, an archive, a `.THF`, a `CATD.DDF` or a `.gpkg`. Everything under it becomes one dataset.
 ///
 /// ```
 /// let plan = arpent::open("samples/edigeo-99123000AB01.tar.bz2")?;
@@ -20,6 +23,8 @@ pub fn open(path: impl AsRef<Path>) -> Result<Dataset> {
 }
 
 /// How to read. These are the drivers' open options, and one that a format lacks has no effect on it.
+///
+/// `TARGET_CRS` works on every format, between Lambert 93 and the nine conic zones.
 ///
 /// ```
 /// use arpent::{OnError, OpenOptions};
@@ -89,9 +94,51 @@ impl OpenOptions {
 
     /// Like [`open`], with these options.
     pub fn open(&self, path: impl AsRef<Path>) -> Result<Dataset> {
-        let request = self.request(path.as_ref());
-        let (driver, inner) = self.monitor.run(|host| drivers::open(&request, host))?;
-        Ok(Dataset::new(Format::of(driver), inner))
+        self.monitor.run(|host| self.read(path.as_ref(), host))
+    }
+
+    fn read(&self, path: &Path, host: &dyn Host) -> Result<Dataset> {
+        let target = self.options.iter().find(|(name, _)| name == TARGET_CRS);
+        let target = match target {
+            Some((_, definition)) if !definition.is_empty() => {
+                Some(host.crs(TARGET_CRS, definition)?)
+            }
+            _ => None,
+        };
+        let (format, mut inner) = if geopackage::is_geopackage(path, host) {
+            (Format::GeoPackage, geopackage::read(path, host)?)
+        } else {
+            let (driver, inner) = drivers::open(&self.request(path), host)?;
+            (Format::of(driver), inner)
+        };
+        // Lots are in that system already, as sheets are reprojected before they are merged.
+        if let Some(target) = target {
+            inner.reproject(&target, host)?;
+        }
+        let mut systems = inner
+            .layers
+            .iter()
+            .filter_map(|layer| layer.schema.crs.as_ref());
+        inner.is_geographic |= systems.any(projection::is_geographic);
+        Ok(Dataset::new(format, inner))
+    }
+
+    /// A warning for each option that means nothing to the format.
+    pub(super) fn unused_by(&self, format: Format) -> Vec<Message> {
+        let known = format
+            .driver()
+            .map_or(&[][..], |driver| driver.manifest().open_options);
+        let mut warnings = Vec::new();
+        for (name, _) in &self.options {
+            if name != TARGET_CRS && !known.iter().any(|option| option.name == name) {
+                warnings.push(message!(
+                    "the option {name} has no effect on a source in the format {format}",
+                    name,
+                    format = format.name()
+                ));
+            }
+        }
+        warnings
     }
 
     pub(super) fn request(&self, path: &Path) -> Request {
