@@ -20,7 +20,7 @@
 //! | Set options, follow progress, or cancel | [`OpenOptions`], [`Monitor`] |
 //! | Hand a layer to a data frame library | [`Layer::arrow`] |
 //! | Find what is wrong with a delivery | [`check`] |
-//! | Write it in another format | [`Dataset::write`] |
+//! | Write it in another format | [`convert`], [`Dataset::write`] |
 //!
 //! # Features
 //!
@@ -37,8 +37,10 @@ mod edigeo;
 #[cfg(feature = "plugin")]
 #[allow(unsafe_code)]
 mod ffi;
+mod geopackage;
 mod iso8211;
 mod model;
+mod projection;
 mod qgis;
 mod sdts;
 mod storage;

@@ -1,6 +1,7 @@
 //! The public API: thin, documented wrappers with no format logic.
 
 mod check;
+mod convert;
 mod dataset;
 mod feature;
 mod layer;
@@ -9,6 +10,7 @@ mod open;
 mod write;
 
 pub use check::{Report, check};
+pub use convert::convert;
 pub use dataset::{Dataset, Format, Warning};
 pub use feature::{Feature, Features, Value};
 pub use layer::{Field, Layer};

@@ -12,7 +12,7 @@ mod layer;
 pub(crate) mod manifest;
 mod options;
 mod progress;
-#[cfg(feature = "plugin")]
+mod reproject;
 mod spool;
 mod standalone;
 mod store;
@@ -31,7 +31,6 @@ pub(crate) use layer::{Layer, Part};
 pub(crate) use options::{Choice, Options, boolean, choice};
 pub(crate) use progress::Meter;
 pub use progress::{Progress, Stage};
-#[cfg(feature = "plugin")]
 pub(crate) use spool::Spool;
 pub(crate) use standalone::Standalone;
 pub(crate) use store::{Store, let_the_allocator_reuse_memory};

@@ -1,8 +1,10 @@
 //! The `arpent` command.
 
 mod check;
+mod convert;
 mod doctor;
 mod options;
+mod progress;
 mod qgis;
 mod words;
 
@@ -25,7 +27,7 @@ const VERSION: &str = concat!(
 #[cfg(not(feature = "plugin"))]
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
-/// Checks and maps EDIGÉO lots and SDTS transfers. To convert them, use ogr2ogr with the plugin.
+/// Converts, checks and maps EDIGÉO lots and SDTS transfers.
 #[derive(Parser)]
 #[command(name = "arpent", version = VERSION)]
 struct Command {
@@ -38,6 +40,8 @@ struct Command {
 
 #[derive(Subcommand)]
 enum Action {
+    /// Convert a delivery, a transfer or a GeoPackage to GeoPackage, EDIGÉO or SDTS
+    Convert(convert::Arguments),
     /// Report what is wrong with lots or transfers. Exits with 1 if there are errors, and 2 if it cannot run
     Check(check::Arguments),
     /// Write a QGIS project that shows a dataset as a cadastral plan
@@ -50,6 +54,7 @@ enum Action {
 
 fn run(action: Action, speech: words::Speech) -> Result<Verdict> {
     match action {
+        Action::Convert(arguments) => convert::run(&arguments, speech),
         Action::Check(arguments) => check::run(&arguments, speech),
         Action::Qgis(arguments) => qgis::run(&arguments, speech.for_people),
         Action::Doctor => Ok(doctor::run()),
