@@ -92,8 +92,8 @@ pub(crate) fn inner_point(geometry: &Geometry) -> Option<Vertex> {
 /// The rings of an area, indexed for many questions.
 #[derive(Default)]
 pub(crate) struct Boundary {
-    /// Each with its ring, and how far along that ring it starts.
-    segments: Vec<(Segment, usize, f64)>,
+    /// The place where each edge starts.
+    edges: Vec<Foot>,
     lengths: Vec<f64>,
     index: BoxIndex,
     extent: Bounds,
@@ -103,30 +103,28 @@ pub(crate) struct Boundary {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Foot {
     pub ring: usize,
+    /// The distance from the start of the ring.
     pub along: f64,
+    pub edge: Segment,
 }
 
 impl Boundary {
     pub(crate) fn of(area: &Geometry) -> Self {
-        let mut boundary = Self {
-            extent: area.bounds(),
-            ..Self::default()
-        };
-        for (number, ring) in area.paths().into_iter().enumerate() {
-            let length = segments(ring).fold(0.0, |along, segment| {
-                boundary.segments.push((segment, number, along));
-                along + segment[0].distance(segment[1])
-            });
-            boundary.lengths.push(length);
+        let mut edges = Vec::new();
+        let mut lengths = Vec::new();
+        for (ring, path) in area.paths().into_iter().enumerate() {
+            let mut along = 0.0;
+            for edge in segments(path) {
+                edges.push(Foot { ring, along, edge });
+                along += edge[0].distance(edge[1]);
+            }
+            lengths.push(along);
         }
         Self {
-            index: BoxIndex::new(
-                boundary
-                    .segments
-                    .iter()
-                    .map(|(segment, ..)| Bounds::of(segment)),
-            ),
-            ..boundary
+            index: BoxIndex::new(edges.iter().map(|start| Bounds::of(&start.edge))),
+            extent: area.bounds(),
+            edges,
+            lengths,
         }
     }
 
@@ -134,12 +132,18 @@ impl Boundary {
         self.extent
     }
 
-    pub(crate) fn length(&self, ring: usize) -> f64 {
-        self.lengths[ring]
+    pub(crate) fn edges(&self) -> impl Iterator<Item = Segment> {
+        self.edges.iter().map(|start| start.edge)
+    }
+
+    pub(crate) fn edges_in(&self, window: Bounds) -> impl Iterator<Item = Segment> {
+        self.index
+            .search(window)
+            .map(|index| self.edges[index].edge)
     }
 
     pub(crate) fn may_meet(&self, window: Bounds) -> bool {
-        self.index.search(window).next().is_some()
+        self.index.meets(window)
     }
 
     pub(crate) fn covers(&self, point: Vertex) -> bool {
@@ -147,36 +151,38 @@ impl Boundary {
             min: point.xy(),
             max: [self.extent.max[0], point.y],
         };
-        self.index
+        let crossings = self
+            .index
             .search(ray)
-            .filter(|&number| ray_crosses(point, self.segments[number].0))
-            .count()
-            % 2
-            == 1
+            .filter(|&index| ray_crosses(point, self.edges[index].edge));
+        crossings.count() % 2 == 1
+    }
+
+    /// The distance from one place to another of the same ring, going the ring's own way.
+    pub(crate) fn way(&self, from: Foot, to: Foot) -> f64 {
+        (to.along - from.along).rem_euclid(self.lengths[from.ring])
     }
 
     /// Whether the short way from one place to a point on the boundary is the ring's own way.
     pub(crate) fn runs_forward(&self, from: Foot, to: Vertex, reach: f64) -> Option<bool> {
-        let (to, length) = (self.nearest(to, reach)?, self.length(from.ring));
-        Some((to.along - from.along).rem_euclid(length) < length / 2.0)
+        let to = self.nearest(to, reach)?;
+        Some(self.way(from, to) < self.lengths[from.ring] / 2.0)
     }
 
     /// The nearest place, if it is within reach.
     pub(crate) fn nearest(&self, point: Vertex, reach: f64) -> Option<Foot> {
-        let near = self.index.search(Bounds::of([&point]).widened(reach));
-        let gaps = near.map(|number| {
-            (
-                nearest_on(point, self.segments[number].0).distance(point),
-                number,
-            )
-        });
-        let (_, number) = gaps
-            .filter(|&(gap, _)| gap <= reach)
+        let (gap, index) = self
+            .index
+            .search(Bounds::of([&point]).widened(reach))
+            .map(|index| {
+                (
+                    nearest_on(point, self.edges[index].edge).distance(point),
+                    index,
+                )
+            })
             .min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)))?;
-        let (segment, ring, start) = self.segments[number];
-        Some(Foot {
-            ring,
-            along: start + segment[0].distance(nearest_on(point, segment)),
-        })
+        let start = self.edges[index];
+        let along = start.along + start.edge[0].distance(nearest_on(point, start.edge));
+        (gap <= reach).then_some(Foot { along, ..start })
     }
 }

@@ -30,6 +30,10 @@ impl BoxIndex {
         ))
     }
 
+    pub(crate) fn meets(&self, window: Bounds) -> bool {
+        self.search(window).next().is_some()
+    }
+
     /// The numbers of the boxes that meet `window`, in no particular order.
     pub(crate) fn search(&self, window: Bounds) -> impl Iterator<Item = usize> + '_ {
         let envelope = (!window.is_empty()).then(|| window.envelope());

@@ -4,18 +4,20 @@ use crate::model::Vertex;
 
 /// What the annex needs to know of a sheet.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Survey {
+pub(crate) struct Accuracy {
     /// The denominator of its original scale.
     pub scale: f64,
     /// False for a plan that was only renovated by updating.
     pub is_regular: bool,
 }
 
-impl Survey {
+impl Accuracy {
     /// From `EOR`, `QUPL` and `COPL`. The two codes often disagree, and either can mark a plan as updated.
     pub(crate) fn of(scale: Option<f64>, quality: &str, method: &str) -> Option<Self> {
-        let is_known = !(quality.is_empty() && method.is_empty());
-        let scale = scale.filter(|scale| is_known && (1.0..=1e6).contains(scale))?;
+        if quality.is_empty() && method.is_empty() {
+            return None;
+        }
+        let scale = scale.filter(|scale| (1.0..=1e6).contains(scale))?;
         Some(Self {
             scale,
             is_regular: quality != "02"
@@ -46,23 +48,38 @@ pub(crate) struct Agreement {
 /// Rounding must not put a gap of exactly the tolerance beyond it.
 const SLACK: f64 = 1e-7;
 
-/// Every position is in one agreement, if only with itself. `factor` is 2 on public land (2.2), else 1.
-pub(crate) fn reconcile(positions: &[(Vertex, Survey)], factor: f64) -> Vec<Agreement> {
+/// Where one sheet has a corner.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Position {
+    pub at: Vertex,
+    pub accuracy: Accuracy,
+}
+
+impl Position {
+    /// `factor` is 2 on public land (2.2), else 1.
+    pub(crate) fn may_move_to(self, to: Vertex, factor: f64) -> bool {
+        self.at.distance(to) <= factor * self.accuracy.tolerance() + SLACK
+    }
+}
+
+/// Every position is in one agreement, if only with itself.
+pub(crate) fn reconcile(positions: &[Position], factor: f64) -> Vec<Agreement> {
     let (regular, updated): (Vec<usize>, Vec<usize>) =
-        (0..positions.len()).partition(|&rank| positions[rank].1.is_regular);
+        (0..positions.len()).partition(|&index| positions[index].accuracy.is_regular);
     let mut agreements = among_like(positions, regular, factor);
     // A.2 and B.2: a regular plan does not move for an updated one.
     let mut rest = Vec::new();
-    for rank in updated {
-        let (at, survey) = positions[rank];
-        let nearest = agreements
+    for index in updated {
+        let position = positions[index];
+        let gap = |agreement: &Agreement| agreement.at.distance(position.at);
+        match agreements
             .iter_mut()
-            .min_by(|a, b| a.at.distance(at).total_cmp(&b.at.distance(at)));
-        match nearest
-            .filter(|nearest| nearest.at.distance(at) <= factor * survey.tolerance() + SLACK)
+            .min_by(|a, b| gap(a).total_cmp(&gap(b)))
         {
-            Some(agreement) => agreement.members.push(rank),
-            None => rest.push(rank),
+            Some(nearest) if position.may_move_to(nearest.at, factor) => {
+                nearest.members.push(index)
+            }
+            _ => rest.push(index),
         }
     }
     agreements.extend(among_like(positions, rest, factor));
@@ -70,48 +87,45 @@ pub(crate) fn reconcile(positions: &[(Vertex, Survey)], factor: f64) -> Vec<Agre
 }
 
 /// B.1. With two sheets it comes to A.1, since weights of 1/E share a gap in the ratio of the tolerances.
-fn among_like(
-    positions: &[(Vertex, Survey)],
-    mut members: Vec<usize>,
-    factor: f64,
-) -> Vec<Agreement> {
-    let (mut agreements, mut eliminated) = (Vec::new(), Vec::new());
+fn among_like(positions: &[Position], mut members: Vec<usize>, factor: f64) -> Vec<Agreement> {
+    let mut agreements = Vec::new();
+    let mut eliminated = Vec::new();
     while !members.is_empty() {
-        let (first, total) = (
-            positions[members[0]].0,
-            members
-                .iter()
-                .map(|&rank| positions[rank].1.scale.recip())
-                .sum::<f64>(),
-        );
-        let mean = |axis: usize| {
-            let offsets = members.iter().map(|&rank| {
-                (positions[rank].0.xy()[axis] - first.xy()[axis]) / positions[rank].1.scale
-            });
-            first.xy()[axis] + offsets.sum::<f64>() / total
-        };
-        let at = Vertex::new(mean(0), mean(1));
-        let gaps = members
+        let at = weighted_mean(positions, &members);
+        let gap = |index: usize| positions[index].at.distance(at);
+        let worst = members
             .iter()
-            .map(|&rank| (rank, positions[rank].0.distance(at)));
-        let beyond =
-            gaps.filter(|&(rank, gap)| gap > factor * positions[rank].1.tolerance() + SLACK);
-        match beyond.max_by(|a, b| a.1.total_cmp(&b.1)) {
-            Some((worst, _)) => eliminated.extend(members.extract_if(.., |rank| *rank == worst)),
-            None => {
-                eliminated.sort_unstable();
-                agreements.push(Agreement {
-                    members: std::mem::replace(&mut members, std::mem::take(&mut eliminated)),
-                    at,
-                });
-            }
+            .copied()
+            .filter(|&index| !positions[index].may_move_to(at, factor))
+            .max_by(|&a, &b| gap(a).total_cmp(&gap(b)));
+        if let Some(worst) = worst {
+            members.retain(|&index| index != worst);
+            eliminated.push(worst);
+        } else {
+            agreements.push(Agreement { members, at });
+            members = std::mem::take(&mut eliminated);
+            members.sort_unstable();
         }
     }
     agreements
 }
 
+/// It is taken from the first member, so that equal positions give themselves exactly.
+fn weighted_mean(positions: &[Position], members: &[usize]) -> Vertex {
+    let first = positions[members[0]].at;
+    let mut total = 0.0;
+    let mut offset = Vertex::default();
+    for position in members.iter().map(|&index| positions[index]) {
+        let scale = position.accuracy.scale;
+        total += scale.recip();
+        offset.x += (position.at.x - first.x) / scale;
+        offset.y += (position.at.y - first.y) / scale;
+    }
+    Vertex::new(first.x + offset.x / total, first.y + offset.y / total)
+}
+
 /// The most that two positions may be apart.
-pub(crate) fn pair_tolerance(one: Survey, other: Survey) -> f64 {
+pub(crate) fn pair_tolerance(one: Accuracy, other: Accuracy) -> f64 {
     match (one.is_regular, other.is_regular) {
         (true, false) => other.tolerance(),
         (false, true) => one.tolerance(),
@@ -130,7 +144,10 @@ mod tests {
     fn reconciled(positions: &[(f64, f64, bool)]) -> Vec<(Vec<usize>, i64)> {
         let positions: Vec<_> = positions
             .iter()
-            .map(|&(x, scale, is_regular)| (Vertex::new(x, 5.0), Survey { scale, is_regular }))
+            .map(|&(x, scale, is_regular)| Position {
+                at: Vertex::new(x, 5.0),
+                accuracy: Accuracy { scale, is_regular },
+            })
             .collect();
         reconcile(&positions, 1.0)
             .into_iter()
@@ -180,7 +197,7 @@ mod tests {
     fn the_tolerance_on_area() {
         // B = 2000² / 1,543,210 = 2.592, and √(2.592 × 10,000 + 100) = 161.3.
         let tolerance = |is_regular| {
-            (Survey {
+            (Accuracy {
                 scale: 2000.0,
                 is_regular,
             }

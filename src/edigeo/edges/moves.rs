@@ -1,28 +1,26 @@
-//! Refuses the moves that would harm a parcel or any other polygon, and makes the rest.
+//! Where each border point goes, given the corners that are not refused.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::convert::Infallible;
+use std::ops::Range;
 
 use foldhash::HashMap;
 
-use super::border::Border;
-use super::class_of;
+use super::border::{Border, Key, ON_LINE, Point, class_of};
 use super::corners::Corner;
 use crate::dataset::Store;
 use crate::diag::Result;
-use crate::edigeo::fields::{IDU, OBJECT_RID};
 use crate::edigeo::sheet::StoredSheet;
-use crate::edigeo::standard::{COMMUNE, PARCEL, SECTION};
-use crate::model::{Batch, Bounds, Geometry, GeometryKind, Polygon, Vertex};
-use crate::topology::area::{self, Area};
-use crate::topology::measure;
-use crate::topology::pairs::BoxIndex;
-use crate::topology::predicates::signed_area;
+use crate::edigeo::standard::{COMMUNE, SECTION};
+use crate::model::{Batch, Bounds, Geometry, Vertex};
+use crate::topology::predicates::nearest_on;
 
-/// How much deeper, in metres, one parcel may get into another: the rounding of a point on an edge.
-const OVERLAP_SLACK: f64 = 0.02;
-
-type Key = [u64; 2];
+/// The borders of all sheets, and the others that each may touch.
+#[derive(Clone, Copy)]
+pub(super) struct Mosaic<'m> {
+    pub borders: &'m [Border],
+    pub neighbours: &'m [Vec<usize>],
+}
 
 #[derive(Clone, Copy)]
 struct Move {
@@ -32,450 +30,304 @@ struct Move {
 }
 
 /// For each sheet, by where each point starts.
-pub(crate) struct Moves(Vec<HashMap<Key, Move>>);
+pub(super) struct Moves(Vec<HashMap<Key, Move>>);
 
-/// A polygon of a sheet whose border moves, or of a neighbour.
-struct Shape {
-    sheet: usize,
-    name: String,
-    is_parcel: bool,
-    /// A commune or a section also has the corners of other sheets.
-    is_wide: bool,
-    geometry: Geometry,
-}
+/// The corners of one sheet, by the index of their point.
+type Anchors = BTreeMap<usize, usize>;
 
 impl Moves {
-    fn of(corners: &[Corner], borders: &[Border], neighbours: &[Vec<usize>]) -> Self {
-        let mut anchors: Vec<BTreeMap<usize, usize>> = vec![BTreeMap::new(); borders.len()];
-        for (number, corner) in corners.iter().enumerate() {
-            for &(sheet, point) in &corner.members {
-                anchors[sheet].insert(point, number);
+    pub(super) fn of(corners: &[Corner], mosaic: Mosaic<'_>) -> Self {
+        let mut anchors = vec![Anchors::new(); mosaic.borders.len()];
+        for (index, corner) in corners.iter().enumerate() {
+            for member in &corner.members {
+                anchors[member.sheet].insert(member.point, index);
             }
         }
-        let of_sheet = |(sheet, (border, anchors)): (usize, (&Border, &BTreeMap<usize, usize>))| {
-            let step = |(&point, &corner): (&usize, &usize)| {
-                let (from, to) = (border.points[point].at, corners[corner].at);
-                if corners[corner].refusal.is_some() {
-                    [0.0; 2]
-                } else {
-                    [to.x - from.x, to.y - from.y]
-                }
-            };
-            let mut moves = HashMap::default();
-            if anchors.iter().all(|anchor| step(anchor) == [0.0; 2]) {
-                return moves;
+        let mut moves = Self(vec![HashMap::default(); anchors.len()]);
+        for (index, corner) in corners.iter().enumerate() {
+            if corner.refusal.is_none() && corner.gap > 0.0 {
+                moves.place_corner(index, corner, corner.at, mosaic);
             }
-            for ring in border.points.chunk_by(|a, b| a.foot.ring == b.foot.ring) {
-                let first = border
-                    .points
-                    .partition_point(|point| point.foot.ring < ring[0].foot.ring);
-                let (end, length) = (first + ring.len(), border.outline.length(ring[0].foot.ring));
-                for (number, point) in (first..).zip(ring) {
-                    let before = anchors
-                        .range(first..=number)
-                        .next_back()
-                        .or_else(|| anchors.range(first..end).next_back());
-                    let after = anchors
-                        .range(number..end)
-                        .next()
-                        .or_else(|| anchors.range(first..end).next());
-                    let Some((before, after)) = before
-                        .zip(after)
-                        .filter(|&(a, b)| [step(a), step(b)] != [[0.0; 2]; 2])
-                    else {
-                        continue;
-                    };
-                    let reach = 2.0
-                        * corners[*before.1]
-                            .tolerance
-                            .max(corners[*after.1].tolerance);
-                    let to = if before.0 == &number {
-                        corners[*before.1].at
-                    } else if neighbours[sheet]
-                        .iter()
-                        .any(|&other| borders[other].outline.nearest(point.at, reach).is_some())
-                    {
-                        // A point that only one sheet has goes along with the corners on either side of it.
-                        let way = |from: usize, to: usize| {
-                            (border.points[to].foot.along - border.points[from].foot.along)
-                                .rem_euclid(length)
-                        };
-                        let (behind, ahead) = (way(*before.0, number), way(number, *after.0));
-                        let [from, to] = [before, after]
-                            .map(step)
-                            .map(|[x, y]| Vertex::new(point.at.x + x, point.at.y + y));
-                        from.towards(
-                            to,
-                            if behind > 0.0 {
-                                behind / (behind + ahead)
-                            } else {
-                                0.0
-                            },
-                        )
-                    } else {
-                        continue;
-                    };
-                    moves.insert(
-                        point.at.key(),
-                        Move {
-                            to,
-                            corners: [*before.1, *after.1],
-                        },
-                    );
-                }
+        }
+        for (index, corner) in corners
+            .iter()
+            .enumerate()
+            .filter(|(_, corner)| corner.refusal.is_none() && !corner.is_pinned)
+        {
+            if let Some(at) = moves.on_third_sheet(corner, mosaic) {
+                moves.place_corner(index, corner, at, mosaic);
             }
-            moves
-        };
-        Self(
-            borders
-                .iter()
-                .zip(&anchors)
-                .enumerate()
-                .map(of_sheet)
-                .collect(),
-        )
+        }
+        for (sheet, anchors) in anchors.iter().enumerate() {
+            moves.carry_along(sheet, anchors, corners, mosaic);
+        }
+        // The outline first, since other points lie on its edges.
+        for is_outline_vertex in [true, false] {
+            for (sheet, anchors) in anchors.iter().enumerate() {
+                moves.bring_to_neighbour(sheet, anchors, is_outline_vertex, corners, mosaic);
+            }
+        }
+        moves
     }
 
-    /// What moves in a sheet's objects; `others` are the sheets whose moves count too.
-    fn shift(
+    pub(super) fn is_still(&self, sheet: usize) -> bool {
+        self.0[sheet].is_empty()
+    }
+
+    pub(super) fn destinations(&self) -> impl Iterator<Item = &Vertex> {
+        self.0
+            .iter()
+            .flat_map(HashMap::values)
+            .map(|found| &found.to)
+    }
+
+    pub(super) fn destination(&self, sheet: usize, at: Vertex) -> Vertex {
+        self.0[sheet].get(&at.key()).map_or(at, |found| found.to)
+    }
+
+    fn place_corner(&mut self, index: usize, corner: &Corner, to: Vertex, mosaic: Mosaic<'_>) {
+        for member in &corner.members {
+            let from = mosaic.borders[member.sheet].points[member.point].at;
+            self.0[member.sheet].insert(
+                from.key(),
+                Move {
+                    to,
+                    corners: [index; 2],
+                },
+            );
+        }
+    }
+
+    /// The nearest point, once all has moved, of the edge that `at` lies near on a sheet's outline.
+    fn on_edge_of(
         &self,
-        geometry: &mut Geometry,
         sheet: usize,
-        others: &[usize],
-        used: &mut BTreeSet<usize>,
+        at: Vertex,
+        reach: f64,
+        mosaic: Mosaic<'_>,
+    ) -> Option<Vertex> {
+        let edge = mosaic.borders[sheet].outline.nearest(at, reach)?.edge;
+        let moved = edge.map(|end| self.destination(sheet, end));
+        let foot = nearest_on(at, moved);
+        moved
+            .iter()
+            .all(|end| end.distance(foot) > ON_LINE)
+            .then_some(foot)
+    }
+
+    /// Where two sheets meet along the straight edge of a third, their corner goes onto that edge.
+    fn on_third_sheet(&self, corner: &Corner, mosaic: Mosaic<'_>) -> Option<Vertex> {
+        let is_member = |sheet| corner.members.iter().any(|member| member.sheet == sheet);
+        let is_allowed = |to: &Vertex| {
+            let mut positions = corner
+                .members
+                .iter()
+                .filter_map(|member| mosaic.borders[member.sheet].position(member.point));
+            positions.all(|position| position.may_move_to(*to, corner.factor))
+        };
+        mosaic.neighbours[corner.members[0].sheet]
+            .iter()
+            .filter(|&&third| !is_member(third) && !self.is_still(third))
+            .filter_map(|&third| {
+                let edge = mosaic.borders[third]
+                    .outline
+                    .nearest(corner.at, corner.tolerance)?
+                    .edge;
+                let is_mended = edge
+                    .iter()
+                    .all(|end| self.0[third].contains_key(&end.key()));
+                self.on_edge_of(third, corner.at, corner.tolerance, mosaic)
+                    .filter(|to| is_mended && is_allowed(to))
+            })
+            .next()
+    }
+
+    /// A point that only one sheet has on a common border goes along with the corners on either side of it.
+    fn carry_along(
+        &mut self,
+        sheet: usize,
+        anchors: &Anchors,
+        corners: &[Corner],
+        mosaic: Mosaic<'_>,
     ) {
+        if self.is_still(sheet) {
+            return;
+        }
+        let border = &mosaic.borders[sheet];
+        for (index, point) in border
+            .points
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| !anchors.contains_key(index))
+        {
+            let Some(ends) = anchors_around(index, ring_of(border, point), anchors) else {
+                continue;
+            };
+            let [before, after] = ends.map(|anchor| border.points[anchor]);
+            let pair = ends.map(|anchor| anchors[&anchor]);
+            let reach = 2.0 * corners[pair[0]].tolerance.max(corners[pair[1]].tolerance);
+            let is_common = |&other: &usize| {
+                mosaic.borders[other]
+                    .outline
+                    .nearest(point.at, reach)
+                    .is_some()
+            };
+            let [from, to] = [before, after].map(|end| {
+                let moved = self.destination(sheet, end.at);
+                Vertex::new(
+                    point.at.x + (moved.x - end.at.x),
+                    point.at.y + (moved.y - end.at.y),
+                )
+            });
+            if (from.coincides(point.at) && to.coincides(point.at))
+                || !mosaic.neighbours[sheet].iter().any(is_common)
+            {
+                continue;
+            }
+            let behind = border.outline.way(before.foot, point.foot);
+            let ahead = border.outline.way(point.foot, after.foot);
+            let share = if behind > 0.0 {
+                behind / (behind + ahead)
+            } else {
+                0.0
+            };
+            self.0[sheet].insert(
+                point.at.key(),
+                Move {
+                    to: from.towards(to, share),
+                    corners: pair,
+                },
+            );
+        }
+    }
+
+    /// Between two corners that are mended, such a point also goes onto the neighbour's edge, if it may.
+    fn bring_to_neighbour(
+        &mut self,
+        sheet: usize,
+        anchors: &Anchors,
+        is_outline_vertex: bool,
+        corners: &[Corner],
+        mosaic: Mosaic<'_>,
+    ) {
+        let border = &mosaic.borders[sheet];
+        for (index, point) in border.points.iter().enumerate() {
+            if point.is_outline_vertex != is_outline_vertex || anchors.contains_key(&index) {
+                continue;
+            }
+            let Some(ends) = anchors_around(index, ring_of(border, point), anchors) else {
+                continue;
+            };
+            let pair = ends.map(|anchor| anchors[&anchor]);
+            let [before, after] = pair.map(|corner| &corners[corner]);
+            if before.refusal.is_some() || after.refusal.is_some() || before.gap + after.gap == 0.0
+            {
+                continue;
+            }
+            let carried = self.destination(sheet, point.at);
+            let onto = mosaic.neighbours[sheet]
+                .iter()
+                .filter(|&&other| {
+                    before
+                        .members
+                        .iter()
+                        .chain(&after.members)
+                        .any(|member| member.sheet == other)
+                })
+                .filter_map(|&other| self.on_edge_of(other, carried, before.tolerance, mosaic))
+                .min_by(|a, b| a.distance(carried).total_cmp(&b.distance(carried)));
+            // A shorter step than this is rounding, and a longer one is a bend that the other sheet lacks.
+            let is_noise =
+                |to: &Vertex| (1e-6..=border.tolerance() / 2.0).contains(&to.distance(carried));
+            if let Some(to) = onto
+                .filter(is_noise)
+                .filter(|to| to.distance(point.at) <= border.tolerance())
+            {
+                self.0[sheet].insert(point.at.key(), Move { to, corners: pair });
+            }
+        }
+    }
+
+    /// Moves a geometry of the first of these sheets, and returns the corners that moved it.
+    pub(super) fn shift(&self, geometry: &mut Geometry, sheets: &[usize]) -> BTreeSet<usize> {
+        let mut causes = BTreeSet::new();
         geometry.for_each_path_mut(&mut |path| {
             for vertex in path {
-                if let Some(found) = [sheet]
+                if let Some(found) = sheets
                     .iter()
-                    .chain(others)
                     .find_map(|&sheet| self.0[sheet].get(&vertex.key()))
                 {
-                    (vertex.x, vertex.y) = (found.to.x, found.to.y);
-                    used.extend(found.corners);
+                    vertex.x = found.to.x;
+                    vertex.y = found.to.y;
+                    causes.extend(found.corners);
                 }
             }
         });
+        causes
     }
 
-    /// The sheets of the same commune that have moves.
-    fn around(&self, sheets: &[StoredSheet], sheet: usize) -> Vec<usize> {
-        let first = sheets.partition_point(|other| other.scope < sheets[sheet].scope);
-        let commune =
-            (first..sheets.len()).take_while(|&other| sheets[other].scope == sheets[sheet].scope);
-        commune.filter(|&other| !self.0[other].is_empty()).collect()
+    /// The sheet, and for a commune or a section, which also have the corners of others, all that move there.
+    pub(super) fn sheets_for(
+        &self,
+        class: &str,
+        sheet: usize,
+        sheets: &[StoredSheet],
+    ) -> Vec<usize> {
+        let mut concerned = vec![sheet];
+        if spans_sheets(class) {
+            let scope = &sheets[sheet].scope;
+            let first = sheets.partition_point(|other| other.scope < *scope);
+            let commune = (first..sheets.len()).take_while(|&other| sheets[other].scope == *scope);
+            concerned.extend(commune.filter(|&other| !self.is_still(other)));
+        }
+        concerned
     }
 
-    pub(crate) fn apply(&self, sheets: &mut [StoredSheet], store: &Store) -> Result<()> {
+    pub(super) fn apply(&self, sheets: &mut [StoredSheet], store: &Store) -> Result<()> {
         for sheet in 0..sheets.len() {
-            let around = self.around(sheets, sheet);
-            let extent = Bounds::of(self.0[sheet].values().map(|found| &found.to)).widened(100.0);
-            for part in &mut sheets[sheet].parts {
-                let others = if [COMMUNE, SECTION].contains(&class_of(&part.schema)) {
-                    &around[..]
-                } else {
-                    &[]
-                };
-                if part.extent().intersects(extent) || !others.is_empty() {
-                    let mut rows = Batch::clone(&*part.load()?);
-                    let Ok(()) = rows.map_geometries(|_, geometry, _| {
-                        self.shift(geometry, sheet, others, &mut BTreeSet::new());
-                        Ok::<(), Infallible>(())
-                    });
-                    part.replace(rows, store)?;
+            let moving = Bounds::of(self.0[sheet].values().map(|found| &found.to)).widened(100.0);
+            for index in 0..sheets[sheet].parts.len() {
+                let concerned =
+                    self.sheets_for(class_of(&sheets[sheet].parts[index].schema), sheet, sheets);
+                let part = &mut sheets[sheet].parts[index];
+                if concerned.len() == 1 && !part.extent().intersects(moving) {
+                    continue;
                 }
+                let mut rows = Batch::clone(&*part.load()?);
+                let Ok(()) = rows.map_geometries(|_, geometry, _| {
+                    self.shift(geometry, &concerned);
+                    Ok::<(), Infallible>(())
+                });
+                part.replace(rows, store)?;
             }
         }
         Ok(())
     }
 }
 
-/// The polygons that a move could change or run into.
-fn shapes(
-    moves: &Moves,
-    sheets: &[StoredSheet],
-    neighbours: &[Vec<usize>],
-    corners: &[Corner],
-) -> Result<Vec<Shape>> {
-    let reach = corners
-        .iter()
-        .map(|corner| corner.tolerance)
-        .fold(0.0, f64::max);
-    let mut spots: Vec<Bounds> = moves
-        .0
-        .iter()
-        .flat_map(HashMap::values)
-        .map(|found| Bounds::of([&found.to]).widened(reach))
-        .collect();
-    // An edge sweeps over ground all along its length, however far from the corner that moves.
-    let points = BoxIndex::new(spots.iter().copied());
-    for (stored, _) in sheets
-        .iter()
-        .zip(&moves.0)
-        .filter(|(_, moves)| !moves.is_empty())
-    {
-        for part in stored
-            .parts
-            .iter()
-            .filter(|part| class_of(&part.schema) == PARCEL)
-        {
-            let rows = part.load()?;
-            let all = (0..rows.len()).map(|row| rows.bounds(row));
-            spots.extend(
-                all.filter(|&bounds| points.search(bounds).next().is_some())
-                    .map(|it| it.widened(reach)),
-            );
-        }
-    }
-    let swept = BoxIndex::new(spots);
-    let (mut shapes, mut wide) = (Vec::new(), BTreeSet::new());
-    let is_concerned = |sheet: usize| {
-        neighbours[sheet]
-            .iter()
-            .chain([&sheet])
-            .any(|&other| !moves.0[other].is_empty())
+pub(super) fn spans_sheets(class: &str) -> bool {
+    [COMMUNE, SECTION].contains(&class)
+}
+
+/// The indexes of the points on the same ring of the outline.
+fn ring_of(border: &Border, point: &Point) -> Range<usize> {
+    let start = |ring| {
+        border
+            .points
+            .partition_point(|other| other.foot.ring < ring)
     };
-    for (sheet, stored) in sheets
-        .iter()
-        .enumerate()
-        .filter(|&(sheet, _)| is_concerned(sheet))
-    {
-        for part in &stored.parts {
-            let (rows, class) = (part.load()?, class_of(&part.schema));
-            let is_area = part.schema.geometry.is_some_and(|geometry| {
-                matches!(
-                    geometry.kind,
-                    GeometryKind::Any | GeometryKind::Polygon | GeometryKind::MultiPolygon
-                )
-            });
-            let spots = if class == PARCEL { &swept } else { &points };
-            for row in (0..rows.len())
-                .filter(|&row| is_area && spots.search(rows.bounds(row)).next().is_some())
-            {
-                let id = [IDU, OBJECT_RID]
-                    .iter()
-                    .find_map(|field| rows.get_optional(row, part.schema.position(field)).text());
-                let (name, is_wide) = (
-                    format!("{class} {}", id.unwrap_or("")),
-                    [COMMUNE, SECTION].contains(&class),
-                );
-                if !is_wide || wide.insert((&stored.scope, rows.wkb(row).map(<[u8]>::to_vec))) {
-                    shapes.extend(rows.geometry(row).map(|geometry| Shape {
-                        sheet,
-                        name,
-                        is_parcel: class == PARCEL,
-                        is_wide,
-                        geometry,
-                    }));
-                }
-            }
-        }
-    }
-    Ok(shapes)
+    start(point.foot.ring)..start(point.foot.ring + 1)
 }
 
-/// Refusing one move can undo what made another harmless, so this goes on until nothing more is refused.
-pub(crate) fn settle(
-    corners: &mut [Corner],
-    borders: &[Border],
-    neighbours: &[Vec<usize>],
-    sheets: &[StoredSheet],
-) -> Result<Moves> {
-    let mut moves = Moves::of(corners, borders, neighbours);
-    let shapes = shapes(&moves, sheets, neighbours, corners)?;
-    let mut anchors: HashMap<(usize, Key), usize> = HashMap::default();
-    for (number, corner) in corners
-        .iter()
-        .enumerate()
-        .filter(|(_, corner)| corner.gap > 0.0)
-    {
-        anchors.extend(
-            corner
-                .members
-                .iter()
-                .map(|&(sheet, point)| ((sheet, borders[sheet].points[point].at.key()), number)),
-        );
-    }
-    let of_parcel = |shape: &Shape| -> Vec<usize> {
-        let vertices = shape
-            .geometry
-            .paths()
-            .into_iter()
-            .flatten()
-            .filter(|_| shape.is_parcel);
-        vertices
-            .filter_map(|vertex| anchors.get(&(shape.sheet, vertex.key())).copied())
-            .collect()
-    };
-    let own_corners: Vec<Vec<usize>> = shapes.iter().map(of_parcel).collect();
-    let parcels = BoxIndex::new(shapes.iter().map(|shape| {
-        if shape.is_parcel {
-            shape.geometry.bounds()
-        } else {
-            Bounds::EMPTY
-        }
-    }));
-    let mut harms: Vec<(BTreeSet<usize>, String)> = Vec::new();
-    loop {
-        let refused = |corners: &[Corner]| {
-            corners
-                .iter()
-                .filter(|corner| corner.refusal.is_some())
-                .count()
-        };
-        let before = refused(corners);
-        for (used, reason) in &harms {
-            refuse(corners, used.iter().copied(), reason);
-        }
-        // 2.4: a parcel's border moves wholly or not at all, which may hold back its neighbours in turn.
-        let mut is_spreading = true;
-        while std::mem::take(&mut is_spreading) {
-            for (shape, own) in shapes.iter().zip(&own_corners) {
-                if own.iter().any(|&corner| corners[corner].refusal.is_some()) {
-                    is_spreading |= refuse(
-                        corners,
-                        own.iter().copied(),
-                        &format!("another point of {} cannot move (2.4)", shape.name),
-                    );
-                }
-            }
-        }
-        if refused(corners) > before {
-            moves = Moves::of(corners, borders, neighbours);
-        } else if !harms.is_empty() {
-            return Ok(moves);
-        }
-        harms = find_harms(&shapes, &parcels, &moves, borders, sheets);
-        if harms.is_empty() {
-            return Ok(moves);
-        }
-    }
-}
-
-/// Returns whether any was not yet refused.
-fn refuse(corners: &mut [Corner], numbers: impl Iterator<Item = usize>, reason: &str) -> bool {
-    let mut is_news = false;
-    for corner in numbers {
-        if corners[corner].gap > 0.0 && corners[corner].refusal.is_none() {
-            (corners[corner].refusal, is_news) = (Some(reason.to_owned()), true);
-        }
-    }
-    is_news
-}
-
-/// Each with the corners that cause it.
-fn find_harms(
-    shapes: &[Shape],
-    parcels: &BoxIndex,
-    moves: &Moves,
-    borders: &[Border],
-    sheets: &[StoredSheet],
-) -> Vec<(BTreeSet<usize>, String)> {
-    let shifted = |shape: &Shape| {
-        let (mut geometry, mut used) = (shape.geometry.clone(), BTreeSet::new());
-        moves.shift(
-            &mut geometry,
-            shape.sheet,
-            &if shape.is_wide {
-                moves.around(sheets, shape.sheet)
-            } else {
-                Vec::new()
-            },
-            &mut used,
-        );
-        (geometry, used)
-    };
-    let moved: Vec<(Geometry, BTreeSet<usize>)> = shapes.iter().map(shifted).collect();
-    let mut harms = Vec::new();
-    for (number, (shape, (after, used))) in shapes
-        .iter()
-        .zip(&moved)
-        .enumerate()
-        .filter(|(_, (_, moved))| !moved.1.is_empty())
-    {
-        let (name, area) = (&shape.name, measure::area(&shape.geometry));
-        let allowed = borders[shape.sheet]
-            .survey
-            .map_or(0.0, |survey| survey.area_tolerance(area));
-        if let Some(at) = invalidity(after) {
-            // One bad corner of a long outline must not hold back all the others.
-            let nearest = after
-                .paths()
-                .into_iter()
-                .flatten()
-                .zip(shape.geometry.paths().into_iter().flatten());
-            let nearest = nearest
-                .filter(|(now, was)| !now.coincides(**was))
-                .min_by(|a, b| a.0.distance(at).total_cmp(&b.0.distance(at)));
-            let mut culprits = BTreeSet::new();
-            let others = moves.around(sheets, shape.sheet);
-            nearest.into_iter().for_each(|(_, was)| {
-                moves.shift(
-                    &mut Geometry::Point(*was),
-                    shape.sheet,
-                    &others,
-                    &mut culprits,
-                )
-            });
-            harms.push((culprits, format!("{name} would be invalid")));
-        } else if shape.is_parcel && (measure::area(after) - area).abs() > allowed {
-            harms.push((
-                used.clone(),
-                format!("the area of {name} would change by more than {allowed:.1} m² (2.3)"),
-            ));
-        } else if shape.is_parcel {
-            let mut others: Vec<usize> = parcels
-                .search(after.bounds().widened(10.0))
-                .filter(|&other| other != number)
-                .collect();
-            others.sort_unstable();
-            let gets_worse = |&other: &usize| {
-                let now = intrusion(after, &moved[other].0);
-                now > OVERLAP_SLACK
-                    && now > OVERLAP_SLACK + intrusion(&shape.geometry, &shapes[other].geometry)
-            };
-            harms.extend(others.into_iter().find(gets_worse).map(|other| {
-                (
-                    used.clone(),
-                    format!("{name} would overlap {}", shapes[other].name),
-                )
-            }));
-        }
-    }
-    harms
-}
-
-/// A place where the rings no longer make the polygons that they stand for.
-fn invalidity(geometry: &Geometry) -> Option<Vertex> {
-    let rings = geometry.paths();
-    let found = Area::inside(
-        &rings
-            .iter()
-            .map(|vertices| area::Border { vertices, face: 0 })
-            .collect::<Vec<_>>(),
-        0.0,
-    );
-    let is_turned = |rings: &&Polygon| signed_area(&rings[0]) <= 0.0;
-    let is_alike = found.polygons.len() == geometry.polygons().len()
-        && !geometry.polygons().iter().any(is_turned);
-    found
-        .defects
-        .first()
-        .map(|defect| defect.at)
-        .or_else(|| rings.first()?.first().copied().filter(|_| !is_alike))
-}
-
-/// How deep a vertex of either gets into the other.
-fn intrusion(one: &Geometry, other: &Geometry) -> f64 {
-    let deepest = |guest: &Geometry, host: &Geometry| {
-        let (bounds, vertices) = (host.bounds(), guest.paths());
-        let inside = vertices
-            .into_iter()
-            .flatten()
-            .filter(|vertex| bounds.contains(Bounds::of([*vertex])));
-        inside
-            .map(|&vertex| measure::depth(host, vertex))
-            .fold(0.0, f64::max)
-    };
-    deepest(one, other).max(deepest(other, one))
+/// The anchored points before and after this one, going round its ring.
+fn anchors_around(point: usize, ring: Range<usize>, anchors: &Anchors) -> Option<[usize; 2]> {
+    let (&before, _) = anchors
+        .range(ring.start..point)
+        .next_back()
+        .or(anchors.range(ring.clone()).next_back())?;
+    let (&after, _) = anchors
+        .range(point..ring.end)
+        .next()
+        .or(anchors.range(ring).next())?;
+    Some([before, after])
 }
