@@ -1,11 +1,15 @@
 """Annex 4, on two sheets side by side whose border is at x = 100."""
 
+import functools
+import itertools
 import math
+import random
 import re
 
 import pytest
 from lots import unpack
-from support import EDIGEO, box, codes, column, open_, paths, real, rows, save, snapshot, source, write
+from osgeo import ogr
+from support import EDIGEO, box, codes, column, files_of, open_, paths, real, rows, save, snapshot, source, write
 
 REGULAR, UPDATED = {"QUPL": "01", "COPL": "04"}, {"QUPL": "02", "COPL": "02"}
 
@@ -169,3 +173,70 @@ def test_a_sheet_ten_metres_off_pulls_nothing_beyond_a_tolerance(tmp_path, commu
     for sheet in rows(open_(tmp_path), "SUBDSECT"):
         tolerance = int(sheet["EOR"]) * (0.001 if sheet["COPL"] == "02" else 0.0007)
         assert max(map(math.dist, before[sheet["FEUILLE"]], after[sheet["FEUILLE"]])) <= tolerance + 1e-6
+
+
+def distortion(chance, middle):
+    """A shift of 30 cm, a turn of up to 10 cm a kilometre, and a ripple of 10 cm."""
+    heading, phase, turn = chance.uniform(0, math.tau), chance.uniform(0, math.tau), chance.uniform(-1e-4, 1e-4)
+
+    def move(match):
+        x, y = float(match[1]), float(match[2])
+        east = 0.3 * math.cos(heading) - turn * (y - middle[1]) + math.sin(y / 25 + phase) / 10
+        north = 0.3 * math.sin(heading) + turn * (x - middle[0]) + math.cos(x / 25 + phase) / 10
+        value = b"%+.2f;%+.2f;" % (x + east, y + north)
+        return b"CORCC%02d:%s" % (len(value), value)
+
+    return move
+
+
+def distorted(sheets, folder, seed, middle):
+    chance = random.Random(seed)
+    for name, files in sheets.items():
+        move = distortion(chance, middle)
+        save({file: re.sub(rb"CORCC..:(.*?);(.*?);", move, data) for file, data in files.items()}, folder / name)
+    return folder
+
+
+def discord(dataset):
+    """The overlap of each two sheets, and the area of all slivers between sheets."""
+    outlines = {row["IDU"]: row["shape"] for row in rows(dataset, "SUBDSECT")}
+    overlaps = {(a, b): outlines[a].Intersection(outlines[b]).Area() for a, b in itertools.combinations(outlines, 2)}
+    whole = functools.reduce(ogr.Geometry.Union, outlines.values())
+    filled = ogr.ForceToMultiPolygon(whole.Buffer(3, 1).Buffer(-3, 1).Difference(whole))
+    between = [gap for gap in filled if sum(gap.Distance(outline) < 1e-3 for outline in outlines.values()) > 1]
+    return overlaps, sum(gap.Area() for gap in between)
+
+
+def assert_mended(folder, corner_count):
+    mended = open_(folder, EDGE_MATCH="APPLY")
+    assert len(rows(mended, "EDGE_MATCHES")) >= 0.95 * corner_count
+    (overlaps, slivers), (overlaps_after, slivers_after) = discord(open_(folder)), discord(mended)
+    assert sum(overlaps_after.values()) + slivers_after < 0.1 * (sum(overlaps.values()) + slivers)
+    assert [pair for pair in overlaps if overlaps_after[pair] > overlaps[pair] + 0.5] == []
+    assert all(shape.IsValid() for shape in column(mended, "PARCELLE", "shape"))
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("commune", real("edigeo/commune-25354"))
+def test_warped_real_sheets_are_mended(tmp_path, commune, seed):
+    sheets = {path.name.split(".")[0]: unpack(path) for path in sorted(commune.iterdir())}
+    count = len(rows(open_(commune, EDGE_MATCH="REPORT"), "EDGE_MATCHES"))
+    assert_mended(distorted(sheets, tmp_path, seed, (952000, 6703000)), count)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_warped_sheets_with_corners_of_their_own_are_mended(tmp_path, seed):
+    """Two sheets lie along a third, which has none of their corners but those of the bends."""
+    bends = [(100 + 7 * (step % 2), 20 * step) for step in range(16)]
+    between = [(103.5, 20 * step + 10) for step in range(15)]
+    both = sorted(bends + between, key=lambda point: point[1])
+    shapes = {
+        "AA": polygon((0, 0), *bends, (0, 300)),
+        "AB": polygon((200, 0), (200, 150), *reversed(both[:16])),
+        "AC": polygon((200, 150), (200, 300), *reversed(both[15:])),
+    }
+    outlines = [(wkt, {"IDU": f"123000{it}01", "EOR": "2000", "ICL": 0.0, **REGULAR}) for it, wkt in shapes.items()]
+    parcels = [(wkt, {"IDU": f"123000{section}0001"}) for section, wkt in shapes.items()]
+    exact = write(EDIGEO, tmp_path / "exact", source({"SUBDSECT": outlines, "PARCELLE": parcels}))
+    sheets = {path.name: files_of(path) for path in sorted(exact.iterdir())}
+    assert_mended(distorted(sheets, tmp_path / "warped", seed, (100, 150)), 18)
