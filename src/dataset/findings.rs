@@ -1,9 +1,8 @@
 //! Findings as users meet them: the `FINDINGS` layer, and a few lines for GDAL's error handler.
 
 use std::cmp::Reverse;
-use std::io;
 
-use crate::diag::{Code, Finding, Message, Severity, message};
+use crate::diag::{Finding, Message, Severity, message};
 use crate::model::{
     Crs, Field, FieldType, Geometry, GeometryKind, GeometryType, Schema, Table, Value, Vertex,
 };
@@ -18,35 +17,17 @@ pub(crate) fn is_layer(schema: &Schema) -> bool {
             .all(|name| schema.position(name).is_some())
 }
 
-pub(crate) fn unreadable(label: &str, error: &io::Error) -> Finding {
-    let (code, advice) = match error.kind() {
-        io::ErrorKind::QuotaExceeded => (
-            Code::LIMIT_EXCEEDED,
-            "raise that option if the file is sound",
-        ),
-        _ => (Code::UNREADABLE_INPUT, "get a sound copy"),
-    };
-    Finding::new(code, format!("cannot be read: {error}; {advice}"))
-        .in_file(label)
-        .as_damage()
-}
-
 pub(crate) fn table(findings: &[Finding], crs: Option<Crs>) -> Table {
-    let field = |name| {
-        Field::new(
-            name,
-            if name == "LINE" {
-                FieldType::Integer64
-            } else {
-                FieldType::Text
-            },
-        )
-    };
-    let fields = [
-        "CODE", "SEVERITY", "MESSAGE", "FILE", "LINE", "FEUILLE", "UID",
-    ]
-    .map(field)
-    .into();
+    let text = |name| Field::new(name, FieldType::Text);
+    let fields = vec![
+        text("CODE"),
+        text("SEVERITY"),
+        text("MESSAGE"),
+        text("FILE"),
+        Field::new("LINE", FieldType::Integer64),
+        text("FEUILLE"),
+        text("UID"),
+    ];
     let geometry = Some(GeometryType::flat(GeometryKind::Point));
     let mut table = Table::new(Schema {
         name: LAYER.to_owned(),

@@ -8,8 +8,12 @@ use std::time::Duration;
 
 use super::guard::quietly;
 use super::text::{self, c_path};
-use crate::storage::{FileSystem, Native, ReadSeek, Stat, is_virtual, read_rest, room_for};
+use crate::diag::{Message, message};
+use crate::storage::{
+    Fault, FileSystem, Native, ReadSeek, Stat, is_remote, is_virtual, read_capped,
+};
 
+/// Local files are read without GDAL, which would make the same calls and tell less of a failure.
 pub(crate) struct Vsi;
 
 // `VSIStatBufL` is the system's large-file `stat`, which the generated bindings leave opaque.
@@ -22,8 +26,8 @@ type StatBuffer = libc::stat;
 fn failure(path: &Path, os_error: io::Error, message: String) -> io::Error {
     match (is_virtual(path), message.is_empty()) {
         (false, _) => os_error,
-        (true, false) => io::Error::other(message),
-        (true, true) => io::Error::other("GDAL's virtual file system refuses it"),
+        (true, false) => Fault::access(Message::verbatim(message)).into(),
+        (true, true) => Fault::access(message!("GDAL's virtual file system refuses it")).into(),
     }
 }
 
@@ -38,7 +42,6 @@ fn attempt(path: &Path, call: impl FnOnce() -> bool) -> io::Result<()> {
 
 impl FileSystem for Vsi {
     fn stat(&self, path: &Path) -> Option<Stat> {
-        // For a local file GDAL would make the same call, and lose the fractions of a second.
         if !is_virtual(path) {
             return Native.stat(path);
         }
@@ -57,6 +60,9 @@ impl FileSystem for Vsi {
     }
 
     fn list(&self, folder: &Path) -> io::Result<Vec<OsString>> {
+        if !is_virtual(folder) {
+            return Native.list(folder);
+        }
         // SAFETY: the path is a C string. The list is ours, and is freed once its names are copied.
         let (names, _) = quietly(|| unsafe {
             let list = gdal_sys::VSIReadDir(c_path(folder).as_ptr());
@@ -67,8 +73,11 @@ impl FileSystem for Vsi {
             names
         });
         // GDAL does not tell an empty folder from one that cannot be read.
-        if names.is_empty() && !is_virtual(folder) {
-            return Native.list(folder);
+        if names.is_empty() && is_remote(folder) {
+            let cause = message!(
+                "the server gives no list of its files: the request failed, or the folder is empty"
+            );
+            return Err(Fault::access(cause).into());
         }
         Ok(names
             .into_iter()
@@ -77,23 +86,30 @@ impl FileSystem for Vsi {
     }
 
     fn open(&self, path: &Path) -> io::Result<Box<dyn ReadSeek>> {
+        if !is_virtual(path) {
+            return Native.open(path);
+        }
         Ok(Box::new(File::open(path, c"rb")?))
     }
 
-    // Unlike `Read`, GDAL can fill memory that has not been zeroed first.
+    fn explain_absence(&self, path: &Path) -> Fault {
+        if !is_virtual(path) {
+            return Native.explain_absence(path);
+        }
+        Fault::access(message!("its folder lists it, but it cannot be reached"))
+    }
+
     fn read(&self, path: &Path, limit: u64) -> io::Result<Vec<u8>> {
-        let expected = room_for(self.stat(path).map_or(0, |stat| stat.size), limit)?;
-        let (mut file, mut bytes) = (File::open(path, c"rb")?, Vec::with_capacity(expected));
-        let count = file.fill(&mut bytes.spare_capacity_mut()[..expected])?;
-        // SAFETY: GDAL has written that many bytes, which is no more than it was asked for.
-        unsafe { bytes.set_len(count) };
-        read_rest(&mut file, bytes, limit)
+        if !is_virtual(path) {
+            return Native.read(path, limit);
+        }
+        let size = self.stat(path).map_or(0, |stat| stat.size);
+        read_capped(&mut self.open(path)?, size, limit)
     }
 
     fn write(&self, path: &Path, bytes: &[u8]) -> io::Result<()> {
-        let handle = std::mem::ManuallyDrop::new(File::open(path, c"wb")?)
-            .0
-            .as_ptr();
+        let file = std::mem::ManuallyDrop::new(File::open(path, c"wb")?);
+        let handle = file.handle.as_ptr();
         // A full disk may only show when the file is closed.
         // SAFETY: the handle is open, holds no borrow of the bytes, and is closed here alone.
         attempt(path, || unsafe {
@@ -123,7 +139,10 @@ impl FileSystem for Vsi {
     }
 }
 
-struct File(NonNull<gdal_sys::VSILFILE>);
+struct File {
+    handle: NonNull<gdal_sys::VSILFILE>,
+    is_remote: bool,
+}
 
 impl File {
     fn open(path: &Path, mode: &std::ffi::CStr) -> io::Result<Self> {
@@ -135,28 +154,51 @@ impl File {
             )
         };
         let ((handle, os_error), message) = quietly(open);
-        NonNull::new(handle)
-            .map(Self)
-            .ok_or_else(|| failure(path, os_error, message))
+        let handle = NonNull::new(handle).ok_or_else(|| failure(path, os_error, message))?;
+        Ok(Self {
+            handle,
+            is_remote: is_remote(path),
+        })
     }
 
-    /// `Byte` is `u8`, or room for one.
-    fn fill<Byte: Copy>(&mut self, buffer: &mut [Byte]) -> io::Result<usize> {
-        const { assert!(size_of::<Byte>() == 1) };
-        // SAFETY: the handle is open, and the buffer has room for the bytes asked.
-        let read = || unsafe {
-            gdal_sys::VSIFReadL(buffer.as_mut_ptr().cast(), 1, buffer.len(), self.0.as_ptr())
-        };
-        match quietly(read) {
-            (count, message) if message.is_empty() => Ok(count),
-            (_, message) => Err(io::Error::other(message)),
-        }
+    fn is_at_end(&mut self) -> io::Result<bool> {
+        let position = self.stream_position()?;
+        let end = self.seek(SeekFrom::End(0))?;
+        self.seek(SeekFrom::Start(position))?;
+        Ok(position >= end)
     }
 }
 
 impl Read for File {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.fill(buffer)
+        // SAFETY: the handle is open, and the buffer has room for the bytes asked.
+        let ((count, class), message) = quietly(|| unsafe {
+            let count = gdal_sys::VSIFReadL(
+                buffer.as_mut_ptr().cast(),
+                1,
+                buffer.len(),
+                self.handle.as_ptr(),
+            );
+            (count, gdal_sys::CPLGetLastErrorType())
+        });
+        // A warning is no failure: GDAL gives one each time that it tries a request again.
+        let has_failed = class >= gdal_sys::CPLErr::CE_Failure;
+        if !self.is_remote {
+            if has_failed {
+                return Err(Fault::damage(Message::verbatim(message)).into());
+            }
+            return Ok(count);
+        }
+        // GDAL may take a request that failed for the end of the file, without a word.
+        if count == buffer.len() || self.is_at_end()? {
+            return Ok(count);
+        }
+        let cause = if has_failed {
+            Message::verbatim(message)
+        } else {
+            message!("the server did not send it")
+        };
+        Err(Fault::access(cause).into())
     }
 }
 
@@ -167,14 +209,16 @@ impl Seek for File {
             // SAFETY: the handle is open.
             let (status, position) = unsafe {
                 (
-                    gdal_sys::VSIFSeekL(self.0.as_ptr(), offset, whence),
-                    gdal_sys::VSIFTellL(self.0.as_ptr()),
+                    gdal_sys::VSIFSeekL(self.handle.as_ptr(), offset, whence),
+                    gdal_sys::VSIFTellL(self.handle.as_ptr()),
                 )
             };
             if status == 0 {
                 Ok(position)
             } else {
-                Err(io::Error::other("cannot move within the file"))
+                Err(io::Error::from(Fault::access(message!(
+                    "GDAL cannot move within it"
+                ))))
             }
         };
         let target = match to {
@@ -189,6 +233,6 @@ impl Seek for File {
 impl Drop for File {
     fn drop(&mut self) {
         // SAFETY: the handle is open, and is not used again.
-        unsafe { gdal_sys::VSIFCloseL(self.0.as_ptr()) };
+        unsafe { gdal_sys::VSIFCloseL(self.handle.as_ptr()) };
     }
 }

@@ -2,15 +2,22 @@
 
 pub(crate) mod archive;
 pub(crate) mod earlier;
+mod fault;
+pub(crate) mod names;
 mod native;
 pub(crate) mod output;
+mod stamp;
+pub(crate) mod walk;
 
 use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
+pub(crate) use fault::{Fault, FaultKind};
+pub(crate) use names::{file_name, has_suffix, is_clutter, is_remote, is_virtual, split_folder};
 pub(crate) use native::Native;
 pub(crate) use output::Output;
+pub(crate) use stamp::{Doubt, Stamp};
 
 pub(crate) trait ReadSeek: Read + Seek {}
 impl<T: Read + Seek> ReadSeek for T {}
@@ -34,10 +41,20 @@ impl File {
 pub(crate) struct Stat {
     pub is_folder: bool,
     pub size: u64,
-    /// The last change to the content or the inode, since the Unix epoch.
+    /// The last change to the content or the inode, since the Unix epoch. Zero if it is not known.
     pub changed: Duration,
     /// Device and inode, where the file system has them.
     pub identity: Option<(u64, u64)>,
+}
+
+impl Stat {
+    /// Whether any further change would show. It may not within one tick of the file's clock.
+    pub(crate) fn is_settled(&self) -> bool {
+        let has_coarse_clock = self.changed.subsec_nanos() == 0;
+        let tick = Duration::from_millis(if has_coarse_clock { 2000 } else { 20 });
+        let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+        !self.changed.is_zero() && now.abs_diff(self.changed) >= tick
+    }
 }
 
 pub(crate) trait FileSystem: Sync {
@@ -49,12 +66,10 @@ pub(crate) trait FileSystem: Sync {
     fn make_folder(&self, path: &Path) -> io::Result<()>;
     /// A file, or an empty folder.
     fn remove(&self, path: &Path) -> io::Result<()>;
-
     /// Reads a whole file, refusing one of more than `limit` bytes.
-    fn read(&self, path: &Path, limit: u64) -> io::Result<Vec<u8>> {
-        let size = self.stat(path).map_or(0, |stat| stat.size);
-        read_capped(&mut self.open(path)?, size, limit)
-    }
+    fn read(&self, path: &Path, limit: u64) -> io::Result<Vec<u8>>;
+    /// Why a name that its folder lists has no [`Stat`].
+    fn explain_absence(&self, path: &Path) -> Fault;
 
     /// Reads no more than the first `count` bytes.
     fn read_start(&self, path: &Path, count: u64) -> io::Result<Vec<u8>> {
@@ -72,43 +87,35 @@ pub(crate) trait FileSystem: Sync {
         }
         let is_file = |path: &PathBuf| self.stat(path).is_some_and(|stat| !stat.is_folder);
         // Guessing first spares a listing, which is slow in a large folder and impossible on many servers.
-        let mut guesses = [name.to_owned(), name.to_ascii_lowercase()]
-            .into_iter()
-            .map(|name| sibling.with_file_name(name));
-        guesses.find(is_file).or_else(|| {
-            let names = self
-                .list(sibling.parent()?)
-                .ok()?
-                .into_iter()
-                .filter(|known| known.eq_ignore_ascii_case(name));
-            names
-                .min()
-                .map(|name| sibling.with_file_name(name))
-                .filter(is_file)
-        })
+        for guess in [name, &name.to_ascii_lowercase()] {
+            let path = sibling.with_file_name(guess);
+            if is_file(&path) {
+                return Some(path);
+            }
+        }
+        let listed = self.list(sibling.parent()?).ok()?;
+        let namesakes = listed
+            .iter()
+            .filter(|known| known.eq_ignore_ascii_case(name));
+        namesakes
+            .map(|name| sibling.with_file_name(name))
+            .filter(is_file)
+            .min()
     }
-}
-
-/// The error of input that unpacks to more than `MAX_UNPACKED_MB`.
-pub(crate) fn too_large() -> io::Error {
-    io::Error::new(
-        io::ErrorKind::QuotaExceeded,
-        "it unpacks to more than MAX_UNPACKED_MB allows",
-    )
 }
 
 /// The bytes to set aside for a file. `declared` may come from an archive's header, so it is only a modest hint.
-pub(crate) fn room_for(declared: u64, limit: u64) -> io::Result<usize> {
-    const LARGEST_HINT: u64 = 16 << 20;
+fn room_for(declared: u64, limit: u64) -> io::Result<usize> {
+    const MAX_HINT: u64 = 16 << 20;
     if declared > limit {
-        Err(too_large())
-    } else {
-        Ok(declared.min(LARGEST_HINT) as usize)
+        return Err(Fault::too_large().into());
     }
+    Ok(declared.min(MAX_HINT) as usize)
 }
 
 /// Reads to the end, refusing more than `limit` bytes.
 pub(crate) fn read_capped(reader: &mut dyn Read, declared: u64, limit: u64) -> io::Result<Vec<u8>> {
+    // Asking for the whole file at once lets a decoder write straight to its place.
     let mut bytes = vec![0; room_for(declared, limit)?];
     let mut filled = 0;
     while filled < bytes.len() {
@@ -118,50 +125,11 @@ pub(crate) fn read_capped(reader: &mut dyn Read, declared: u64, limit: u64) -> i
         }
     }
     bytes.truncate(filled);
-    read_rest(reader, bytes, limit)
-}
-
-/// Adds whatever follows the bytes that were expected.
-pub(crate) fn read_rest(
-    reader: &mut dyn Read,
-    mut bytes: Vec<u8>,
-    limit: u64,
-) -> io::Result<Vec<u8>> {
     reader
-        .take(limit - bytes.len() as u64 + 1)
+        .take((limit - filled as u64).saturating_add(1))
         .read_to_end(&mut bytes)?;
     if bytes.len() as u64 > limit {
-        return Err(too_large());
+        return Err(Fault::too_large().into());
     }
     Ok(bytes)
-}
-
-/// Whether `name` ends in `suffix`, in any case.
-pub(crate) fn has_suffix(name: &str, suffix: &str) -> bool {
-    name.len()
-        .checked_sub(suffix.len())
-        .is_some_and(|at| name.as_bytes()[at..].eq_ignore_ascii_case(suffix.as_bytes()))
-}
-
-/// Splits a `/`-separated path after its last slash.
-pub(crate) fn split_folder(path: &str) -> (&str, &str) {
-    path.split_at(path.rfind('/').map_or(0, |slash| slash + 1))
-}
-
-/// The last component of a path, as text.
-pub(crate) fn file_name(path: &Path) -> String {
-    path.file_name()
-        .unwrap_or(path.as_os_str())
-        .to_string_lossy()
-        .into_owned()
-}
-
-/// Whether a name is hidden, or is what macOS adds to archives.
-pub(crate) fn is_clutter(name: &str) -> bool {
-    (name.starts_with('.') && name != "." && name != "..") || name == "__MACOSX"
-}
-
-/// Whether the path is one that only GDAL can follow, such as `/vsimem/…`.
-pub(crate) fn is_virtual(path: &Path) -> bool {
-    path.as_os_str().as_encoded_bytes().starts_with(b"/vsi")
 }

@@ -1,9 +1,11 @@
 use std::ffi::OsString;
+use std::io::Read;
 use std::path::Path;
 use std::time::Duration;
 use std::{fs, io};
 
-use super::{FileSystem, ReadSeek, Stat};
+use super::{Fault, FileSystem, ReadSeek, Stat, read_capped, room_for};
+use crate::diag::message;
 
 /// The operating system's files, for the command and for use without GDAL.
 #[derive(Clone, Copy, Debug)]
@@ -34,6 +36,31 @@ impl FileSystem for Native {
 
     fn open(&self, path: &Path) -> io::Result<Box<dyn ReadSeek>> {
         Ok(Box::new(fs::File::open(path)?))
+    }
+
+    fn explain_absence(&self, path: &Path) -> Fault {
+        match (fs::metadata(path), fs::read_link(path)) {
+            (Err(error), Ok(target)) if error.kind() != io::ErrorKind::PermissionDenied => {
+                Fault::dead_link(target.display())
+            }
+            (Err(error), _) => Fault::of(&error),
+            (Ok(_), _) => Fault::access(message!("it changed while it was being read")),
+        }
+    }
+
+    fn read(&self, path: &Path, limit: u64) -> io::Result<Vec<u8>> {
+        let mut file = fs::File::open(path)?;
+        let metadata = file.metadata()?;
+        if !metadata.is_file() {
+            return read_capped(&mut file, 0, limit);
+        }
+        // A file, unlike just any reader, fills memory that has not been zeroed first.
+        let mut bytes = Vec::with_capacity(room_for(metadata.len(), limit)?);
+        file.read_to_end(&mut bytes)?;
+        if bytes.len() as u64 > limit {
+            return Err(Fault::too_large().into());
+        }
+        Ok(bytes)
     }
 
     fn write(&self, path: &Path, bytes: &[u8]) -> io::Result<()> {

@@ -1,14 +1,15 @@
 //! Brings the modules of a survey into memory.
 
-use std::io::Cursor;
-use std::ops::ControlFlow;
+use std::collections::BTreeSet;
 
-use super::survey::{Survey, is_raster};
-use crate::dataset::{Host, Loss, Meter, Stage, findings};
-use crate::diag::{Finding, Limits, Result};
-use crate::sdts::read::{is_catalog, is_module};
-use crate::storage::archive::{self, has_archive_name};
-use crate::storage::{File, ReadSeek, file_name, too_large};
+use super::survey::{Modules, Survey, transfer_of};
+use crate::dataset::{Host, Loss, Meter, Stage, workers};
+use crate::diag::{Code, Finding, Limits, Result, message};
+use crate::iso8211;
+use crate::sdts::read::{is_catalog, is_raster_module};
+use crate::sdts::transfer::catalog::files_named_by;
+use crate::storage::walk::{Archive, Input, Outcome, Reader, Receiver};
+use crate::storage::{File, has_suffix, split_folder};
 
 pub(crate) struct Loaded<'h> {
     pub files: Vec<File>,
@@ -33,91 +34,170 @@ impl Parsing<'_> {
 }
 
 pub(crate) fn load<'h>(survey: &Survey, limits: &Limits, host: &'h dyn Host) -> Result<Loaded<'h>> {
+    // Each byte counts once when it is loaded, and once when it is parsed.
+    let bytes = survey.listing.bytes().max(1);
+    let meter = Meter::new(host, Stage::Reading, 2 * bytes);
     let mut loader = Loader {
-        limits,
+        reader: &Reader {
+            files: host.files(),
+            sieve: &Modules,
+            limits,
+            is_cancelled: &|| host.keep_going().is_err(),
+            doubt: &survey.doubt,
+        },
+        host,
+        meter: &meter,
         room: limits.unpacked_bytes,
         files: Vec::new(),
-        faults: Vec::new(),
+        faults: survey.listing.failures.clone(),
+        loss: Loss::Part,
     };
-    for (path, label) in &survey.inputs {
-        host.keep_going()?;
-        let loaded = match survey.is_archive || !is_module(label) {
-            true => host
-                .files()
-                .open(path)
-                .and_then(|mut file| loader.unpack(&mut file, label, 1)),
-            false => host
-                .files()
-                .read(path, loader.room)
-                .map(|bytes| loader.add(label.clone(), bytes)),
-        };
-        let shown = if label.is_empty() {
-            file_name(path)
-        } else {
-            label.clone()
-        };
-        loader.faults.extend(
-            loaded
-                .err()
-                .map(|error| findings::unreadable(&shown, &error)),
-        );
+    for input in &survey.listing.own {
+        loader.read(input)?;
     }
-    let catalogs = loader.files.iter().filter(|file| is_catalog(file.name()));
+    for archive in &survey.listing.archives {
+        loader.unpack(archive);
+        host.keep_going()?;
+    }
+    let Loader {
+        files,
+        mut faults,
+        loss,
+        ..
+    } = loader;
+    faults.extend(without_catalog(&files));
+    let count =
+        |is_counted: fn(&str) -> bool| files.iter().filter(|file| is_counted(&file.label)).count();
+    let transfers = count(is_catalog)
+        .saturating_sub(count(is_raster_module))
+        .max(1);
     let progress = Parsing {
-        meter: Meter::new(host, Stage::Reading, catalogs.count() as u64),
-        work_per_transfer: 1,
+        meter,
+        work_per_transfer: bytes.div_ceil(transfers as u64),
     };
     Ok(Loaded {
-        files: loader.files,
-        faults: loader.faults,
-        loss: Loss::Unbounded,
+        files,
+        faults,
+        loss,
         progress,
     })
 }
 
-/// The modules in memory.
 struct Loader<'l> {
-    limits: &'l Limits,
+    reader: &'l Reader<'l>,
+    host: &'l dyn Host,
+    meter: &'l Meter<'l>,
     room: u64,
     files: Vec<File>,
     faults: Vec<Finding>,
+    loss: Loss,
+}
+
+impl Receiver for Loader<'_> {
+    fn room(&self) -> u64 {
+        self.room
+    }
+
+    fn receive(&mut self, label: &str, outcome: Outcome<File>, work: u64) {
+        match outcome {
+            Outcome::Own(file) => self.add(file),
+            Outcome::Archive(nested) => self.unpack(&nested),
+            Outcome::Failed(fault) if transfer_of(label).is_some() => self.spoil(fault),
+            Outcome::Failed(fault) => self.faults.push(fault),
+            Outcome::Duplicate | Outcome::Unwanted | Outcome::Foreign => {}
+        }
+        self.advance(work);
+    }
 }
 
 impl Loader<'_> {
-    fn add(&mut self, label: String, bytes: Vec<u8>) {
-        self.room -= bytes.len() as u64;
-        self.files.push(File { label, bytes });
+    fn add(&mut self, file: File) {
+        self.room -= file.bytes.len() as u64;
+        self.files.push(file);
     }
 
-    fn unpack(
-        &mut self,
-        source: &mut dyn ReadSeek,
-        label: &str,
-        depth: usize,
-    ) -> std::io::Result<()> {
-        if depth > self.limits.archive_depth {
-            return Err(archive::too_deep());
-        }
-        archive::walk(source, self.limits, &mut |mut member| {
-            let inner = if label.is_empty() {
-                member.path.clone()
-            } else {
-                format!("{label}/{}", member.path)
-            };
-            if is_module(&inner)
-                && !is_raster(&inner, self.files.iter().map(|file| file.label.as_str()))
-            {
-                let bytes = member.read(self.room)?;
-                self.add(inner, bytes);
-            } else if has_archive_name(&inner) {
-                let bytes = member.read(self.room)?;
-                self.room = self
-                    .room
-                    .checked_sub(bytes.len() as u64)
-                    .ok_or_else(too_large)?;
-                self.unpack(&mut Cursor::new(bytes), &inner, depth + 1)?;
-            }
-            Ok(ControlFlow::Continue(()))
-        })
+    /// Notes a fault that puts in doubt a transfer that will be read.
+    fn spoil(&mut self, fault: Finding) {
+        let place = if self.loss == Loss::Part {
+            0
+        } else {
+            self.faults.len()
+        };
+        self.faults.insert(place, fault);
+        self.loss = Loss::Unbounded;
     }
+
+    fn read(&mut self, input: &Input) -> Result<()> {
+        match self.reader.read(input, self.room) {
+            Ok(file) => self.add(file),
+            Err(fault) => self.spoil(*fault),
+        }
+        self.meter.advance(input.size, 0)
+    }
+
+    fn unpack(&mut self, archive: &Archive) {
+        let files_before = self.files.len();
+        let ending = self
+            .reader
+            .unpack(archive, workers::thread_count(self.host), self);
+        match ending.fault {
+            Some(fault) if self.files.len() > files_before => self.spoil(fault),
+            Some(fault) => self.faults.push(fault),
+            None => {}
+        }
+        self.advance(ending.work);
+    }
+
+    fn advance(&self, work: u64) {
+        // It only fails on a cancellation, which stops the archive and is reported after it.
+        let _ = self.meter.advance(work, 0);
+    }
+}
+
+/// A master dictionary is published apart from the transfers that use it, and has no catalog.
+fn is_of_master_dictionary(label: &str) -> bool {
+    ["MDEF.DDF", "MDOM.DDF", "MDIR.DDF"]
+        .iter()
+        .any(|suffix| has_suffix(label, suffix))
+}
+
+/// One finding for each transfer that has lost its catalog, and so would not be read at all.
+fn without_catalog(files: &[File]) -> Vec<Finding> {
+    let mut settled = BTreeSet::new();
+    let mut named = BTreeSet::new();
+    for file in files {
+        let label = &file.label;
+        if is_catalog(label) || is_raster_module(label) || is_of_master_dictionary(label) {
+            settled.insert(transfer_of(label));
+        }
+    }
+    let mut strays: Vec<&File> = files
+        .iter()
+        .filter(|file| !settled.contains(&transfer_of(&file.label)))
+        .collect();
+    if strays.is_empty() {
+        return Vec::new();
+    }
+    for catalog in files.iter().filter(|file| is_catalog(&file.label)) {
+        let folder = split_folder(&catalog.label).0;
+        named.extend(
+            files_named_by(&catalog.bytes)
+                .iter()
+                .map(|name| [folder, name].concat().to_ascii_uppercase()),
+        );
+    }
+    strays.retain(|file| {
+        iso8211::is_leader(&file.bytes)
+            && !named.contains(&file.label.to_ascii_uppercase())
+            && settled.insert(transfer_of(&file.label))
+    });
+    let message = message!(
+        "no catalog names this module, so its transfer is not read; restore the CATD file"
+    );
+    let finding = |file: &&File| {
+        Finding::new(Code::NO_CATALOG, message.clone())
+            .in_file(&file.label)
+            .as_damage()
+    };
+    strays.iter().map(finding).collect()
 }

@@ -3,26 +3,35 @@
 use std::path::{Path, PathBuf};
 
 use crate::dataset::{Form, Host, Stamp, Target};
-use crate::diag::{Error, Limits, Result};
+use crate::diag::{Error, Limits, Result, message};
 use crate::sdts::options::OpenOptions;
 use crate::sdts::read::{catalog_of, is_catalog, is_module, is_raster_module};
 use crate::sdts::transfer::catalog::files_named_by;
-use crate::storage::archive::has_archive_name;
-use crate::storage::{FileSystem, file_name, is_clutter};
+use crate::storage::walk::{Listing, Sieve};
+use crate::storage::{Doubt, Fault, FileSystem, file_name};
 
-const MOST_FOLDER_DEPTH: usize = 3;
+pub(super) struct Modules;
 
-/// The modules and archives to read, each with its path within the dataset.
+impl Sieve for Modules {
+    fn is_own(&self, name: &str) -> bool {
+        is_module(name)
+    }
+}
+
 pub(crate) struct Survey {
     pub root: PathBuf,
-    pub inputs: Vec<(PathBuf, String)>,
-    pub is_archive: bool,
+    pub(super) listing: Listing,
+    pub(super) doubt: Doubt,
+}
+
+/// The label of the catalog that goes with a module, in upper case.
+pub(super) fn transfer_of(label: &str) -> Option<String> {
+    catalog_of(label).map(|catalog| catalog.to_ascii_uppercase())
 }
 
 /// Whether the file belongs to the same transfer as one of the raster modules among `labels`.
 pub(crate) fn is_raster<'l>(label: &str, mut labels: impl Iterator<Item = &'l str>) -> bool {
-    let catalog = |label| catalog_of(label).map(|name| name.to_ascii_uppercase());
-    labels.any(|other| is_raster_module(other) && catalog(other) == catalog(label))
+    labels.any(|other| is_raster_module(other) && transfer_of(other) == transfer_of(label))
 }
 
 impl Survey {
@@ -33,103 +42,93 @@ impl Survey {
         stamp: &mut Stamp,
     ) -> Result<Self> {
         let files = host.files();
-        let limits = &options.read.limits;
-        let mut survey = Self {
-            root: target.path.clone(),
-            inputs: Vec::new(),
-            is_archive: target.form == Form::Archive,
+        let mut listing = match target.form {
+            Form::Archive => Listing::of_archive(&target.path, target.stat, stamp),
+            Form::Folder => {
+                Listing::of_folder(&target.path, files, &Modules, stamp, &|| host.keep_going())?
+            }
+            Form::Entry => Listing::of_files(
+                around(&target.path, files, &options.read.limits)?,
+                files,
+                stamp,
+            ),
         };
-        match target.form {
-            Form::Archive => survey.inputs.push((target.path.clone(), String::new())),
-            Form::Folder => survey.walk(&target.path, "", files, MOST_FOLDER_DEPTH),
-            Form::Entry => survey.around(&target.path, files, limits)?,
-        }
-        let rasters: Vec<String> = survey
-            .inputs
+        let rasters = listing
+            .own
             .iter()
-            .map(|input| input.1.clone())
-            .filter(|label| is_raster_module(label))
-            .collect();
-        survey
-            .inputs
-            .retain(|(_, label)| !is_raster(label, rasters.iter().map(String::as_str)));
-        survey
-            .inputs
-            .iter()
-            .for_each(|(path, _)| stamp.add(path, files.stat(path)));
-        Ok(survey)
+            .filter(|input| is_raster_module(&input.label));
+        let rasters: Vec<_> = rasters.map(|input| transfer_of(&input.label)).collect();
+        listing
+            .own
+            .retain(|input| !rasters.contains(&transfer_of(&input.label)));
+        Ok(Self {
+            root: target.path.clone(),
+            listing,
+            doubt: stamp.doubt(),
+        })
     }
 
     /// The files on the file system that are read.
     pub(super) fn paths(&self) -> Vec<PathBuf> {
-        self.inputs.iter().map(|(path, _)| path.clone()).collect()
+        let modules = self.listing.own.iter().map(|input| &input.path);
+        modules
+            .chain(self.listing.archive_paths())
+            .cloned()
+            .collect()
     }
+}
 
-    fn walk(&mut self, folder: &Path, prefix: &str, files: &dyn FileSystem, depth: usize) {
-        let mut names = files.list(folder).unwrap_or_default();
-        names.sort();
-        for raw in names
-            .iter()
-            .filter(|name| !is_clutter(&name.to_string_lossy()))
-        {
-            let (path, label) = (
-                folder.join(raw),
-                format!("{prefix}{}", raw.to_string_lossy()),
-            );
-            if is_module(&label) || has_archive_name(&label) {
-                self.inputs.push((path, label));
-            } else if depth > 0 && files.stat(&path).is_some_and(|stat| stat.is_folder) {
-                self.walk(&path, &format!("{label}/"), files, depth - 1);
-            }
-        }
+/// The modules of the vector transfer whose catalog is `entry`.
+fn around(entry: &Path, files: &dyn FileSystem, limits: &Limits) -> Result<Vec<PathBuf>> {
+    let name = file_name(entry);
+    let Some(catalog) = catalog_of(&name).and_then(|catalog| files.find_beside(entry, &catalog))
+    else {
+        return Ok(Vec::new());
+    };
+    let bytes = files
+        .read(&catalog, limits.unpacked_bytes)
+        .map_err(|error| Error::io(&catalog, Fault::of(&error).cause))?;
+    let named = files_named_by(&bytes);
+    let paths = modules_of(&catalog, &named, files);
+    if named.iter().any(|name| is_raster_module(name))
+        || paths.iter().any(|path| is_raster_module(&file_name(path)))
+    {
+        return Ok(Vec::new());
     }
+    if !is_catalog(&name) {
+        let message = message!(
+            "{path} is only one module of an SDTS transfer: open {catalog}, or the folder",
+            path = entry.display(),
+            catalog = file_name(&catalog)
+        );
+        return Err(Error::unsuitable(message).in_file(entry));
+    }
+    Ok(paths)
+}
 
-    fn around(&mut self, entry: &Path, files: &dyn FileSystem, limits: &Limits) -> Result<()> {
-        let name = file_name(entry);
-        let Some(catalog) =
-            catalog_of(&name).and_then(|catalog| files.find_beside(entry, &catalog))
-        else {
-            return Ok(());
-        };
-        let bytes = files
-            .read(&catalog, limits.unpacked_bytes)
-            .map_err(|error| Error::io(&catalog, error))?;
-        let named = files_named_by(&bytes);
-        if named.iter().any(|name| is_raster_module(name)) {
-            return Ok(());
-        }
-        let listed = entry
-            .parent()
-            .and_then(|folder| files.list(folder).ok())
-            .unwrap_or_default();
-        let is_wanted = |other: &String| {
-            catalog_of(other).is_some_and(|own| own.eq_ignore_ascii_case(&file_name(&catalog)))
-                || (!is_catalog(other) && named.iter().any(|name| name.eq_ignore_ascii_case(other)))
-        };
-        let mut paths: Vec<PathBuf> = match listed.is_empty() {
-            true => named
+/// Those that the catalog names, and those that share its prefix.
+fn modules_of(catalog: &Path, named: &[String], files: &dyn FileSystem) -> Vec<PathBuf> {
+    let transfer = transfer_of(&file_name(catalog));
+    let is_wanted = |other: &str| {
+        transfer_of(other) == transfer
+            || (!is_catalog(other) && named.iter().any(|name| name.eq_ignore_ascii_case(other)))
+    };
+    let mut paths = vec![catalog.to_owned()];
+    match catalog.parent().and_then(|folder| files.list(folder).ok()) {
+        Some(listed) if !listed.is_empty() => {
+            let wanted = listed
                 .iter()
-                .filter_map(|name| files.find_beside(entry, name))
-                .chain([catalog.clone()])
-                .collect(),
-            false => listed
-                .iter()
-                .map(|name| entry.with_file_name(name))
-                .filter(|path| is_wanted(&file_name(path)))
-                .collect(),
-        };
-        paths.sort();
-        paths.dedup();
-        self.inputs = paths
-            .into_iter()
-            .map(|path| (path.clone(), file_name(&path)))
-            .collect();
-        if !is_catalog(&name) && !self.inputs.iter().any(|(_, label)| is_raster_module(label)) {
-            let (entry, catalog) = (entry.display(), file_name(&catalog));
-            return Err(Error::unsuitable(format!(
-                "{entry} is only one module of an SDTS transfer: open {catalog}, or the folder"
-            )));
+                .filter(|name| is_wanted(&name.to_string_lossy()));
+            paths = wanted.map(|name| catalog.with_file_name(name)).collect();
         }
-        Ok(())
+        // Many servers give no listing.
+        _ => paths.extend(
+            named
+                .iter()
+                .filter_map(|name| files.find_beside(catalog, name)),
+        ),
     }
+    paths.sort();
+    paths.dedup();
+    paths
 }
