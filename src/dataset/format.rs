@@ -19,13 +19,14 @@ pub(crate) trait Format: Sync {
     /// Whether a file with this name and these first bytes is one of the format's own.
     fn is_entry(&self, name: &str, head: &[u8]) -> bool;
 
-    /// Whether such a file may belong to a kind of dataset that another driver reads.
-    fn shares_entries(&self) -> bool {
-        false
+    /// Whether such a file is sure to open, rather than be left to another driver.
+    #[cfg(feature = "plugin")]
+    fn owns_entry(&self, _path: &Path, _files: &dyn FileSystem) -> bool {
+        true
     }
 
-    /// Whether a file of this name shows that its folder or archive holds the format.
-    fn is_marker(&self, name: &str) -> bool;
+    /// What a file of this name shows of its folder or archive.
+    fn sign(&self, name: &str) -> Option<Sign>;
 
     /// How many levels below a folder are searched for a marker.
     fn probe_depth(&self) -> usize;
@@ -53,6 +54,19 @@ pub(crate) trait Format: Sync {
         earlier: &[PathBuf],
         host: &dyn Host,
     ) -> Result<Box<dyn Writer>>;
+}
+
+/// What a name shows of a format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sign {
+    /// The format is there.
+    Marker,
+    /// The format is there, unless a sign of another kind goes with it.
+    SharedMarker,
+    /// A kind of the format that another driver reads.
+    OtherKind,
+    /// The name under which archives of the format are published. Users give it to other data too.
+    Published,
 }
 
 /// Files that have been found, and the options to read them with.

@@ -1,6 +1,6 @@
 //! Keeps the last few datasets after they are closed, as QGIS opens one path some 18 times.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use super::{Driver, Request};
@@ -46,7 +46,7 @@ pub(crate) fn open(
     let Some(target) = driver.target(&request.path, host.files()) else {
         return Ok(None);
     };
-    if !(request.is_forced || knows(driver, &target.path) || driver.claims(&target, host.files())) {
+    if !request.is_forced && !driver.claims(&target, host.files()) {
         return Ok(None);
     }
     let accepted = driver.accept(&target, request, host)?;
@@ -58,15 +58,12 @@ pub(crate) fn open(
     // Threads that ask for the same dataset at once wait for a single read.
     let slot = slot_for(key, &accepted.stamp);
     let result = slot.get_or_init(|| Ok(accepted.delivery.open(host)?.map(Arc::new)));
-    trim(&mut lock(&ENTRIES));
+    let mut entries = lock(&ENTRIES);
+    if !accepted.stamp.is_reliable() {
+        entries.retain(|entry| !Arc::ptr_eq(&entry.slot, &slot));
+    }
+    trim(&mut entries);
     result.clone()
-}
-
-/// Whether a dataset at this path was opened lately, so that there is no need to probe it again.
-fn knows(driver: Driver, path: &Path) -> bool {
-    lock(&ENTRIES).iter().any(|entry| {
-        entry.key.driver == driver.name() && entry.key.path == path && entry.dataset().is_some()
-    })
 }
 
 fn slot_for(key: Key, stamp: &Stamp) -> Slot {
@@ -86,7 +83,7 @@ fn slot_for(key: Key, stamp: &Stamp) -> Slot {
         }
     }
     let slot = Arc::clone(&entry.slot);
-    if !stamp.is_unsettled() {
+    if stamp.is_reliable() {
         entries.push(entry);
     }
     slot

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::probe::Probe;
+use super::probe::{self, Presence};
 use super::{Driver, Request};
 use crate::dataset::{
     Checked, Dataset, Delivery, Form, Host, Options, Stamp, Target, let_the_allocator_reuse_memory,
@@ -10,7 +10,7 @@ use crate::dataset::{
 use crate::diag::{Error, ErrorKind, Result, message};
 use crate::storage::archive::{Container, SNIFF_BYTES, has_archive_name};
 use crate::storage::output::is_unfinished;
-use crate::storage::{FileSystem, file_name, is_virtual};
+use crate::storage::{Fault, FileSystem, file_name, is_virtual};
 
 /// A path that a driver has taken, and surveyed.
 pub(super) struct Accepted {
@@ -21,14 +21,27 @@ pub(super) struct Accepted {
 
 /// Opens the path with the first driver that finds its format there.
 pub(crate) fn open(request: &Request, host: &dyn Host) -> Result<(Driver, Dataset)> {
-    for driver in Driver::ALL {
-        if let Some(delivery) = driver.delivery(request, host)?
-            && let Some(dataset) = delivery.open(host)?
-        {
+    let mut first_damage = None;
+    let mut unclaimed = Vec::new();
+    for (driver, target) in targets(request, host) {
+        if !request.is_forced && !driver.claims(&target, host.files()) {
+            unclaimed.push((driver, target));
+        } else if let Some(dataset) = driver.accept(&target, request, host)?.delivery.open(host)? {
             return Ok((driver, dataset));
         }
     }
-    Err(nothing_at(&request.path, host))
+    // There is no other driver to leave the path to, so it is worth a longer search than the probe's.
+    for (driver, target) in unclaimed {
+        match driver.accept(&target, request, host)?.delivery.open(host) {
+            Ok(Some(dataset)) => return Ok((driver, dataset)),
+            Ok(None) => {}
+            Err(error) if error.kind() == ErrorKind::Damaged => {
+                first_damage = first_damage.or(Some(error))
+            }
+            Err(error) => return Err(error),
+        }
+    }
+    Err(first_damage.unwrap_or_else(|| nothing_at(&request.path, host)))
 }
 
 /// The findings of all that is at the path, in any format, by file and then by line.
@@ -37,13 +50,27 @@ pub(crate) fn check(request: &Request, host: &dyn Host) -> Result<Checked> {
     request
         .options
         .insert(0, ("CHECK".to_owned(), "YES".to_owned()));
+    let (claimed, unclaimed): (Vec<_>, Vec<_>) = targets(&request, host)
+        .partition(|(driver, target)| request.is_forced || driver.claims(target, host.files()));
+    let is_searching = claimed.is_empty();
     let mut all = Checked::default();
-    for driver in Driver::ALL {
-        if let Some(delivery) = driver.delivery(&request, host)? {
-            let checked = delivery.check(host)?;
-            all.count += checked.count;
-            all.findings.extend(checked.findings);
+    for (driver, target) in if is_searching { unclaimed } else { claimed } {
+        let mut checked = driver
+            .accept(&target, &request, host)?
+            .delivery
+            .check(host)?;
+        if is_searching && checked.count == 0 {
+            checked.findings.retain(|finding| finding.is_damage);
         }
+        // Each format meets the same unreadable archives.
+        let told: Vec<_> = all
+            .findings
+            .iter()
+            .filter(|finding| finding.is_damage)
+            .collect();
+        checked.findings.retain(|finding| !told.contains(&finding));
+        all.count += checked.count;
+        all.findings.extend(checked.findings);
     }
     if all.count == 0 && all.findings.is_empty() {
         return Err(nothing_at(&request.path, host));
@@ -53,51 +80,61 @@ pub(crate) fn check(request: &Request, host: &dyn Host) -> Result<Checked> {
     Ok(all)
 }
 
+fn targets(request: &Request, host: &dyn Host) -> impl Iterator<Item = (Driver, Target)> {
+    Driver::ALL
+        .into_iter()
+        .filter_map(|driver| Some((driver, driver.target(&request.path, host.files())?)))
+}
+
 fn nothing_at(path: &Path, host: &dyn Host) -> Error {
+    let files = host.files();
     let shown = path.display();
-    let error = match host.files().stat(path) {
-        Some(_) => Error::unsuitable(message!(
-            "{path} holds no EDIGÉO exchange and no vector SDTS transfer",
-            path = shown
-        )),
-        None => Error::new(
+    let Some(stat) = files.stat(path) else {
+        return Error::new(
             ErrorKind::Io,
             message!("{path} does not exist", path = shown),
-        ),
+        )
+        .in_file(path);
     };
-    error.in_file(path)
+    if !stat.is_folder
+        && let Err(error) = files.open(path)
+    {
+        return Error::io(path, Fault::of(&error).cause);
+    }
+    let message = message!(
+        "{path} holds no EDIGÉO exchange and no vector SDTS transfer",
+        path = shown
+    );
+    Error::unsuitable(message).in_file(path)
 }
 
 impl Driver {
-    /// Judges by the name and the first bytes alone. `None` when only opening can tell.
+    /// `None` when only opening can tell. That includes what the probe leaves to other drivers, since the
+    /// caller may have asked for this one alone.
     #[cfg(feature = "plugin")]
     pub(crate) fn identify(
         self,
         path: &Path,
         is_folder: bool,
         head: Option<&[u8]>,
+        files: &dyn FileSystem,
     ) -> Option<bool> {
         let name = file_name(path);
-        match head {
-            _ if is_folder || inner_archive(path).is_some() => None,
-            Some(head) if self.0.is_entry(&name, head) => {
-                (!self.0.shares_entries()).then_some(true)
-            }
+        let is_ours = match head {
+            _ if is_folder || inner_archive(path).is_some() => self.is_sure_of(path, files),
+            Some(head) if self.0.is_entry(&name, head) => self.0.owns_entry(path, files),
             Some(head) if Container::sniff(head).is_some() || has_archive_name(&name) => {
-                self.0.is_marker(&name).then_some(true)
+                self.is_sure_of(path, files)
             }
-            _ => Some(false),
-        }
+            _ => return Some(false),
+        };
+        is_ours.then_some(true)
     }
 
-    /// `None` if the path is not of this driver's format.
-    fn delivery(self, request: &Request, host: &dyn Host) -> Result<Option<Box<dyn Delivery>>> {
-        match self.target(&request.path, host.files()) {
-            Some(target) if request.is_forced || self.claims(&target, host.files()) => {
-                Ok(Some(self.accept(&target, request, host)?.delivery))
-            }
-            _ => Ok(None),
-        }
+    #[cfg(feature = "plugin")]
+    fn is_sure_of(self, path: &Path, files: &dyn FileSystem) -> bool {
+        self.target(path, files)
+            .is_some_and(|target| probe::presence(self, &target, files) == Presence::Certain)
     }
 
     /// A wrong option is only an error here, once the path is known to be ours.
@@ -127,7 +164,8 @@ impl Driver {
     }
 
     pub(super) fn target(self, path: &Path, files: &dyn FileSystem) -> Option<Target> {
-        let path = inner_archive(path).unwrap_or(path);
+        let mounted = inner_archive(path);
+        let path = mounted.unwrap_or(path);
         // The department may be in the name of the working folder.
         let path = if is_virtual(path) {
             path.to_owned()
@@ -135,32 +173,34 @@ impl Driver {
             std::path::absolute(path).ok()?
         };
         let stat = files.stat(&path)?;
-        if stat.is_folder {
-            return Some(Target {
-                path,
-                form: Form::Folder,
-                stat,
-            });
-        }
-        let name = file_name(&path);
-        let head = files.read_start(&path, SNIFF_BYTES as u64).ok()?;
-        let form = match Container::sniff(&head) {
-            None if self.0.is_entry(&name, &head) => Form::Entry,
-            None if !has_archive_name(&name) => return None,
-            _ => Form::Archive,
+        let form = if stat.is_folder {
+            Form::Folder
+        } else {
+            self.form_of_file(&path, files)?
         };
-        Some(Target { path, form, stat })
+        Some(Target {
+            path,
+            form,
+            stat,
+            is_mounted: mounted.is_some(),
+        })
+    }
+
+    fn form_of_file(self, path: &Path, files: &dyn FileSystem) -> Option<Form> {
+        let name = file_name(path);
+        // If the file cannot be read its name decides, and the survey then tells why.
+        let head = files
+            .read_start(path, SNIFF_BYTES as u64)
+            .unwrap_or_default();
+        match Container::sniff(&head) {
+            None if self.0.is_entry(&name, &head) => Some(Form::Entry),
+            None if !has_archive_name(&name) => None,
+            _ => Some(Form::Archive),
+        }
     }
 
     pub(super) fn claims(self, target: &Target, files: &dyn FileSystem) -> bool {
-        let mut probe = Probe::new(files, Options::default_limits(), self.0);
-        match target.form {
-            Form::Entry => true,
-            Form::Folder => probe.folder(&target.path, self.0.probe_depth()),
-            Form::Archive => {
-                self.0.is_marker(&file_name(&target.path)) || probe.archive(&target.path)
-            }
-        }
+        target.form == Form::Entry || probe::presence(self, target, files) != Presence::Absent
     }
 }
 

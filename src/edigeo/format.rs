@@ -8,9 +8,10 @@ use super::read::is_thf;
 use super::record::announced_name;
 use super::write::{self, WriteOptions};
 use crate::dataset::manifest::{EDIGEO_PCI, Manifest};
-use crate::dataset::{Delivery, Format, Host, Options, Stamp, Target, Writer};
+use crate::dataset::{Delivery, Format, Host, Options, Sign, Stamp, Target, Writer};
 use crate::diag::Result;
 use crate::storage::FileSystem;
+use crate::storage::archive::has_archive_name;
 
 pub(crate) struct Edigeo;
 
@@ -27,8 +28,14 @@ impl Format for Edigeo {
         is_thf(name) || announced_name(head).is_some()
     }
 
-    fn is_marker(&self, name: &str) -> bool {
-        is_marker(name)
+    fn sign(&self, name: &str) -> Option<Sign> {
+        if !is_marker(name) {
+            None
+        } else if has_archive_name(name) {
+            Some(Sign::Published)
+        } else {
+            Some(Sign::Marker)
+        }
     }
 
     fn probe_depth(&self) -> usize {

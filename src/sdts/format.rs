@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 
 use super::delivery::Transfers;
 use super::options::OpenOptions;
-use super::read::{is_catalog, is_module};
+use super::read::{is_catalog, is_module, is_raster_module};
 use super::transfer::catalog::{files_named_by, is_written_by_arpent};
 use super::write::WriteOptions;
 use crate::dataset::manifest::{Manifest, SDTS_CADD};
-use crate::dataset::{Delivery, Format, Host, Options, Stamp, Target, Writer};
+use crate::dataset::{Delivery, Format, Host, Options, Sign, Stamp, Target, Writer};
 use crate::diag::Result;
 use crate::iso8211;
 use crate::storage::{FileSystem, earlier};
@@ -25,12 +25,27 @@ impl Format for Sdts {
     }
 
     /// A catalog may be that of a raster.
-    fn shares_entries(&self) -> bool {
-        true
+    #[cfg(feature = "plugin")]
+    fn owns_entry(&self, path: &Path, files: &dyn FileSystem) -> bool {
+        let names_no_raster = |catalog: Vec<u8>| {
+            !files_named_by(&catalog)
+                .iter()
+                .any(|name| is_raster_module(name))
+        };
+        is_catalog(&path.to_string_lossy())
+            && files
+                .read(path, earlier::MAX_ENTRY_BYTES)
+                .is_ok_and(names_no_raster)
     }
 
-    fn is_marker(&self, name: &str) -> bool {
-        is_catalog(name)
+    fn sign(&self, name: &str) -> Option<Sign> {
+        if is_catalog(name) {
+            Some(Sign::SharedMarker)
+        } else if is_raster_module(name) {
+            Some(Sign::OtherKind)
+        } else {
+            None
+        }
     }
 
     fn probe_depth(&self) -> usize {
