@@ -28,7 +28,6 @@
 //! a C++ compiler. With `default-features = false`, Rust and a C compiler are enough.
 
 mod api;
-#[allow(dead_code, reason = "storage does not call it yet")]
 mod bzip2;
 mod dataset;
 mod diag;

@@ -25,7 +25,7 @@ use std::sync::Arc;
 pub(crate) use cursor::{Cursor, Row};
 pub use damage::OnError;
 pub(crate) use damage::{DamagePolicy, Loss};
-pub(crate) use format::{Checked, Delivery, Format, Writer};
+pub(crate) use format::{Checked, Delivery, Format, Sign, Writer};
 pub(crate) use host::{Host, Reprojection};
 pub(crate) use layer::{Layer, Part};
 pub(crate) use options::{Choice, Options, boolean, choice};

@@ -10,6 +10,7 @@ use libc::{c_char, c_void};
 use super::abi::*;
 use super::guard::{free, guarded, warn};
 use super::host::Gdal;
+use super::vsi::Vsi;
 use super::{describe, text};
 use crate::dataset::arrow::{self, Source};
 use crate::dataset::{Cursor, Dataset, Row};
@@ -47,7 +48,7 @@ pub(crate) unsafe extern "C" fn identify(
     guarded(ARPENT_NO, || {
         // SAFETY: the path is a C string, and the head is GDAL's buffer, both alive for the call.
         let (path, head) = unsafe { (text::path(path), head.bytes()) };
-        let verdict = Driver::ALL[driver].identify(&path, is_folder, head);
+        let verdict = Driver::ALL[driver].identify(&path, is_folder, head, &Vsi);
         Ok(verdict.map_or(
             ARPENT_PERHAPS,
             |is_ours| if is_ours { ARPENT_YES } else { ARPENT_NO },
