@@ -6,10 +6,10 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from support import ARPENT, ROOT, VILLAGE, open_, run, write
+from support import ARPENT, VILLAGE, open_, run, write
 
 pytestmark = pytest.mark.native
-PLUGIN = ROOT / "target/gdalplugins/ogr_Arpent.so"
+PLUGIN = Path(os.environ["GDAL_DRIVER_PATH"]) / "ogr_Arpent.so"
 
 
 def test_help_version_and_completion():

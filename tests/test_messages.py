@@ -9,6 +9,7 @@ from support import ROOT
 
 LITERAL = r'"((?:[^"\\]|\\.)*)"'
 CALL = re.compile(rf"(?:\bmessage!\(|\bsay!\([\w.:]+,)\s*{LITERAL}", re.S)
+CLAP_HELP = "Print version. Print this message or the help of the given subcommand(s)"
 CATALOGUES = sorted((ROOT / "locales/fr").glob("*.toml"))
 
 
@@ -49,5 +50,8 @@ def test_placeholders_are_plain_names():
 @pytest.mark.parametrize("path", CATALOGUES, ids=lambda path: path.stem)
 def test_translations_are_used_and_keep_every_argument(path):
     assert f"locales/fr/{path.name}" in (ROOT / "src/diag/language.rs").read_text()
-    assert sorted(entries(path).keys() - templates()) == []
+    # The help is in the command's doc comments, and a test of the command finds what it lacks.
+    command = "".join(file.read_text() for file in (ROOT / "src/bin").rglob("*.rs"))
+    unused = entries(path).keys() - templates()
+    assert sorted(it for it in unused if path.stem != "help" or it not in command + CLAP_HELP) == []
     assert [key for key, french in entries(path).items() if placeholders(key) != placeholders(french)] == []

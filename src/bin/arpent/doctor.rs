@@ -4,183 +4,233 @@ use std::env;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use arpent::Format;
+use arpent::{Format, Language};
 
-use crate::words::{Verdict, printable};
+use crate::words::{Verdict, say};
 
 const DRIVERS: [Format; 2] = [Format::Edigeo, Format::Sdts];
-
 const PLUGIN: &str = if cfg!(windows) {
     "ogr_Arpent.dll"
 } else {
     "ogr_Arpent.so"
 };
-const REBUILD: &str =
-    "Build it again with this GDAL's headers first on the PATH: make clean install.";
+/// What Cargo calls the library, and GDAL ignores.
+const OTHER_NAMES: [&str; 4] = [
+    "libarpent.so",
+    "libogr_Arpent.so",
+    "libarpent.dylib",
+    "arpent.dll",
+];
 
-/// What a program prints, and what it complains of.
-fn ask(program: &str, argument: &str) -> Option<(String, String)> {
-    let output = Command::new(program)
+struct Answer {
+    output: String,
+    log: String,
+}
+
+fn ask(program: &str, argument: &str) -> Option<Answer> {
+    let done = Command::new(program)
         .arg(argument)
         .env("CPL_DEBUG", "ON")
         .output()
         .ok()?;
     let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).trim().to_owned();
-    Some((text(&output.stdout), text(&output.stderr)))
+    Some(Answer {
+        output: text(&done.stdout),
+        log: text(&done.stderr),
+    })
+}
+
+fn variable(name: &str) -> Option<String> {
+    env::var(name).ok().filter(|value| !value.is_empty())
 }
 
 /// All is well if both drivers load.
-pub(crate) fn run() -> Verdict {
-    let Some(((version, _), (formats, log))) =
-        ask("ogrinfo", "--version").zip(ask("ogrinfo", "--formats"))
+pub(crate) fn run(language: Language) -> Verdict {
+    let (Some(version), Some(formats)) = (ask("ogrinfo", "--version"), ask("ogrinfo", "--formats"))
     else {
-        return Verdict { text: "There is no ogrinfo on the PATH, so there is no GDAL to ask.\nInstall it: on Debian and Ubuntu, gdal-bin.\n".to_owned(), is_well: false };
+        let text = say!(
+            language,
+            "There is no ogrinfo on the PATH, so there is no GDAL to ask.\nInstall it: on Debian and Ubuntu, gdal-bin.\nThe other commands need no GDAL.\n"
+        );
+        return Verdict {
+            text,
+            is_well: false,
+        };
     };
     let is_listed = |driver: Format| {
         formats
+            .output
             .lines()
             .any(|line| line.trim_start().starts_with(driver.name()))
     };
     let is_loaded = DRIVERS.into_iter().all(is_listed);
-    let mut lines = vec![format!("ogrinfo is {version}.")];
+    let mut lines = vec![say!(
+        language,
+        "ogrinfo is {version}.",
+        version = version.output
+    )];
     if is_loaded {
-        let from = log
-            .lines()
-            .filter(|line| line.contains(PLUGIN))
-            .find_map(|line| line.split("Auto register ").nth(1)?.split(" using").next());
-        lines.push(format!(
-            "It loads EDIGEO_PCI and SDTS_CADD{}.",
-            from.map_or(String::new(), |path| format!(" from {path}"))
-        ));
-        if env::var_os("GDAL_DRIVER_PATH").is_some() {
-            lines.push(
-                "A program started without GDAL_DRIVER_PATH, as QGIS is from a menu, needs: make install."
-                    .to_owned(),
-            );
-        }
-        lines.push(
-            "The pyogrio and fiona wheels bring a GDAL of their own. For pyogrio: make pyogrio."
-                .to_owned(),
-        );
+        lines.extend(reassurance(&formats.log, language));
     } else {
-        lines.push(
+        lines.push(say!(
+            language,
             "It does not load the plugin, so it would open a .THF with GDAL's own driver."
-                .to_owned(),
-        );
-        lines.extend(diagnosis(&version, &log));
+        ));
+        lines.push(diagnosis(&version.output, &formats.log, language));
     }
     Verdict {
-        text: lines.iter().map(|line| printable(line) + "\n").collect(),
+        text: lines.join("\n") + "\n",
         is_well: is_loaded,
     }
 }
 
+fn reassurance(log: &str, language: Language) -> Vec<String> {
+    let loaded_from = log
+        .lines()
+        .filter(|line| line.contains(PLUGIN))
+        .find_map(|line| line.split("Auto register ").nth(1)?.split(" using").next());
+    let mut lines = vec![match loaded_from {
+        Some(path) => say!(
+            language,
+            "It loads EDIGEO_PCI and SDTS_CADD from {path}.",
+            path
+        ),
+        None => say!(language, "It loads EDIGEO_PCI and SDTS_CADD."),
+    }];
+    if variable("GDAL_DRIVER_PATH").is_some() {
+        lines.push(say!(language, "A program started without GDAL_DRIVER_PATH, as QGIS is from a menu, needs: make install."));
+    }
+    lines.push(say!(
+        language,
+        "The pyogrio and fiona wheels bring a GDAL of their own. For pyogrio: make pyogrio."
+    ));
+    lines
+}
+
 /// The cause, and what to do.
-fn diagnosis(version: &str, log: &str) -> [String; 2] {
-    let variable = |name| env::var(name).ok().filter(|value| !value.is_empty());
+fn diagnosis(version: &str, log: &str, language: Language) -> String {
     let is_ours = |name: &str| {
         DRIVERS
             .iter()
             .any(|driver| driver.name().eq_ignore_ascii_case(name))
     };
-    let complaint = log.lines().find(|line| {
+    for name in ["GDAL_SKIP", "OGR_SKIP"] {
+        if variable(name).is_some_and(|list| list.split([' ', ',']).any(is_ours)) {
+            return say!(
+                language,
+                "{name} tells GDAL to leave it out.\nTake its drivers out of {name}.",
+                name
+            );
+        }
+    }
+    if variable("GDAL_DRIVER_PATH").is_some_and(|path| path.eq_ignore_ascii_case("disable")) {
+        return say!(
+            language,
+            "GDAL_DRIVER_PATH=disable turns all plugins off.\nUnset it."
+        );
+    }
+    let is_complaint = |line: &&str| {
         line.starts_with("ERROR") && (line.contains("Arpent") || line.contains("libgdal"))
-    });
-    let minor: Vec<&str> = version
+    };
+    if let Some(complaint) = log.lines().find(is_complaint) {
+        let cause = say!(
+            language,
+            "It finds the file and refuses it, as it does one built for another GDAL: {complaint}",
+            complaint
+        );
+        return format!("{cause}\n{}", advice_to_rebuild(language));
+    }
+    misplacement(version, language)
+}
+
+fn advice_to_rebuild(language: Language) -> String {
+    say!(
+        language,
+        "Build it again with this GDAL's headers first on the PATH: make clean install."
+    )
+}
+
+/// Why GDAL does not find a plugin that it could use.
+fn misplacement(version: &str, language: Language) -> String {
+    let numbers: Vec<&str> = version
         .trim_start_matches("GDAL ")
         .split(['.', ','])
         .take(2)
         .collect();
-    let (minor, standard) = (minor.join("."), standard_folder());
-    let folders: Vec<PathBuf> = variable("GDAL_DRIVER_PATH")
-        .map_or(vec![standard.clone()], |list| {
-            env::split_paths(&list).collect()
-        });
+    let minor = numbers.join(".");
+    let standard = standard_folder();
+    let folders: Vec<PathBuf> = match variable("GDAL_DRIVER_PATH") {
+        Some(list) => env::split_paths(&list).collect(),
+        None => vec![standard.clone()],
+    };
     let holding = |name: &str| folders.iter().find(|folder| folder.join(name).is_file());
-    let skipping = ["GDAL_SKIP", "OGR_SKIP"]
-        .into_iter()
-        .find(|name| variable(name).is_some_and(|list| list.split([' ', ',']).any(is_ours)));
-
-    if let Some(name) = skipping {
-        [
-            format!("{name} tells GDAL to leave it out."),
-            format!("Take its drivers out of {name}."),
-        ]
-    } else if variable("GDAL_DRIVER_PATH").is_some_and(|path| path.eq_ignore_ascii_case("disable"))
-    {
-        [
-            "GDAL_DRIVER_PATH=disable turns all plugins off.".to_owned(),
-            "Unset it.".to_owned(),
-        ]
-    } else if let Some(complaint) = complaint {
-        [
-            format!(
-                "It finds the file and refuses it, as it does one built for another GDAL: {complaint}"
-            ),
-            REBUILD.to_owned(),
-        ]
-    } else if let Some(folder) = holding(PLUGIN).filter(|folder| folder.join(&minor).is_dir()) {
-        [
-            format!(
-                "{} has a folder {minor}, so GDAL looks only there.",
-                folder.display()
-            ),
-            format!("Move {PLUGIN} into it."),
-        ]
-    } else if let Some(folder) = holding(PLUGIN) {
-        [
-            format!(
-                "{} is there, but GDAL cannot use it.",
-                folder.join(PLUGIN).display()
-            ),
-            format!("Check that it is readable. {REBUILD}"),
-        ]
-    } else if let Some(folder) = [
-        "libarpent.so",
-        "libogr_Arpent.so",
-        "libarpent.dylib",
-        "arpent.dll",
-    ]
-    .into_iter()
-    .find_map(holding)
-    {
-        [
-            format!(
-                "{} has the library under a name that GDAL ignores.",
-                folder.display()
-            ),
-            format!("Name it {PLUGIN}, as make does."),
-        ]
-    } else if folders != [standard.clone()] && standard.join(PLUGIN).is_file() {
-        [
-            format!(
-                "It is in {}, which GDAL_DRIVER_PATH hides.",
-                standard.display()
-            ),
-            "Unset that variable, or add this folder to it.".to_owned(),
-        ]
-    } else {
-        let names: Vec<String> = folders
-            .iter()
-            .map(|folder| folder.display().to_string())
-            .collect();
-        let built = env::current_exe()
-            .ok()
-            .and_then(|exe| Some(exe.parent()?.parent()?.join("gdalplugins")));
-        let shortcut = built
-            .filter(|folder| folder.join(PLUGIN).is_file())
-            .map(|folder| format!(", or set GDAL_DRIVER_PATH={}", folder.display()));
-        [
-            format!("There is no {PLUGIN} in {}.", names.join(" or ")),
-            format!("Run make install{}.", shortcut.unwrap_or_default()),
-        ]
+    if let Some(folder) = holding(PLUGIN) {
+        if folder.join(&minor).is_dir() {
+            return say!(
+                language,
+                "{folder} has a folder {minor}, so GDAL looks only there.\nMove {plugin} into it.",
+                folder = folder.display(),
+                minor,
+                plugin = PLUGIN
+            );
+        }
+        let cause = say!(
+            language,
+            "{path} is there, but GDAL cannot use it.\nCheck that it is readable.",
+            path = folder.join(PLUGIN).display()
+        );
+        return format!("{cause} {}", advice_to_rebuild(language));
     }
+    if let Some(folder) = OTHER_NAMES.into_iter().find_map(holding) {
+        return say!(
+            language,
+            "{folder} has the library under a name that GDAL ignores.\nName it {plugin}, as make does.",
+            folder = folder.display(),
+            plugin = PLUGIN
+        );
+    }
+    if standard.join(PLUGIN).is_file() {
+        return say!(
+            language,
+            "It is in {folder}, which GDAL_DRIVER_PATH hides.\nUnset that variable, or add this folder to it.",
+            folder = standard.display()
+        );
+    }
+    let names: Vec<String> = folders
+        .iter()
+        .map(|folder| folder.display().to_string())
+        .collect();
+    let cause = say!(
+        language,
+        "There is no {plugin} in {folders}.",
+        plugin = PLUGIN,
+        folders = names.join(", ")
+    );
+    let advice = match built_folder() {
+        Some(folder) => say!(
+            language,
+            "Run make install, or set GDAL_DRIVER_PATH={folder}.",
+            folder = folder.display()
+        ),
+        None => say!(language, "Run make install."),
+    };
+    format!("{cause}\n{advice}")
+}
+
+/// Where `make` left the plugin, if this command is run from the same checkout.
+fn built_folder() -> Option<PathBuf> {
+    let folder = env::current_exe()
+        .ok()?
+        .parent()?
+        .parent()?
+        .join("gdalplugins");
+    folder.join(PLUGIN).is_file().then_some(folder)
 }
 
 /// Where GDAL looks when no variable is set.
 fn standard_folder() -> PathBuf {
     let stated = ask("gdal-config", "--plugindir")
-        .map(|(folder, _)| PathBuf::from(folder))
+        .map(|answer| PathBuf::from(answer.output))
         .filter(|folder| folder.is_absolute());
     stated
         .or_else(folder_named_by_library)
@@ -192,7 +242,7 @@ fn folder_named_by_library() -> Option<PathBuf> {
     let program = env::split_paths(&env::var_os("PATH")?)
         .map(|folder| folder.join("ogrinfo"))
         .find(|path| path.is_file())?;
-    let (libraries, _) = ask("ldd", program.to_str()?)?;
+    let libraries = ask("ldd", program.to_str()?)?.output;
     let library = libraries
         .split_whitespace()
         .find(|word| word.starts_with('/') && word.contains("libgdal"))?;

@@ -3,6 +3,7 @@
 mod check;
 mod convert;
 mod doctor;
+mod help;
 mod options;
 mod progress;
 mod qgis;
@@ -13,7 +14,7 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use arpent::Language;
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use words::Verdict;
 
@@ -49,7 +50,10 @@ enum Action {
     /// Say whether GDAL loads the plugin and, if not, why and what to do
     Doctor,
     /// Print the script that completes this command in a shell
-    Completion { shell: clap_complete::Shell },
+    Completion {
+        /// The shell to complete in
+        shell: clap_complete::Shell,
+    },
 }
 
 fn run(action: Action, speech: words::Speech) -> Result<Verdict> {
@@ -57,7 +61,7 @@ fn run(action: Action, speech: words::Speech) -> Result<Verdict> {
         Action::Convert(arguments) => convert::run(&arguments, speech),
         Action::Check(arguments) => check::run(&arguments, speech),
         Action::Qgis(arguments) => qgis::run(&arguments, speech.for_people),
-        Action::Doctor => Ok(doctor::run()),
+        Action::Doctor => Ok(doctor::run(speech.for_people)),
         Action::Completion { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Command::command(), "arpent", &mut script);
@@ -81,10 +85,21 @@ fn explain(error: &anyhow::Error, language: Language) -> String {
     }
 }
 
+fn parse(language: Language) -> Result<Command> {
+    let matches = help::translated(Command::command(), language).try_get_matches();
+    match matches.and_then(|matches| Command::from_arg_matches(&matches)) {
+        Ok(command) => Ok(command),
+        Err(error) => match help::usage_error(&error, language) {
+            Some(text) => Err(anyhow::anyhow!(text)),
+            None => error.exit(),
+        },
+    }
+}
+
 fn main() -> ExitCode {
-    let command = Command::parse();
-    let speech = words::Speech::new(command.lang);
-    run(command.action, speech)
+    let speech = words::Speech::new(help::asked_language(std::env::args_os()));
+    parse(speech.for_people)
+        .and_then(|command| run(command.action, speech))
         .and_then(print)
         .unwrap_or_else(|error| {
             eprintln!("arpent: {}", explain(&error, speech.for_people));
