@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::atlas::Atlas;
 use super::manifest::Manifest;
 use super::{Dataset, Host, Options, Stamp, Target};
 use crate::diag::{Finding, Message, Result};
@@ -75,7 +76,7 @@ pub(crate) trait Delivery {
     fn open(self: Box<Self>, host: &dyn Host) -> Result<Option<Dataset>>;
 
     /// Reads it for its findings alone, whatever its damage.
-    fn check(self: Box<Self>, host: &dyn Host) -> Result<Checked>;
+    fn check(self: Box<Self>, host: &dyn Host, atlas: &Atlas) -> Result<Checked>;
 }
 
 #[derive(Debug, Default)]

@@ -1,6 +1,7 @@
 //! What every format is read into and written from, and the [`Format`] trait that each implements.
 
 pub(crate) mod arrow;
+pub(crate) mod atlas;
 mod cursor;
 mod damage;
 pub(crate) mod findings;

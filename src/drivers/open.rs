@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::probe::{self, Presence};
 use super::{Driver, Request};
+use crate::dataset::atlas::Atlas;
 use crate::dataset::{
     Checked, Dataset, Delivery, Form, Host, Options, Stamp, Target, let_the_allocator_reuse_memory,
 };
@@ -45,7 +46,7 @@ pub(crate) fn open(request: &Request, host: &dyn Host) -> Result<(Driver, Datase
 }
 
 /// The findings of all that is at the path, in any format, by file and then by line.
-pub(crate) fn check(request: &Request, host: &dyn Host) -> Result<Checked> {
+pub(crate) fn check(request: &Request, host: &dyn Host, atlas: &Atlas) -> Result<Checked> {
     let mut request = request.clone();
     request
         .options
@@ -58,7 +59,7 @@ pub(crate) fn check(request: &Request, host: &dyn Host) -> Result<Checked> {
         let mut checked = driver
             .accept(&target, &request, host)?
             .delivery
-            .check(host)?;
+            .check(host, atlas)?;
         if is_searching && checked.count == 0 {
             checked.findings.retain(|finding| finding.is_damage);
         }

@@ -5,6 +5,7 @@
 
 mod assemble;
 mod intake;
+mod map;
 mod merge;
 mod selection;
 mod survey;
@@ -21,6 +22,7 @@ use super::ids::Department;
 use super::options::OpenOptions;
 use super::read;
 use super::sheet::StoredSheet;
+use crate::dataset::atlas::Atlas;
 use crate::dataset::{
     Checked, DamagePolicy, Dataset, Delivery, Host, Loss, Stamp, Store, Target, workers,
 };
@@ -106,13 +108,15 @@ impl Delivery for Sheets {
         Ok(Some(dataset))
     }
 
-    fn check(self: Box<Self>, host: &dyn Host) -> Result<Checked> {
+    fn check(self: Box<Self>, host: &dyn Host, atlas: &Atlas) -> Result<Checked> {
         let options = &self.options.read;
         let count = AtomicUsize::new(0);
         let take = |found| match found {
             Found::Fault(finding) => vec![finding],
             Found::Exchange(exchange, fault) => {
+                let file = exchange.path.clone();
                 let reading = read::read(exchange, options);
+                map::draw(&file, &reading.sheets, atlas);
                 count.fetch_add(reading.sheets.len(), Ordering::Relaxed);
                 let of_sheets = reading.sheets.into_iter().flat_map(|sheet| sheet.findings);
                 fault

@@ -6,6 +6,7 @@ mod survey;
 
 use super::options::OpenOptions;
 use super::read::{self, is_catalog};
+use crate::dataset::atlas::{Atlas, Page, Role};
 use crate::dataset::{Checked, DamagePolicy, Dataset, Delivery, Host, Loss, Stamp, Target};
 use crate::diag::{Finding, Result};
 use crate::storage::{File, split_folder};
@@ -85,10 +86,20 @@ impl Delivery for Transfers {
         Ok(Some(dataset))
     }
 
-    fn check(self: Box<Self>, host: &dyn Host) -> Result<Checked> {
+    fn check(self: Box<Self>, host: &dyn Host, atlas: &Atlas) -> Result<Checked> {
         let loaded = load::load(&self.survey, &self.options.read.limits, host)?;
         let faults = loaded.faults;
         let readings = self.read(loaded.files, &loaded.progress)?;
+        for (file, reading) in &readings {
+            atlas.add(&Page {
+                file,
+                sheet: None,
+                tables: &reading.contents.tables,
+                findings: &reading.findings,
+                role_of: |_| Some(Role::Line),
+                label_field: "",
+            });
+        }
         let mut checked = Checked {
             count: readings.len(),
             findings: faults,
