@@ -41,6 +41,7 @@ mod iso8211;
 mod model;
 mod projection;
 mod qgis;
+mod report;
 mod sdts;
 mod storage;
 mod topology;

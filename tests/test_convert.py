@@ -12,8 +12,26 @@ import sys
 
 import pytest
 from osgeo import gdal, ogr, osr
-from support import ARPENT, EDIGEO, PYTHON, ROOT, SDTS, VILLAGE
-from support import add_layer, box, files_of, layers, open_, paths, real, rows, run, snapshot, source, write
+from support import (
+    ARPENT,
+    EDIGEO,
+    PYTHON,
+    ROOT,
+    SDTS,
+    VILLAGE,
+    add_layer,
+    box,
+    files_of,
+    layers,
+    open_,
+    paths,
+    real,
+    rows,
+    run,
+    snapshot,
+    source,
+    write,
+)
 
 TRANSFER = ROOT / "samples/village-sdts-v1.tar.bz2"
 

@@ -9,7 +9,7 @@ mod monitor;
 mod open;
 mod write;
 
-pub use check::{Report, check};
+pub use check::{Mapping, Report, check};
 pub use convert::convert;
 pub use dataset::{Dataset, Format, Warning};
 pub use feature::{Feature, Features, Value};
