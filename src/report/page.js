@@ -85,9 +85,10 @@ function drawShape(shape) {
 function drawLabel(shape) {
   const [[left, bottom], [right, top]] = corners(shape).map(toScreen);
   const x = (Math.max(left, 0) + Math.min(right, canvas.clientWidth)) / 2;
-  const y = (Math.max(top, 0) + Math.min(bottom, canvas.clientHeight)) / 2;
+  // Below the middle, where the selected finding often is.
+  const y = 0.4 * Math.max(top, 0) + 0.6 * Math.min(bottom, canvas.clientHeight);
   const isInside = pen.isPointInPath(shape.traced, x * devicePixelRatio, y * devicePixelRatio, "evenodd");
-  if (right - left > 36 && bottom - top > 20 && isInside) pen.fillText(shape.label, x, y + 18);
+  if (right - left > 48 && bottom - top > 32 && isInside) pen.fillText(shape.label, x, y);
 }
 
 function drawPlace(place) {
@@ -110,6 +111,7 @@ function draw() {
   pen.fillStyle = "#333";
   pen.font = "12px system-ui, sans-serif";
   pen.textAlign = "center";
+  pen.textBaseline = "middle";
   visible.filter((shape) => shape.role === "parcel").forEach(drawLabel);
   places.filter((place) => place.tone !== "info" || place === selected).forEach(drawPlace);
 }
