@@ -66,12 +66,10 @@ test-all: test
 	$(PYTEST) -m heavy
 	scripts/test-other-gdal.sh sid
 
-# Real lots and transfers, and the program that times reading: see docs/performance.md.
-DATA ?= ../shared/data
-DRAIN ?= ../shared/tools/drain.c
+# DATA is any folder of lots and transfers. Without it, lots are generated: see docs/performance.md.
 bench: build $(VENV)/ready
 	@scripts/setup.sh bench
-	$(WITH_PLUGIN) $(VENV)/bin/python -m benches --data $(DATA) --drain $(DRAIN) $(ONLY)
+	$(WITH_PLUGIN) $(VENV)/bin/python -m benches $(if $(DATA),--data "$(DATA)") $(ONLY)
 
 SECONDS ?= 600
 fuzz: build $(VENV)/ready

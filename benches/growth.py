@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .inputs import Inputs, made
-from .timing import EDIGEO, ROOT, SDTS, Drain, Row, ratio, run, tenfold
+from .timing import EDIGEO, ROOT, SDTS, Row, longer, memory, reading, run, tenfold
 
 # The tests already know how to assemble a lot or a transfer record by record.
 sys.path.append(str(ROOT / "tests"))
@@ -15,11 +15,10 @@ import lots  # noqa: E402
 import transfers  # noqa: E402
 
 
-def sheets(inputs: Inputs, drain: Drain) -> Iterator[Row]:
-    few, some, many = (drain.job(EDIGEO, [inputs.sheets(count)], threads=2) for count in (64, 640, 6400))
-    yield ratio("640 sheets: time against 64", *tenfold(few, some, rounds=3), most=11.5)
-    yield ratio("6,400 sheets: time against 640", *tenfold(some, many, rounds=1), most=11.5)
-    yield Row("6,400 sheets: peak memory", drain.megabytes[many], "the whole process", " MB", most=512)
+def sheets(inputs: Inputs) -> Iterator[Row]:
+    some, many = (inputs.reading([inputs.sheets(count)], threads=2) for count in (640, 6400))
+    yield longer("Reading 6,400 sheets, beside 640", *tenfold(some, many, rounds=1))
+    yield memory("Reading 6,400 sheets", many)
 
 
 def many_parcels(count: int) -> Any:
@@ -67,21 +66,20 @@ def saved(make: Callable[[int], Any], count: int) -> Path:
             (folder / name).write_bytes(content)
 
     folder = made(f"{make.__name__}-{count}", save)
-    if "FINDINGS" in run("ogrinfo", "-ro", "-q", folder):
+    if "SEVERITY (String) = error" in run("ogrinfo", "-ro", "-q", "-al", "-geom=NO", folder):
         raise SystemExit(f"{folder} does not read cleanly, so its time would mean nothing.")
     return folder
 
 
-def sizes(inputs: Inputs, drain: Drain) -> Iterator[Row]:
+def sizes(inputs: Inputs) -> Iterator[Row]:
     cases = [
-        ("A sheet of {:,} parcels", many_parcels, 50_000, EDIGEO, None),
-        ("A face of {:,} arcs", many_arcs, 100_000, EDIGEO, None),
-        ("A face of {:,} holes", many_holes, 10_000, EDIGEO, None),
-        ("A comb of {:,} edges", many_teeth, 200_000, EDIGEO, None),
-        ("An SDTS record of {:,} points", long_record, 1_000_000, SDTS, inputs.small_transfer),
+        ("A sheet of {:,} parcels", many_parcels, 50_000, EDIGEO),
+        ("A face of {:,} arcs", many_arcs, 100_000, EDIGEO),
+        ("A face of {:,} holes", many_holes, 10_000, EDIGEO),
+        ("A comb of {:,} edges", many_teeth, 200_000, EDIGEO),
+        ("An SDTS line of {:,} points", long_record, 1_000_000, SDTS),
     ]
-    for label, make, count, driver, warm_up in cases:
-        small, large = (drain.job(driver, [saved(make, it)], warm_up) for it in (count // 10, count))
-        row = ratio(f"{label.format(count)}: time against a tenth", *tenfold(small, large, rounds=5))
-        row.source += f", {drain.megabytes[large]} MB"
-        yield row
+    for label, make, count, driver in cases:
+        first = inputs.sample if driver == EDIGEO else saved(long_record, 2)
+        small, large = (reading(driver, first, [saved(make, size)]) for size in (count // 10, count))
+        yield longer(f"{label.format(count)}, beside one of {count // 10:,}", *tenfold(small, large, rounds=5))

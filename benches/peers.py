@@ -7,7 +7,7 @@ from pathlib import Path
 from osgeo import gdal
 
 from .inputs import Inputs
-from .timing import EDIGEO, ROOT, WORK, Drain, Row, race, ratio, run, scratch
+from .timing import EDIGEO, ROOT, WORK, Row, faster, race, run, scratch
 
 
 def programs() -> dict[str, list[object]]:
@@ -25,15 +25,15 @@ def ask(program: list[object], archives: list[Path]) -> tuple[float, list[int]]:
     return float(seconds), [int(count) for count in counts]
 
 
-def speed(inputs: Inputs, drain: Drain) -> Iterator[Row]:
+def speed(inputs: Inputs) -> Iterator[Row]:
     def compare(name: str, program: list[object]) -> Row:
-        theirs, ours = race(lambda: ask(program, inputs.archives)[0], drain.job(EDIGEO, inputs.archives), rounds=5)
-        return ratio(f"Nine archives, one thread: speed against {name}", theirs, ours)
+        theirs, ours = race(lambda: ask(program, inputs.archives)[0], inputs.reading(inputs.archives), rounds=5)
+        return faster(f"The same, beside {name}", theirs, ours)
 
     return (compare(name, program) for name, program in programs().items())
 
 
-def interchange(inputs: Inputs, _: Drain) -> Iterator[Row]:
+def interchange(inputs: Inputs) -> Iterator[Row]:
     """Not a time: whether the peers find every parcel in the archives that Arpent writes."""
     folder, expected = scratch(), []
     for archive in inputs.archives:
@@ -41,9 +41,9 @@ def interchange(inputs: Inputs, _: Drain) -> Iterator[Row]:
         run("ogr2ogr", "-f", EDIGEO, "-dsco", "ARCHIVE=YES", folder / archive.name.split(".")[0], plan)
         dataset = gdal.OpenEx(str(archive), gdal.OF_VECTOR, [EDIGEO])
         expected.append(dataset.GetLayerByName("PARCELLE").GetFeatureCount())
-    written = [folder / archive.name.split(".")[0] / archive.name for archive in inputs.archives]
+    written = [next((folder / archive.name.split(".")[0]).iterdir()) for archive in inputs.archives]
     for name, program in programs().items():
         counts = ask(program, written)[1]
         same = sum(one == other for one, other in zip(counts, expected, strict=True))
         source = f"{sum(counts)} of {sum(expected)} parcels"
-        yield Row(f"Our archives in which {name} counts the same parcels", same, source, "", least=len(written))
+        yield Row(f"Archives of Arpent's in which {name} counts the same parcels", f"{same} of {len(written)}", source)

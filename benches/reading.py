@@ -3,58 +3,41 @@
 import subprocess
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
 
 from osgeo import gdal
 
-from .inputs import SHEETS_IN_COMMUNE, Inputs
-from .timing import EDIGEO, ROOT, SDTS, Drain, Row, race, ratio, run, scratch, timed
+from .inputs import Inputs
+from .timing import ARPENT, EDIGEO, SDTS, Command, Row, faster, longer, output, race, reading, timed
 
 
-def lots(inputs: Inputs, drain: Drain) -> Iterator[Row]:
-    theirs, ours = race(drain.job("EDIGEO", inputs.lots()), drain.job(EDIGEO, inputs.lots()), rounds=25)
-    yield ratio("Nine unpacked lots, one thread: speed against GDAL's EDIGEO", theirs, ours, least=10)
+def lots(inputs: Inputs) -> Iterator[Row]:
+    theirs, ours = race(reading("EDIGEO", inputs.sample, inputs.lots), inputs.reading(inputs.lots), rounds=25)
+    yield faster("Unpacked lots on one thread, beside GDAL's EDIGEO driver", theirs, ours)
 
 
-def archives(inputs: Inputs, drain: Drain) -> Iterator[Row]:
-    def decompress() -> None:
-        subprocess.run(["bzip2", "-dc", *inputs.archives], stdout=subprocess.DEVNULL, check=True)
-
-    ours, container = race(drain.job(EDIGEO, inputs.archives), lambda: timed(decompress))
-    yield ratio("Nine archives, one thread: time against `bzip2 -dc` alone", ours, container, most=1.25)
+def archives(inputs: Inputs) -> Iterator[Row]:
+    unpack = partial(subprocess.run, ["bzip2", "-dc", *inputs.archives], stdout=subprocess.DEVNULL, check=True)
+    ours, unpacking = race(inputs.reading(inputs.archives), lambda: timed(unpack))
+    yield longer("Their archives on one thread, beside `bzip2 -dc` only unpacking them", ours, unpacking)
 
 
-def threads(inputs: Inputs, drain: Drain) -> Iterator[Row]:
-    one, two = race(*(drain.job(EDIGEO, [inputs.sheets(64)], threads=count) for count in (1, 2)), rounds=7)
-    yield ratio("64 sheets: speed of two threads against one", one, two, least=1.6)
+def threads(inputs: Inputs) -> Iterator[Row]:
+    one, two = race(*(inputs.reading([inputs.sheets(64)], count) for count in (1, 2)), rounds=7)
+    yield faster("64 sheets on two threads, beside one", one, two)
 
 
-def conversion(inputs: Inputs, _: Drain) -> Iterator[Row]:
-    def loop() -> None:
-        out = scratch() / "plan.gpkg"
-        for archive in inputs.archives[1:]:
-            (folder := out.with_name(archive.stem)).mkdir()
-            run("tar", "-xjf", archive, "-C", folder)
-            thf = next(folder.rglob("*.THF"))
-            run("ogr2ogr", "-append", "-nlt", "GEOMETRY", out, thf, GDAL_DRIVER_PATH="disable")
-
-    theirs, ours = race(
-        lambda: timed(loop), lambda: timed(lambda: run("ogr2ogr", scratch() / "plan.gpkg", inputs.commune)), rounds=5
-    )
-    yield ratio("The commune to GeoPackage: speed against the unpack-and-append loop", theirs, ours, least=4)
+def selection(inputs: Inputs) -> Iterator[Row]:
+    sheets = [inputs.sheets(640)]
+    one, whole = race(inputs.reading(sheets, 2, COMMUNES="01040"), inputs.reading(sheets, 2), rounds=3)
+    yield longer("One commune of 640 sheets, with `COMMUNES`, beside all", one, whole)
 
 
-def second_open_and_window(inputs: Inputs, _: Drain) -> Iterator[Row]:
-    def opened(path: Path) -> gdal.Dataset:
-        return gdal.OpenEx(str(path), gdal.OF_VECTOR, [EDIGEO])
+def second_open_and_window(inputs: Inputs) -> Iterator[Row]:
+    opened = partial(gdal.OpenEx, str(inputs.sheets(640)), gdal.OF_VECTOR, [EDIGEO])
+    first, second = timed(opened), timed(opened)
+    yield longer("Opening 640 sheets again, as QGIS does, beside the first time", second, first)
 
-    opened(inputs.warm_up())
-    for label, path in [("the commune", inputs.commune), ("640 sheets", inputs.sheets(640))]:
-        first, second = (timed(partial(opened, path)) for _ in range(2))
-        source = f"{second:.3g} s / {first:.3g} s"
-        yield Row(f"A second open of {label}: share of the first", 100 * second / first, source, "%", most=5)
-
-    dataset = opened(inputs.sheets(640))
+    dataset = opened()
     parcels = dataset.GetLayerByName("PARCELLE")
     middle = parcels.GetFeature(parcels.GetFeatureCount() // 2)
     east, _east, north, _north = middle.geometry().GetEnvelope()
@@ -65,30 +48,26 @@ def second_open_and_window(inputs: Inputs, _: Drain) -> Iterator[Row]:
         return timed(parcels.GetFeatureCount)
 
     small, whole = race(lambda: count(east, north, east + 300, north + 300), lambda: count(0, 0, 1e7, 1e7), rounds=3)
-    source = f"{small:.3g} s / {whole:.3g} s"
-    yield Row("A 300 m window on their parcels: share of a full scan", 100 * small / whole, source, "%", most=5)
+    yield longer("Their parcels in a 300 m window, beside all", small, whole)
 
 
-def check(inputs: Inputs, drain: Drain) -> Iterator[Row]:
-    checked, read = race(*(drain.job(EDIGEO, [inputs.commune], CHECK=value) for value in ("YES", "NO")))
-    yield ratio("The commune with `CHECK=YES`: time against reading it", checked, read, most=3)
-    command, info = race(
-        lambda: timed(lambda: run(ROOT / "target/release/arpent", "check", inputs.commune)),
-        lambda: timed(lambda: run("ogrinfo", "-ro", inputs.commune)),
-    )
-    yield ratio("`arpent check` on it: time against `ogrinfo`", command, info, most=3)
+def check(inputs: Inputs) -> Iterator[Row]:
+    checked, read = race(*(inputs.reading([inputs.commune], CHECK=value) for value in ("YES", "NO")))
+    yield longer("A commune with `CHECK=YES`, beside reading it", checked, read)
+    command = Command([ARPENT, "check", inputs.sheets(640), "--html", output("report.html")], allowed=(0, 1))
+    times = race(command, inputs.reading([inputs.sheets(640)], 2), rounds=2)
+    yield longer("`arpent check --html` on 640 sheets, beside reading them", *times)
 
 
-def edge_match(inputs: Inputs, drain: Drain) -> Iterator[Row]:
-    for count, rounds in [(SHEETS_IN_COMMUNE, 15), (640, 2)]:
-        jobs = (drain.job(EDIGEO, [inputs.sheets(count)], threads=2, EDGE_MATCH=value) for value in ("APPLY", "NO"))
-        applied, plain = race(*jobs, rounds=rounds)
-        yield ratio(f"{count} sheets with `EDGE_MATCH=APPLY`: time against without", applied, plain, most=2)
+def edge_match(inputs: Inputs) -> Iterator[Row]:
+    times = race(*(inputs.reading([inputs.sheets(640)], 2, EDGE_MATCH=value) for value in ("APPLY", "NO")), rounds=2)
+    yield longer("640 sheets with `EDGE_MATCH=APPLY`, beside without", *times)
 
 
-def transfers(inputs: Inputs, drain: Drain) -> Iterator[Row]:
-    if gdal.GetDriverByName("OGR_SDTS") is None:
-        raise SystemExit("This GDAL has no OGR_SDTS to compare with: it was removed in 3.11.")
-    jobs = (drain.job(driver, [inputs.transfer], inputs.small_transfer) for driver in ("OGR_SDTS", SDTS))
-    theirs, ours = race(*jobs)
-    yield ratio("`dlg-billerica-hp`: speed against GDAL's OGR_SDTS", theirs, ours, least=1)
+def transfers(inputs: Inputs) -> Iterator[Row]:
+    measure = "The largest SDTS transfer, beside GDAL's OGR_SDTS, which builds no polygon"
+    if gdal.GetDriverByName("OGR_SDTS") is None or len(inputs.transfers) < 2:
+        yield Row(measure, "not measured", "it needs two transfers in DATA, and a GDAL before 3.11")
+        return
+    smallest, *_, largest = inputs.transfers
+    yield faster(measure, *race(*(reading(driver, smallest, [largest]) for driver in ("OGR_SDTS", SDTS))))

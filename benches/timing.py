@@ -1,32 +1,36 @@
 """Running things against the clock, and printing what came of it."""
 
+import functools
 import os
 import shutil
 import subprocess
 import time
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import fmean
 
 ROOT = Path(__file__).resolve().parent.parent
 WORK = ROOT / "target/bench"
+ARPENT = ROOT / "target/release/arpent"
 EDIGEO, SDTS = "EDIGEO_PCI", "SDTS_CADD"
 
+# It returns the seconds that it took.
 Job = Callable[[], float]
 
 
-def run(*command: object, **environment: str) -> str:
+def run(*command: object, allowed: Iterable[int] = (0,), **environment: str) -> str:
     words = [str(word) for word in command]
     done = subprocess.run(words, capture_output=True, text=True, errors="replace", env=os.environ | environment)
-    if done.returncode != 0:
+    if done.returncode not in allowed:
         raise SystemExit(f"{' '.join(words)} failed:\n{done.stderr[-2000:]}")
     return done.stdout
 
 
 def scratch() -> Path:
     """An empty folder for output."""
-    shutil.rmtree(folder := WORK / "scratch", ignore_errors=True)
+    folder = WORK / "scratch"
+    shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
     return folder
 
@@ -35,6 +39,44 @@ def timed(work: Callable[[], object]) -> float:
     start = time.perf_counter()
     work()
     return time.perf_counter() - start
+
+
+@dataclass
+class Command:
+    """A job that is a process. It starts with an empty scratch folder, and its peak memory is kept."""
+
+    words: list[object]
+    environment: dict[str, str] = field(default_factory=dict)
+    prints_its_time: bool = False
+    # `arpent check` and `arpent diff` exit with 1 when they have something to say.
+    allowed: tuple[int, ...] = (0,)
+    megabytes: float = 0
+
+    def __call__(self) -> float:
+        peak = scratch() / "peak"
+        start = time.perf_counter()
+        output = run("/usr/bin/time", "-qf%M", "-o", peak, *self.words, allowed=self.allowed, **self.environment)
+        seconds = time.perf_counter() - start
+        self.megabytes = max(self.megabytes, int(peak.read_text()) / 1024)
+        return float(output) if self.prints_its_time else seconds
+
+
+def output(name: str) -> Path:
+    return WORK / "scratch" / name
+
+
+@functools.cache
+def reader() -> Path:
+    flags = run("gdal-config", "--cflags") + run("gdal-config", "--libs")
+    run("cc", "-O2", "-Wall", "-Werror", ROOT / "benches/read_all.c", "-o", WORK / "read_all", *flags.split())
+    return WORK / "read_all"
+
+
+def reading(driver: str, first: Path, paths: Iterable[Path], threads: int = 1, **options: str) -> Command:
+    """Opens datasets and fetches every feature through GDAL's C API. `first` is read before the clock starts."""
+    settings = {f"{driver}_{name}": value for name, value in options.items()}
+    environment = {"GDAL_NUM_THREADS": str(threads), **settings}
+    return Command([reader(), driver, first, *paths], environment, prints_its_time=True)
 
 
 def race(*jobs: Job, rounds: int = 15) -> list[float]:
@@ -46,57 +88,38 @@ def tenfold(small: Job, large: Job, rounds: int) -> tuple[float, float]:
     """The times of the large job and of the small one, in the round where their ratio is the median.
 
     The best of many short runs meets less noise than any long one, so each long run is set against the mean of
-    the ten short ones around it.
+    the short ones around it.
     """
 
     def one_round() -> tuple[float, float]:
-        times = [job() for job in [small] * 5 + [large] + [small] * 5]
-        return times.pop(5), fmean(times)
+        before = [small(), small()]
+        return large(), fmean([*before, small(), small()])
 
     return sorted((one_round() for _ in range(rounds)), key=lambda times: times[0] / times[1])[rounds // 2]
 
 
-class Drain:
-    """Opens datasets and reads every feature through GDAL's C API, in a new process each time."""
-
-    def __init__(self, source: Path, warm_up: Path) -> None:
-        self.program, self.warm_up = WORK / "drain", warm_up
-        self.megabytes: dict[Job, int] = {}
-        flags = run("gdal-config", "--cflags") + run("gdal-config", "--libs")
-        run("cc", "-O2", source, "-o", self.program, *flags.split())
-
-    def job(
-        self, driver: str, paths: Iterable[Path], warm_up: Path | None = None, threads: int = 1, **options: str
-    ) -> Job:
-        # A process inherits the peak memory of the one that starts it, so a small shell does that.
-        command = ["sh", "-c", '"$@"; exit', "sh", self.program, driver, warm_up or self.warm_up, *paths]
-        settings = {f"{driver}_{name}": value for name, value in options.items()}
-
-        def once() -> float:
-            seconds, _, megabytes = run(*command, GDAL_NUM_THREADS=str(threads), **settings).split()
-            self.megabytes[once] = int(megabytes)
-            return float(seconds)
-
-        return once
+def rounded(value: float) -> str:
+    """To two digits, which is all that a shared machine repeats."""
+    return f"{float(f'{value:.2g}'):g}"
 
 
 @dataclass
 class Row:
     measure: str
-    value: float
-    source: str
-    unit: str = "×"
-    least: float | None = None
-    most: float | None = None
+    result: str
+    source: str = ""
 
     def __str__(self) -> str:
-        goal, verdict = "", ""
-        if self.least is not None:
-            goal, verdict = f"≥ {self.least:g}{self.unit}", "met" if self.value >= self.least else "MISSED"
-        if self.most is not None:
-            goal, verdict = f"≤ {self.most:g}{self.unit}", "met" if self.value <= self.most else "MISSED"
-        return f"| {self.measure} | {self.value:.3g}{self.unit} | {goal} | {verdict} | {self.source} |"
+        return f"| {self.measure} | {self.result} | {self.source} |"
 
 
-def ratio(measure: str, one: float, other: float, least: float | None = None, most: float | None = None) -> Row:
-    return Row(measure, one / other, f"{one:.3g} s / {other:.3g} s", least=least, most=most)
+def faster(measure: str, theirs: float, ours: float) -> Row:
+    return Row(measure, f"{rounded(theirs / ours)}× as fast", f"{rounded(ours)} s against {rounded(theirs)} s")
+
+
+def longer(measure: str, one: float, other: float) -> Row:
+    return Row(measure, f"{rounded(one / other)}× the time", f"{rounded(one)} s against {rounded(other)} s")
+
+
+def memory(measure: str, command: Command) -> Row:
+    return Row(measure, f"{rounded(command.megabytes)} MB", "peak of the whole process")

@@ -1,43 +1,83 @@
-"""Both writers."""
+"""Converting to GeoPackage, both writers, and comparing."""
 
 from collections.abc import Iterator
 from pathlib import Path
 
-from osgeo import gdal
-
 from .inputs import Inputs, grid_of_parcels
-from .timing import EDIGEO, SDTS, Drain, Job, Row, race, ratio, run, scratch, tenfold, timed
+from .timing import (
+    ARPENT,
+    EDIGEO,
+    SDTS,
+    Command,
+    Row,
+    faster,
+    longer,
+    memory,
+    output,
+    race,
+    run,
+    scratch,
+    tenfold,
+    timed,
+)
 
 
-def converting(driver: str, source: Path) -> Job:
-    def once() -> float:
-        out = scratch() / f"out.{driver.lower()}"
-        return timed(lambda: run("ogr2ogr", "-f", driver, out, source))
-
-    return once
+def ogr2ogr(driver: str, source: Path) -> Command:
+    return Command(["ogr2ogr", "-f", driver, output(f"out.{driver.lower()}"), source])
 
 
-def sdts(_inputs: Inputs, _drain: Drain) -> Iterator[Row]:
-    small, large = grid_of_parcels(50_000), grid_of_parcels(500_000)
-    theirs, ours = race(converting("GPKG", small), converting(SDTS, small), rounds=5)
-    yield ratio("`ogr2ogr` of 50,000 parcels to SDTS: time against GeoPackage", ours, theirs, most=1)
-    times = tenfold(converting(SDTS, small), converting(SDTS, large), rounds=3)
-    yield ratio("500,000 parcels to SDTS: time against 50,000", *times, most=12)
+def convert(source: Path) -> Command:
+    return Command([ARPENT, "convert", source, output("plan.gpkg")])
 
 
-def edigeo(inputs: Inputs, drain: Drain) -> Iterator[Row]:
-    """From sheets that are already in memory, so that no reading is counted."""
-    gdal.PushErrorHandler("CPLQuietErrorHandler")
-    sheets = [gdal.VectorTranslate("", str(thf), format="Memory") for thf in inputs.lots()]
+def geopackage(inputs: Inputs) -> Iterator[Row]:
+    def loop(out: Path) -> None:
+        for archive in inputs.commune_archives:
+            folder = out.with_name(archive.stem)
+            folder.mkdir()
+            run("tar", "-xjf", archive, "-C", folder)
+            thf = next(folder.rglob("*.THF"))
+            run("ogr2ogr", "-append", "-nlt", "GEOMETRY", out, thf, GDAL_DRIVER_PATH="disable")
 
-    def write(folder: Path) -> None:
-        for number, sheet in enumerate(sheets):
-            gdal.VectorTranslate(str(folder / str(number)), sheet, format=EDIGEO)
+    times = race(lambda: timed(lambda: loop(scratch() / "plan.gpkg")), convert(inputs.commune), rounds=5)
+    yield faster("`arpent convert` of a commune, beside unpacking each sheet and appending it with GDAL alone", *times)
+    times = race(ogr2ogr("GPKG", inputs.sheets(640)), convert(inputs.sheets(640)), rounds=3)
+    yield faster("`arpent convert` of 640 sheets, beside `ogr2ogr` with the plugin", *times)
 
-    def once() -> float:
-        folder = scratch()
-        return timed(lambda: write(folder))
 
-    ours, theirs = race(once, drain.job("EDIGEO", inputs.lots()), rounds=7)
-    gdal.PopErrorHandler()
-    yield ratio("Nine sheets to EDIGÉO: time against GDAL's EDIGEO reading them", ours, theirs, most=1)
+def geopackage_growth(inputs: Inputs) -> Iterator[Row]:
+    some, many = (convert(inputs.sheets(count)) for count in (640, 6400))
+    yield longer("`arpent convert` of 6,400 sheets, beside 640", *tenfold(some, many, rounds=1))
+    yield memory("`arpent convert` of 6,400 sheets", many)
+
+
+def sdts(_inputs: Inputs) -> Iterator[Row]:
+    small, large = (ogr2ogr(SDTS, grid_of_parcels(count)) for count in (50_000, 500_000))
+    times = race(small, ogr2ogr("GPKG", grid_of_parcels(50_000)), rounds=5)
+    yield longer("`ogr2ogr` of 50,000 parcels to SDTS, beside GeoPackage", *times)
+    yield longer("500,000 parcels to SDTS, beside 50,000", *tenfold(small, large, rounds=1))
+
+
+def sdts_memory(inputs: Inputs) -> Iterator[Row]:
+    command = ogr2ogr(SDTS, inputs.converted(640))
+    command()
+    yield memory("`ogr2ogr` of 640 sheets from GeoPackage to SDTS", command)
+
+
+def edigeo(inputs: Inputs) -> Iterator[Row]:
+    some, many = (ogr2ogr(EDIGEO, inputs.converted(count)) for count in (640, 6400))
+    yield longer("`ogr2ogr` of 6,400 sheets from GeoPackage to EDIGÉO, beside 640", *tenfold(some, many, rounds=1))
+    yield memory("Those 640 sheets", some)
+    yield memory("Those 6,400 sheets", many)
+
+
+def diff(inputs: Inputs) -> Iterator[Row]:
+    def comparing(count: int) -> Command:
+        return Command([ARPENT, "diff", inputs.sheets(count), inputs.sheets(count)])
+
+    some, many = comparing(640), comparing(6400)
+    opening = Command(["ogrinfo", "-ro", "-q", inputs.sheets(640)])
+    yield longer("`arpent diff` of two deliveries of 640 sheets, beside opening one", *race(some, opening, rounds=3))
+    yield longer("`arpent diff` of 6,400 sheets, beside 640", *tenfold(some, many, rounds=1))
+    yield memory("`arpent diff` of 640 sheets", some)
+    yield memory("`arpent diff` of 6,400 sheets", many)

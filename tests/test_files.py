@@ -169,7 +169,10 @@ def test_transfers_are_accounted_for_too(tmp_path):
     lost = {f"lost/{name}": data for name, data in files.items() if "CATD" not in name}
     save(files | lost | {"a/b/c/d/e/deep.tar.xz": pack(files, "tar.xz"), "other.rar": RAR}, tmp_path)
     dataset = open_(tmp_path, SDTS)
-    assert sorted((file[:5], code) for file, (code, _) in told(dataset).items()) == [("lost/", "A032"), ("other", "A030")]
+    assert sorted((file[:5], code) for file, (code, _) in told(dataset).items()) == [
+        ("lost/", "A032"),
+        ("other", "A030"),
+    ]
     assert any(path.endswith("deep.tar.xz") for path in dataset.GetFileList())
     with pytest.raises(RuntimeError, match="other.rar"):
         open_(tmp_path, SDTS, ON_ERROR="FAIL")
@@ -189,7 +192,9 @@ class RandomDelivery:
         return files
 
     def item(self, name, number, depth):
-        kind = self.chance.choice(["loose", "packed", "twice", "linked", "cut", "rar", "dead"] + ["nested"] * (3 - depth))
+        kind = self.chance.choice(
+            ["loose", "packed", "twice", "linked", "cut", "rar", "dead"] + ["nested"] * (3 - depth)
+        )
         if kind == "nested":
             return {name + self.chance.choice([".zip", ".tar", ""]): self.pack(self.files(depth + 1))}
         (self.lost if kind in ("cut", "rar", "dead") else self.read).add(number)
