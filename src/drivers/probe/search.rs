@@ -270,7 +270,17 @@ impl<'s> Search<'s> {
     }
 
     fn is_nameless_archive(&self, path: &Path, name: &str, budget: &mut Budget) -> bool {
-        !is_plainly_foreign(name) && spend(&mut budget.sniffs) && self.container_at(path).is_some()
+        self.may_sniff(name, budget) && self.container_at(path).is_some()
+    }
+
+    /// Once a format has shown itself, files of unknown names are most likely its own.
+    fn may_sniff(&self, name: &str, budget: &mut Budget) -> bool {
+        let has_found_any = self
+            .answer
+            .evidence
+            .iter()
+            .any(|evidence| evidence.presence() != Presence::Absent);
+        !has_found_any && !is_plainly_foreign(name) && spend(&mut budget.sniffs)
     }
 
     fn container_at(&self, path: &Path) -> Option<Container> {
@@ -324,11 +334,11 @@ impl<'s> Search<'s> {
     ) -> io::Result<()> {
         let name = split_folder(&member.path).1.to_owned();
         self.see(&name, level, true);
-        if self.is_done() || budget.archives == 0 || is_plainly_foreign(&name) {
+        if self.is_done() || budget.archives == 0 {
             return Ok(());
         }
         let is_archive = has_archive_name(&name)
-            || (spend(&mut budget.sniffs)
+            || (self.may_sniff(&name, budget)
                 && Container::sniff(&start_of(member, SNIFF_BYTES as u64)?).is_some());
         if is_archive {
             self.archive(

@@ -20,11 +20,7 @@ pub(super) fn each_entry(
     pass: &Pass<'_>,
     visit: &mut EntryVisitor<'_>,
 ) -> Flow {
-    let mut stream = pass.unpacked(decoder(
-        pass.packed(source),
-        compression,
-        pass.settings.threads,
-    ));
+    let mut stream = pass.unpacked(decoder(source, compression, pass));
     let mut head = Vec::with_capacity(SNIFF_BYTES);
     (&mut stream)
         .take(SNIFF_BYTES as u64)
@@ -52,14 +48,21 @@ fn is_ours(error: &io::Error) -> bool {
 fn decoder<'s>(
     source: impl Read + 's,
     compression: Option<Compression>,
-    threads: usize,
+    pass: &'s Pass<'s>,
 ) -> Box<dyn Read + 's> {
+    let Some(compression) = compression else {
+        // Counting after the buffer gives each member its exact share of the progress.
+        return Box::new(pass.packed(buffered(source)));
+    };
+    let source = pass.packed(source);
     match compression {
-        None => Box::new(buffered(source)),
-        Some(Compression::Gzip) => Box::new(flate2::bufread::MultiGzDecoder::new(buffered(source))),
-        Some(Compression::Bzip2) => Box::new(crate::bzip2::Decoder::with_threads(source, threads)),
-        Some(Compression::Xz) => Box::new(lzma_rust2::XzReader::new(buffered(source), true)),
-        Some(Compression::Zstd) => Box::new(zstd::Decoder::new(buffered(source))),
+        Compression::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(buffered(source))),
+        Compression::Bzip2 => Box::new(crate::bzip2::Decoder::with_threads(
+            source,
+            pass.settings.threads,
+        )),
+        Compression::Xz => Box::new(lzma_rust2::XzReader::new(buffered(source), true)),
+        Compression::Zstd => Box::new(zstd::Decoder::new(buffered(source))),
     }
 }
 

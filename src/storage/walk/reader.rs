@@ -2,12 +2,13 @@
 
 use std::io::{self, Cursor};
 use std::ops::ControlFlow;
+use std::path::Path;
 
 use super::outcome::{Archive, Content, Input, Outcome, Role, Sieve};
 use crate::diag::{Finding, Limits, message};
 use crate::storage::archive::{self, Container, Member, SNIFF_BYTES, Settings};
 use crate::storage::{
-    Doubt, Fault, FaultKind, File, FileSystem, ReadSeek, is_remote, split_folder,
+    Doubt, Fault, FaultKind, File, FileSystem, ReadSeek, is_remote, is_virtual, split_folder,
 };
 
 /// Takes the members of one archive.
@@ -62,7 +63,10 @@ impl Reader<'_> {
                 label: input.label.clone(),
                 bytes,
             }),
-            Err(error) => Err(Box::new(self.report(&error.into(), &input.label))),
+            Err(error) => {
+                self.doubt_if_virtual(&input.path);
+                Err(Box::new(self.report(&error.into(), &input.label)))
+            }
         }
     }
 
@@ -89,9 +93,8 @@ impl Reader<'_> {
                 Ok(ControlFlow::Continue(()))
             })
         });
-        // A download that went wrong looks like a damaged file.
-        if walked.is_err() && matches!(&archive.content, Content::Stored(path) if is_remote(path)) {
-            self.doubt.raise();
+        if let (Err(_), Content::Stored(path)) = (&walked, &archive.content) {
+            self.doubt_if_virtual(path);
         }
         Ending {
             fault: walked
@@ -176,6 +179,13 @@ impl Reader<'_> {
                 })
             }
         })
+    }
+
+    /// A download that went wrong behind one of GDAL's file systems can look like a damaged file.
+    fn doubt_if_virtual(&self, path: &Path) {
+        if is_virtual(path) {
+            self.doubt.raise();
+        }
     }
 
     fn report(&self, fault: &Fault, label: &str) -> Finding {

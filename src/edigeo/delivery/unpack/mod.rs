@@ -167,3 +167,78 @@ impl Unpacker<'_> {
         let _ = self.meter.advance(work, sheets);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::{AtomicBool, Ordering};
+    use std::sync::{Arc, Mutex};
+
+    use super::*;
+    use crate::dataset::{Options, Progress, Stamp, Standalone};
+    use crate::diag::ErrorKind;
+    use crate::storage::walk::Listing;
+    use crate::storage::{FileSystem, Native};
+
+    const SHEETS: usize = 8;
+
+    /// Goes through one tar of several sheets, and cancels once `wanted` of them are done.
+    fn reports_until(wanted: usize) -> (Result<usize>, Vec<Progress>) {
+        let sheet = include_bytes!("../../../../samples/edigeo-99123000AB01.tar.bz2");
+        let mut tar = tar::Builder::new(Vec::new());
+        for number in 0..SHEETS {
+            let mut header = tar::Header::new_gnu();
+            header.set_size(sheet.len() as u64);
+            tar.append_data(&mut header, format!("{number}.tar.bz2"), &sheet[..])
+                .unwrap();
+        }
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, tar.into_inner().unwrap()).unwrap();
+        let mut stamp = Stamp::default();
+        let survey = Survey {
+            root: file.path().to_owned(),
+            listing: Listing::of_archive(
+                file.path(),
+                Native.stat(file.path()).unwrap(),
+                &mut stamp,
+            ),
+            selection: Default::default(),
+            doubt: stamp.doubt(),
+        };
+        let reports = Arc::new(Mutex::new(Vec::new()));
+        let is_cancelled = Arc::new(AtomicBool::new(false));
+        let host = Standalone {
+            threads: Some(1),
+            is_cancelled: Arc::clone(&is_cancelled),
+            listener: Some(Arc::new({
+                let reports = Arc::clone(&reports);
+                move |progress: Progress| {
+                    is_cancelled.store(progress.sheets >= wanted, Ordering::Relaxed);
+                    reports.lock().unwrap().push(progress);
+                }
+            })),
+        };
+        let found = each_exchange(survey, &host, &Options::default_limits(), drop);
+        let reports = reports.lock().unwrap().clone();
+        (found.map(|(results, _)| results.len()), reports)
+    }
+
+    #[test]
+    fn progress_follows_the_bytes_within_one_archive() {
+        let (count, reports) = reports_until(usize::MAX);
+        assert_eq!(count.unwrap(), SHEETS);
+        assert!(reports.is_sorted_by_key(|report| report.fraction));
+        let halfway = reports
+            .iter()
+            .find(|report| report.sheets == SHEETS / 2)
+            .unwrap();
+        assert!((0.3..0.8).contains(&halfway.fraction), "{halfway:?}");
+        assert_eq!(reports.last().unwrap().fraction, 1.0);
+    }
+
+    #[test]
+    fn no_sheet_is_started_after_a_cancellation() {
+        let (count, reports) = reports_until(2);
+        assert_eq!(count.unwrap_err().kind(), ErrorKind::Cancelled);
+        assert_eq!(reports.last().unwrap().sheets, 2);
+    }
+}
