@@ -92,6 +92,7 @@ def test_containers_are_read_and_their_damage_is_noticed(tmp_path, name, command
         ("a.7z", ["-psecret", "-mhe=on"], "encrypted"),
         ("a.zip", ["-mm=PPMd"], "compression method"),
         ("a.7z", ["-v1k"], "split"),
+        ("a.zip", ["-v1k"], "split"),
     ],
 )
 def test_a_sound_archive_that_is_not_read_is_not_called_damaged(tmp_path, name, options, cause):
@@ -146,6 +147,13 @@ def test_what_is_plainly_not_ours_needs_no_word(tmp_path):
 def test_content_counts_and_not_the_name(tmp_path, name):
     save({f"delivery/x/{name}": pack(sheet(1)), "twice.zip.gz": gzip.compress(pack(sheet(2), "zip"))}, tmp_path)
     assert [parcels(open_(tmp_path / path)) for path in ("delivery", "twice.zip.gz", "")] == [[1], [2], [1, 2]]
+
+
+def test_zips_that_only_show_at_their_end(tmp_path):
+    whole = pack(sheet(1), "zip")
+    save({"program.zip": b"MZ" * 400 + whole, "last.zip": whole[99:-18] + b"\2" + whole[-17:]}, tmp_path)
+    dataset = open_(tmp_path)
+    assert parcels(dataset) == [1] and "split" in told(dataset)["last.zip"][1]
 
 
 def test_lots_that_share_files_through_links(tmp_path):

@@ -1,5 +1,9 @@
 //! Tells containers apart by content, as downloads often have the wrong extension.
 
+use std::io::{self, SeekFrom};
+
+use crate::storage::ReadSeek;
+
 /// How much of a file [`Container::sniff`] needs.
 pub(crate) const SNIFF_BYTES: usize = 512;
 
@@ -44,6 +48,22 @@ impl Container {
             [0x1f, 0x9d, 0x90, ..] => Self::Unread("Unix compress"),
             _ => return None,
         })
+    }
+
+    /// A self-extracting zip, and the last part of a split one, only show what they are at their end.
+    pub(super) fn sniff_end(source: &mut dyn ReadSeek) -> io::Result<Option<Self>> {
+        /// The record that ends a zip, with a comment of any likely length.
+        const TAIL_BYTES: u64 = 1024;
+        let size = source.seek(SeekFrom::End(0))?;
+        source.seek(SeekFrom::Start(size.saturating_sub(TAIL_BYTES)))?;
+        let mut tail = Vec::new();
+        source.read_to_end(&mut tail)?;
+        Ok(tail.windows(6).rev().find_map(|record| match record {
+            // The signature is followed by the number of the disk.
+            [b'P', b'K', 5, 6, 0, 0] => Some(Self::Zip),
+            [b'P', b'K', 5, 6, ..] => Some(Self::SplitZip),
+            _ => None,
+        }))
     }
 }
 

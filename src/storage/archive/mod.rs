@@ -84,16 +84,24 @@ fn is_hidden(path: &str) -> bool {
 fn container_of(source: &mut dyn ReadSeek) -> io::Result<Container> {
     let mut head = Vec::with_capacity(SNIFF_BYTES);
     source.take(SNIFF_BYTES as u64).read_to_end(&mut head)?;
-    let fault = match Container::sniff(&head) {
-        Some(container) => return Ok(container),
-        None if head.is_empty() => Fault::empty(),
-        None if container::is_empty_tar(&head) => return Ok(Container::Tar),
-        None if head.trim_ascii_start().starts_with(b"<") => {
-            Fault::damage(message!("it is a web page, not an archive"))
-        }
-        None => Fault::damage(message!("it is not an archive")),
+    if let Some(container) = Container::sniff(&head) {
+        return Ok(container);
+    }
+    if head.is_empty() {
+        return Err(Fault::empty().into());
+    }
+    if container::is_empty_tar(&head) {
+        return Ok(Container::Tar);
+    }
+    if let Some(container) = Container::sniff_end(source)? {
+        return Ok(container);
+    }
+    let cause = if head.trim_ascii_start().starts_with(b"<") {
+        message!("it is a web page, not an archive")
+    } else {
+        message!("it is not an archive")
     };
-    Err(fault.into())
+    Err(Fault::damage(cause).into())
 }
 
 fn each_entry(
