@@ -20,6 +20,7 @@
 //! | Set options, follow progress, or cancel | [`OpenOptions`], [`Monitor`] |
 //! | Hand a layer to a data frame library | [`Layer::arrow`] |
 //! | Find what is wrong with a delivery | [`check`] |
+//! | Find what changed since an earlier one | [`diff`] |
 //! | Write it in another format | [`convert`], [`Dataset::write`] |
 //!
 //! # Features
@@ -50,6 +51,7 @@ pub use api::*;
 pub use dataset::{OnError, Progress, Stage};
 pub use diag::{Code, Error, ErrorKind, Finding, Language, Result, Severity};
 pub use edigeo::EdgeMatch;
+pub use edigeo::changes::ChangeKind;
 pub use model::FieldType;
 pub use {arrow_array, geo, jiff};
 

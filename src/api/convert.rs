@@ -57,7 +57,7 @@ impl OpenOptions {
     }
 }
 
-fn refuse_overlap(source: &Path, destination: &Path) -> Result<()> {
+pub(super) fn refuse_overlap(source: &Path, destination: &Path) -> Result<()> {
     let (Ok(read), Ok(written)) = (fs::canonicalize(source), fs::canonicalize(destination)) else {
         return Ok(());
     };

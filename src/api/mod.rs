@@ -3,6 +3,7 @@
 mod check;
 mod convert;
 mod dataset;
+mod diff;
 mod feature;
 mod layer;
 mod monitor;
@@ -12,6 +13,7 @@ mod write;
 pub use check::{Mapping, Report, check};
 pub use convert::convert;
 pub use dataset::{Dataset, Format, Warning};
+pub use diff::{Changes, diff};
 pub use feature::{Feature, Features, Value};
 pub use layer::{Field, Layer};
 pub use monitor::Monitor;

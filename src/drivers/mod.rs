@@ -2,12 +2,15 @@
 
 #[cfg(feature = "plugin")]
 pub(crate) mod cache;
+mod compare;
 mod create;
 mod open;
+mod portion;
 mod probe;
 
 use std::path::PathBuf;
 
+pub(crate) use compare::compare;
 pub(crate) use create::Creation;
 pub(crate) use open::{check, open};
 

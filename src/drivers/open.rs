@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::probe::{self, Presence};
-use super::{Driver, Request};
+use super::{Driver, Request, compare};
 use crate::dataset::atlas::Atlas;
 use crate::dataset::{
     Checked, Dataset, Delivery, Form, Host, Options, Stamp, Target, let_the_allocator_reuse_memory,
@@ -145,23 +145,34 @@ impl Driver {
         request: &Request,
         host: &dyn Host,
     ) -> Result<Accepted> {
-        if is_unfinished(&target.path) {
-            let cause = message!("this is what remains of a write that did not finish; delete it");
-            return Err(Error::io(&target.path, cause));
-        }
         let options = self.open_options(request, host)?;
         let mut stamp = Stamp::default();
-        // GDAL's own archive readers give a member's date, which says nothing of when it was replaced.
-        if let Some(outer) = outer_archive(&target.path) {
-            stamp.add(outer, host.files().stat(outer));
-        }
-        let_the_allocator_reuse_memory();
-        let delivery = self.0.survey(target, &options, host, &mut stamp)?;
+        let delivery = self.survey(target, &options, host, &mut stamp)?;
+        let delivery = compare::since(delivery, request, &options, host, &mut stamp)?;
         Ok(Accepted {
             options,
             stamp,
             delivery,
         })
+    }
+
+    pub(super) fn survey(
+        self,
+        target: &Target,
+        options: &Options,
+        host: &dyn Host,
+        stamp: &mut Stamp,
+    ) -> Result<Box<dyn Delivery>> {
+        if is_unfinished(&target.path) {
+            let cause = message!("this is what remains of a write that did not finish; delete it");
+            return Err(Error::io(&target.path, cause));
+        }
+        // GDAL's own archive readers give a member's date, which says nothing of when it was replaced.
+        if let Some(outer) = outer_archive(&target.path) {
+            stamp.add(outer, host.files().stat(outer));
+        }
+        let_the_allocator_reuse_memory();
+        self.0.survey(target, options, host, stamp)
     }
 
     pub(super) fn target(self, path: &Path, files: &dyn FileSystem) -> Option<Target> {

@@ -51,6 +51,7 @@ pub(crate) const DERIVED: [&str; 14] = [
 ];
 
 pub(crate) const EDGE_MATCHES: &str = "EDGE_MATCHES";
+pub(crate) const CHANGES: &str = "CHANGES";
 
 /// The names that GDAL's own driver gives.
 pub(crate) mod legacy {

@@ -3,6 +3,7 @@
 //! `record` reads the syntax, `lot` the seven kinds of file, and `layers` turns a lot into tables. `delivery`
 //! makes one dataset of many lots. `write` does the reverse, and `check` holds a lot to the `standard`.
 
+pub(crate) mod changes;
 mod check;
 mod delivery;
 mod edges;

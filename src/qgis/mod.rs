@@ -3,6 +3,7 @@
 //! `plan` says how each class looks, `layers` finds the look of each layer of a dataset, and `style` words it
 //! in QGIS's XML, which `project` wraps in a project.
 
+mod changes;
 mod labels;
 mod layers;
 mod plan;
@@ -37,6 +38,12 @@ pub(crate) fn default_styles(dataset: &Dataset) -> Vec<Style> {
             });
         }
     }
+    styles.extend(
+        dataset
+            .layers
+            .iter()
+            .filter_map(|layer| changes::style(layer)),
+    );
     styles
 }
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use arpent::{ErrorKind, Format, Language, Severity, WriteOptions, Written};
+use arpent::{Format, Language, Severity, WriteOptions, Written};
 use clap::ValueHint;
 use serde_json::json;
 
@@ -136,14 +136,7 @@ impl Refusal {
         let kind = match self {
             Self::NoFormat => "bad_option",
             Self::Exists => "exists",
-            Self::Failed(error) => match error.kind() {
-                ErrorKind::Io => "io",
-                ErrorKind::Damaged => "damaged",
-                ErrorKind::BadOption => "bad_option",
-                ErrorKind::Unsuitable => "unsuitable",
-                ErrorKind::Cancelled => "cancelled",
-                _ => "internal",
-            },
+            Self::Failed(error) => progress::kind_name(error.kind()),
         };
         json!({"stage": "failed", "kind": kind, "message": self.message(arguments, language)})
     }

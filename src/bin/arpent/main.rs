@@ -2,6 +2,7 @@
 
 mod check;
 mod convert;
+mod diff;
 mod doctor;
 mod help;
 mod options;
@@ -45,6 +46,8 @@ enum Action {
     Convert(convert::Arguments),
     /// Report what is wrong with lots or transfers. Exits with 1 if there are errors, and 2 if it cannot run
     Check(check::Arguments),
+    /// Show what changed between two plans. Exits with 1 if they differ, and 2 if it cannot run
+    Diff(diff::Arguments),
     /// Write a QGIS project that shows a dataset as a cadastral plan
     Qgis(qgis::Arguments),
     /// Say whether GDAL loads the plugin and, if not, why and what to do
@@ -60,6 +63,7 @@ fn run(action: Action, speech: words::Speech) -> Result<Verdict> {
     match action {
         Action::Convert(arguments) => convert::run(&arguments, speech),
         Action::Check(arguments) => check::run(&arguments, speech),
+        Action::Diff(arguments) => diff::run(&arguments, speech),
         Action::Qgis(arguments) => qgis::run(&arguments, speech.for_people),
         Action::Doctor => Ok(doctor::run(speech.for_people)),
         Action::Completion { shell } => {

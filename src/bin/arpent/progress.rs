@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use arpent::{Language, Monitor, Progress, Stage};
+use arpent::{ErrorKind, Language, Monitor, Progress, Stage};
 use indicatif::{ProgressBar, ProgressState, ProgressStyle};
 use serde_json::json;
 
@@ -101,6 +101,18 @@ fn print_progress(progress: Progress) {
     };
     let fraction = (progress.fraction * 1e4).floor() / 1e4;
     print_line(&json!({"stage": stage, "fraction": fraction, "sheets": progress.sheets}));
+}
+
+/// What the last line calls a failure.
+pub(crate) fn kind_name(kind: ErrorKind) -> &'static str {
+    match kind {
+        ErrorKind::Io => "io",
+        ErrorKind::Damaged => "damaged",
+        ErrorKind::BadOption => "bad_option",
+        ErrorKind::Unsuitable => "unsuitable",
+        ErrorKind::Cancelled => "cancelled",
+        _ => "internal",
+    }
 }
 
 /// A reader that has gone away does not stop the job.

@@ -20,6 +20,7 @@ macro_rules! codes {
 
 mod annex2;
 mod delivery;
+mod diff;
 mod files;
 mod plan;
 mod sdts;
