@@ -1,15 +1,21 @@
 #!/bin/sh
-# Installs the Debian packages that a job needs and that are missing: setup.sh build|test|extra|bench|deb...
+# Installs the Debian packages that a job needs and that are missing: setup.sh JOB...
 set -eu
 
 packages=""
 for job in "$@"; do
     case $job in
     build) packages="$packages g++ pkg-config libclang-dev libgdal-dev libsqlite3-dev gdal-bin" ;;
-    test) packages="$packages python3-gdal python3-numpy python3-venv bzip2 xz-utils valgrind" ;;
-    extra) packages="$packages python3-qgis qgis-providers fonts-liberation r-cran-sf postgresql postgresql-postgis" ;;
+    test) packages="$packages python3-gdal python3-numpy python3-venv bzip2 xz-utils zstd p7zip-full valgrind" ;;
+    extra) packages="$packages python3-qgis qgis-providers fonts-liberation r-cran-sf postgresql postgresql-postgis
+        qgis xvfb xauth xdotool chromium" ;;
     bench) packages="$packages bzip2$(command -v npm >/dev/null || echo ' npm')" ;;
-    deb) packages="$packages dpkg-dev" ;;
+    deb) packages="$packages dpkg-dev python3" ;;
+    dist) packages="$packages gcc libc6-dev python3-venv" ;;
+    windows) packages="$packages gcc-mingw-w64-x86-64-win32" ;;
+    wine) packages="$packages gcc-mingw-w64-x86-64-win32 wine wine64" ;;
+    # What the LLVM of Debian's Rust needs, where packaging/toolchains.py unpacks it.
+    rust-web) packages="$packages libedit2 libxml2 libz3-4" ;;
     *) echo "setup.sh: unknown job $job" >&2 && exit 2 ;;
     esac
 done
