@@ -6,12 +6,13 @@ umask 022
 
 work=$PWD/target/deb
 root=$work/debian/arpent
-rm -rf "$work"
+rm -rf "$work" target/arpent_*.deb
 make --silent install DESTDIR="$root" PREFIX=/usr
 install -d "$root/DEBIAN" "$root/usr/share/doc/arpent/docs" "$root/usr/share/zsh/vendor-completions"
 mv "$root/usr/share/zsh/site-functions/_arpent" "$root/usr/share/zsh/vendor-completions"
 rmdir "$root/usr/share/zsh/site-functions"
 install -m 644 LICENSE "$root/usr/share/doc/arpent/copyright"
+python3 packaging/licences.py >"$root/usr/share/doc/arpent/THIRD-PARTY-LICENSES.txt"
 install -m 644 README.md "$root/usr/share/doc/arpent"
 install -m 644 docs/* "$root/usr/share/doc/arpent/docs"
 plugin=$(find "$root" -name ogr_Arpent.so)
