@@ -31,6 +31,12 @@ def test_c(tmp_path, listing):
 
 @pytest.mark.native
 def test_rust(listing):
+    command = ["cargo", "run", "--locked", "--features", "client", "--example", "parcels", VILLAGE]
+    assert run(*command, cwd=ROOT, env={"GDAL_DRIVER_PATH": "disable"}).stdout == listing
+
+
+@pytest.mark.native
+def test_rust_through_gdal(listing):
     command = ["cargo", "run", "--locked", "--features", "client", "--example", "parcels_gdal", VILLAGE]
     assert run(*command, cwd=ROOT).stdout == listing
 
