@@ -16,7 +16,7 @@ WITH_PLUGIN := GDAL_DRIVER_PATH=$(CURDIR)/$(PLUGINS)
 PYTEST := $(WITH_PLUGIN) $(VENV)/bin/pytest
 COMPLETIONS := bash:bash-completion/completions/arpent zsh:zsh/site-functions/_arpent fish:fish/vendor_completions.d/arpent.fish
 
-.PHONY: build debug demo check test test-all lint bench fuzz pyogrio install uninstall deb clean
+.PHONY: build debug demo check test test-all lint bench fuzz pyogrio install uninstall deb dist clean
 
 build:
 	@scripts/setup.sh build
@@ -61,7 +61,7 @@ test: build lint
 	scripts/test-other-gdal.sh trixie
 
 # Adds QGIS, R, PostGIS, pyogrio, the packages, and the newest GDAL.
-test-all: test
+test-all: test dist
 	@scripts/setup.sh extra
 	$(PYTEST) -m heavy
 	scripts/test-other-gdal.sh sid
@@ -98,6 +98,14 @@ uninstall:
 deb: build
 	@scripts/setup.sh deb
 	packaging/deb.sh
+
+# Every package, in target/dist. With PROFILE=dev, all but the .deb are unoptimised.
+PROFILE ?= dist
+dist: deb
+	@scripts/setup.sh dist
+	rm -rf target/dist
+	$(PYTHON) packaging/dist.py linux windows --profile $(PROFILE)
+	cp target/arpent_*.deb target/dist
 
 clean:
 	rm -rf target

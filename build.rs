@@ -15,6 +15,10 @@ fn main() -> Result<()> {
     println!("cargo:rerun-if-changed=plugin-manifest");
     let out = PathBuf::from(env::var("OUT_DIR")?);
     fs::write(out.join("manifest.rs"), manifest()?)?;
+    // Without the plugin the DLL exports nothing, and MinGW then tries to export more than a DLL can.
+    if env::var("TARGET")?.ends_with("windows-gnu") {
+        println!("cargo:rustc-link-arg=-Wl,--exclude-all-symbols");
+    }
     #[cfg(feature = "plugin")]
     plugin::build(&out)?;
     Ok(())
