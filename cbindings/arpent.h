@@ -121,7 +121,7 @@ typedef struct {
     ArpentStatus (*cursor_next)(ArpentCursor *cursor, ArpentRow *row);
     ArpentStatus (*cursor_fetch)(ArpentCursor *cursor, int64_t fid, ArpentRow *row);
     /* `wanted` has a flag for the FID, each field and the geometry. `array` is a struct ArrowArray. */
-    ArpentStatus (*cursor_next_batch)(ArpentCursor *cursor, const bool *wanted, size_t most_rows, void *array);
+    ArpentStatus (*cursor_next_batch)(ArpentCursor *cursor, const bool *wanted, size_t max_rows, void *array);
 
     /* Whether the path is a folder of this driver's output, which may be replaced or removed. */
     bool (*wrote)(size_t driver, const char *path);

@@ -200,9 +200,9 @@ int ReadLayer::GetNextArrowArray(ArrowArrayStream *stream, ArrowArray *array) {
         *flag++ = m_aosArrowArrayStreamOptions.FetchBool("INCLUDE_FID", true);
         for (int field = 0; field < count; field++) *flag++ = !definition_->GetFieldDefnUnsafe(field)->IsIgnored();
         *flag = definition_->GetGeomFieldCount() > 0 && !definition_->IsGeometryIgnored();
-        const int most_rows = atoi(m_aosArrowArrayStreamOptions.FetchNameValueDef("MAX_FEATURES_IN_BATCH", "65536"));
+        const int max_rows = atoi(m_aosArrowArrayStreamOptions.FetchNameValueDef("MAX_FEATURES_IN_BATCH", "65536"));
         *array = ArrowArray{};
-        const auto status = core->cursor_next_batch(cursor_.get(), wanted.get(), static_cast<size_t>(std::max(most_rows, 1)), array);
+        const auto status = core->cursor_next_batch(cursor_.get(), wanted.get(), static_cast<size_t>(std::max(max_rows, 1)), array);
         return status == ARPENT_FAILED ? EIO : 0;
     });
 }

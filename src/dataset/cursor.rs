@@ -102,12 +102,13 @@ impl Cursor {
                 |start: u64| (start + RUN as u64).min(fids(self.layer.part_with(start)).end);
             let current = later
                 .checked_sub(1)
-                .map(|rank| runs[rank])
+                .map(|index| runs[index])
                 .filter(|&start| self.next_fid < end_of(start));
             let Some(start) = current.or(runs.get(later).copied()) else {
                 return Ok(None);
             };
-            let (mut candidates, end) = (self.next_fid.max(start)..end_of(start), end_of(start));
+            let mut candidates = self.next_fid.max(start)..end_of(start);
+            let end = end_of(start);
             let loaded = self.load(start)?;
             match candidates.find(|fid| {
                 loaded

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use foldhash::HashMap;
 
 use super::store::{Store, Stored};
-use crate::diag::{Code, Finding, Result};
+use crate::diag::{Code, Finding, Message, Result, message};
 use crate::model::{Batch, Bounds, FieldType, Geometry, GeometryKind, Schema, Table, Value};
 use crate::topology::pairs::BoxIndex;
 
@@ -38,7 +38,8 @@ impl Part {
     }
 
     pub(crate) fn replace(&mut self, rows: Batch, store: &Store) -> Result<()> {
-        (self.len, self.runs) = (rows.len(), runs(&rows));
+        self.len = rows.len();
+        self.runs = runs(&rows);
         store.replace(&mut self.rows, rows)
     }
 
@@ -133,13 +134,13 @@ impl Layer {
         findings: &mut Vec<Finding>,
     ) -> Result<Vec<Self>> {
         let mut groups: Vec<Vec<Part>> = Vec::new();
-        let mut ranks: HashMap<String, usize> = HashMap::default();
+        let mut indexes: HashMap<String, usize> = HashMap::default();
         for part in parts {
-            let rank = *ranks
+            let index = *indexes
                 .entry(part.schema.name.to_ascii_uppercase())
                 .or_insert(groups.len());
-            groups.resize_with(groups.len().max(rank + 1), Vec::new);
-            groups[rank].push(part);
+            groups.resize_with(groups.len().max(index + 1), Vec::new);
+            groups[index].push(part);
         }
         groups
             .into_iter()
@@ -164,36 +165,23 @@ impl Layer {
                 });
         }
         let mut schema = Schema::clone(&variants[0]);
-        variants[1..]
-            .iter()
-            .for_each(|variant| widen(&mut schema, variant));
-        let columns: Vec<Arc<[Option<usize>]>> = match &variants[..] {
-            [_] => vec![(0..schema.fields.len()).map(Some).collect()],
-            _ => variants
-                .iter()
-                .map(|own| {
-                    schema
-                        .fields
-                        .iter()
-                        .map(|field| own.position(&field.name))
-                        .collect()
-                })
-                .collect(),
-        };
+        for variant in &variants[1..] {
+            widen(&mut schema, variant);
+        }
+        let columns = columns_of(&variants, &schema);
         let misfits: Vec<_> = variants
             .iter()
             .zip(&columns)
             .map(|(own, columns)| misfit(own, &schema, columns))
             .collect();
-        findings.extend(misfits.iter().flatten().next().map(|what| {
-            Finding::new(
-                Code::LAYER_TYPE_CONFLICT,
-                format!(
-                    "sheets disagree on {what} in {}, so all take the wider type",
-                    schema.name
-                ),
-            )
-        }));
+        if let Some(what) = misfits.iter().flatten().next() {
+            let message = message!(
+                "sheets disagree on {what} in {layer}, so all take the wider type",
+                what,
+                layer = schema.name
+            );
+            findings.push(Finding::new(Code::LAYER_TYPE_CONFLICT, message));
+        }
 
         let mut layer = Self {
             schema,
@@ -274,15 +262,31 @@ fn widen(united: &mut Schema, other: &Schema) {
     united.crs = united.crs.take().or_else(|| other.crs.clone());
 }
 
+/// For each variant of a schema, its column for each field of the united one.
+fn columns_of(variants: &[Arc<Schema>], united: &Schema) -> Vec<Arc<[Option<usize>]>> {
+    // A lone schema may have two fields whose names differ only in case.
+    if variants.len() == 1 {
+        return vec![(0..united.fields.len()).map(Some).collect()];
+    }
+    let columns = |own: &Arc<Schema>| {
+        united
+            .fields
+            .iter()
+            .map(|field| own.position(&field.name))
+            .collect()
+    };
+    variants.iter().map(columns).collect()
+}
+
 /// What a part would have to convert to fit the layer.
-fn misfit(own: &Schema, united: &Schema, columns: &[Option<usize>]) -> Option<String> {
-    let mut fields = united.fields.iter().zip(columns);
-    let retyped = fields
-        .find(|(field, column)| column.is_some_and(|column| own.fields[column].kind != field.kind));
-    let geometry = own.geometry.is_some() && own.geometry != united.geometry;
-    retyped
-        .map(|(field, _)| format!("the type of {}", field.name))
-        .or(geometry.then(|| "the geometry type".to_owned()))
+fn misfit(own: &Schema, united: &Schema, columns: &[Option<usize>]) -> Option<Message> {
+    for (field, column) in united.fields.iter().zip(columns) {
+        if column.is_some_and(|column| own.fields[column].kind != field.kind) {
+            return Some(message!("the type of {field}", field = field.name));
+        }
+    }
+    (own.geometry.is_some() && own.geometry != united.geometry)
+        .then(|| message!("the geometry type"))
 }
 
 fn converted(rows: &Batch, own: &Schema, united: &Schema) -> Batch {
@@ -291,7 +295,10 @@ fn converted(rows: &Batch, own: &Schema, united: &Schema) -> Batch {
         let kind = united
             .position(&field.name)
             .map_or(field.kind, |position| united.fields[position].kind);
-        for row in (0..rows.len()).filter(|_| kind != field.kind) {
+        if kind == field.kind {
+            continue;
+        }
+        for row in 0..rows.len() {
             match (rows.get(row, column), kind) {
                 (Value::Null, _) => {}
                 (value, FieldType::Real) => converted.set(row, column, value.number()),

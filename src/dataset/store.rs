@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, Once};
 
 use super::Host;
 use super::workers::lock;
-use crate::diag::{Error, ErrorKind, Result};
+use crate::diag::{Error, ErrorKind, Result, message};
 use crate::model::Batch;
 
 /// About a hundred average sheets.
@@ -76,8 +76,9 @@ impl Store {
         self.spill(&batch).map_err(|error| {
             Error::io(
                 &self.folder,
-                format!(
-                    "cannot write a temporary file: {error}; set CPL_TMPDIR to a folder with room"
+                message!(
+                    "cannot write a temporary file: {error}; set CPL_TMPDIR to a folder with room",
+                    error
                 ),
             )
         })
@@ -128,7 +129,7 @@ impl Stored {
         batch.map(Arc::new).map_err(|error| {
             Error::new(
                 ErrorKind::Io,
-                format!("cannot read a temporary file: {error}"),
+                message!("cannot read a temporary file: {error}", error),
             )
         })
     }

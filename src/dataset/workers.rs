@@ -1,5 +1,6 @@
 //! Runs jobs on several threads. None outlives the call, so a process can fork afterwards.
 
+use std::cell::LazyCell;
 use std::num::NonZero;
 use std::sync::mpsc::{TrySendError, sync_channel};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -49,13 +50,16 @@ pub(crate) fn run<J: Send, R: Send>(
             .collect::<Vec<R>>()
     };
     thread::scope(|scope| {
-        let (mut results, mut helpers) = (Vec::new(), Vec::new());
-        let (mut threads, mut is_first) = (None, true);
+        let mut results = Vec::new();
+        let mut helpers = Vec::new();
+        // Counting the cores reads several files, which one small lot need not wait for.
+        let max_threads = LazyCell::new(|| thread_count(host));
+        let mut jobs = 0;
+        // Moved in here, so that a panic drops it and the helpers stop waiting.
         let sender = sender;
         produce(&mut |job| {
-            if !std::mem::take(&mut is_first)
-                && helpers.len() + 1 < *threads.get_or_insert_with(|| thread_count(host))
-            {
+            jobs += 1;
+            if jobs > 1 && helpers.len() + 1 < *max_threads {
                 let helper =
                     thread::Builder::new()
                         .name("arpent".into())

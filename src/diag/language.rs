@@ -20,6 +20,7 @@ static FRENCH: LazyLock<HashMap<String, String>> = LazyLock::new(|| {
         include_str!("../../locales/fr/geopackage.toml"),
         include_str!("../../locales/fr/help.toml"),
         include_str!("../../locales/fr/lot.toml"),
+        include_str!("../../locales/fr/record.toml"),
         include_str!("../../locales/fr/report.toml"),
         include_str!("../../locales/fr/sdts.toml"),
         include_str!("../../locales/fr/write.toml"),

@@ -59,6 +59,12 @@ impl From<&Message> for Argument {
     }
 }
 
+impl From<&Argument> for Argument {
+    fn from(argument: &Argument) -> Self {
+        argument.clone()
+    }
+}
+
 impl From<&&Message> for Argument {
     fn from(message: &&Message) -> Self {
         Self::from(*message)

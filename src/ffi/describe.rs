@@ -133,13 +133,11 @@ fn field(field: &Field) -> ArpentField {
 }
 
 fn layer(dataset: &Dataset, layer: &Layer, fields: &[ArpentField]) -> ArpentLayer {
-    let (
-        schema,
-        Bounds {
-            min: [min_x, min_y],
-            max: [max_x, max_y],
-        },
-    ) = (&layer.schema, layer.extent);
+    let schema = &layer.schema;
+    let Bounds {
+        min: [min_x, min_y],
+        max: [max_x, max_y],
+    } = layer.extent;
     let (epsg, wkt) = match &schema.crs {
         Some(Crs::Epsg(code)) => (*code, None),
         Some(Crs::Wkt(wkt)) => (0, Some(wkt.as_str())),

@@ -100,12 +100,15 @@ impl Host for Gdal {
 
     fn reprojection(&self, from: &Crs, to: &Crs) -> Result<Box<dyn Reprojection>> {
         let failed = |cause: String| {
-            Error::unsuitable(format!("cannot reproject from {from} to {to}: {cause}"))
+            Error::unsuitable(message!(
+                "cannot reproject from {from} to {to}: {cause}",
+                from,
+                to,
+                cause
+            ))
         };
-        let (source, target) = (
-            System::new(&from.to_string()).map_err(failed)?,
-            System::new(&to.to_string()).map_err(failed)?,
-        );
+        let source = System::new(&from.to_string()).map_err(failed)?;
+        let target = System::new(&to.to_string()).map_err(failed)?;
         // SAFETY: both systems are alive, and the transformation keeps its own copies.
         let (handle, message) =
             quietly(|| unsafe { gdal_sys::OCTNewCoordinateTransformation(source.0, target.0) });
@@ -134,7 +137,8 @@ impl System {
     }
 
     fn wkt(&self) -> Option<String> {
-        let (mut wkt, options) = (null_mut(), [c"FORMAT=WKT2".as_ptr(), null()]);
+        let mut wkt = null_mut();
+        let options = [c"FORMAT=WKT2".as_ptr(), null()];
         // SAFETY: the handle is alive and the options end in a null. The text is ours, and is freed once copied.
         unsafe {
             gdal_sys::OSRExportToWktEx(self.0, &mut wkt, options.as_ptr());

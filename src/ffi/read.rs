@@ -209,7 +209,8 @@ unsafe fn give(
         .iter_mut()
         .zip(row.values())
         .for_each(|(slot, value)| slot.set(value));
-    let (wkb, mut style) = (row.wkb().into(), row.style().into());
+    let wkb = row.wkb().into();
+    let mut style = row.style().into();
     if let Some(encoding) = encoding {
         let texts = row.values().map(Value::text).chain([row.style()]);
         *recoded = texts
@@ -240,7 +241,7 @@ unsafe fn give(
 pub(crate) unsafe extern "C" fn cursor_next_batch(
     cursor: *mut ArpentCursor,
     wanted: *const bool,
-    most_rows: usize,
+    max_rows: usize,
     array: *mut c_void,
 ) -> ArpentStatus {
     guarded(ARPENT_FAILED, || {
@@ -258,7 +259,7 @@ pub(crate) unsafe extern "C" fn cursor_next_batch(
             .filter(|(_, is_wanted)| **is_wanted)
             .map(|(source, _)| source)
             .collect();
-        let Some(batch) = arrow::next_batch(cursor, &sources, most_rows)? else {
+        let Some(batch) = arrow::next_batch(cursor, &sources, max_rows)? else {
             return Ok(ARPENT_END);
         };
         let batch = as_struct(batch)?;

@@ -108,10 +108,10 @@ pub(crate) unsafe fn path(text: *const c_char) -> PathBuf {
 /// # Safety
 /// `list` is null, or an array ended by a null that outlives the iterator.
 pub(crate) unsafe fn list(list: *const *const c_char) -> impl Iterator<Item = *const c_char> {
-    (0..).map_while(move |rank| {
+    (0..).map_while(move |index| {
         // SAFETY: as the caller promises; reading stops at the null.
         (!list.is_null())
-            .then(|| unsafe { *list.add(rank) })
+            .then(|| unsafe { *list.add(index) })
             .filter(|item| !item.is_null())
     })
 }

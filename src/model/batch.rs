@@ -90,7 +90,8 @@ impl Batch {
 
     #[inline(always)]
     pub(crate) fn set<'v>(&mut self, row: usize, column: usize, value: impl Into<Value<'v>>) {
-        let (cells, value) = (slot(&mut self.columns, column + 1, column), value.into());
+        let cells = slot(&mut self.columns, column + 1, column);
+        let value = value.into();
         store(cells, &mut self.text, self.len, row, value);
     }
 
@@ -261,17 +262,17 @@ impl Batch {
     }
 }
 
-/// The item at `rank`, growing the list at once to the `count` known so far.
+/// The item at `index`, growing the list at once to the `count` known so far.
 #[inline(always)]
-fn slot<T: Default>(items: &mut Vec<T>, count: usize, rank: usize) -> &mut T {
+fn slot<T: Default>(items: &mut Vec<T>, count: usize, index: usize) -> &mut T {
     #[inline(never)]
     fn grow<T: Default>(items: &mut Vec<T>, count: usize) {
         items.resize_with(count, T::default);
     }
-    if rank >= items.len() {
+    if index >= items.len() {
         grow(items, count);
     }
-    &mut items[rank]
+    &mut items[index]
 }
 
 #[inline(always)]

@@ -145,7 +145,7 @@ impl Date {
         let date = jiff::tz::Offset::UTC
             .to_datetime(jiff::Timestamp::from_second(seconds).ok()?)
             .date();
-        Some(Self(date)).filter(|_| date.year() > 0)
+        (date.year() > 0).then_some(Self(date))
     }
 
     /// Today, in UTC.

@@ -57,8 +57,8 @@ pub(crate) fn meeting<B>(
     }
     let mut order: Vec<usize> = (0..boxes.len()).collect();
     order.sort_unstable_by(|&a, &b| boxes[a].min[0].total_cmp(&boxes[b].min[0]));
-    for (rank, &a) in order.iter().enumerate() {
-        for &b in order[rank + 1..]
+    for (index, &a) in order.iter().enumerate() {
+        for &b in order[index + 1..]
             .iter()
             .take_while(|&&b| boxes[b].min[0] <= boxes[a].max[0])
         {

@@ -21,7 +21,8 @@ pub(crate) fn coord(vertex: Vertex) -> geo::Coord {
 pub(crate) fn orientation(a: Vertex, b: Vertex, c: Vertex) -> Orientation {
     /// Above the most that rounding can add, as a share of the terms (Shewchuk, 1997).
     const ROUNDING: f64 = 4.0 * f64::EPSILON;
-    let (left, right) = ((a.x - c.x) * (b.y - c.y), (a.y - c.y) * (b.x - c.x));
+    let left = (a.x - c.x) * (b.y - c.y);
+    let right = (a.y - c.y) * (b.x - c.x);
     if (left - right).abs() <= ROUNDING * (left.abs() + right.abs()) {
         return exact_turn(coord(a), coord(b), coord(c));
     }
@@ -118,7 +119,8 @@ pub(crate) fn signed_area(ring: &[Vertex]) -> f64 {
 
 /// The point of the segment that is nearest to `point`.
 pub(crate) fn nearest_on(point: Vertex, [a, b]: Segment) -> Vertex {
-    let (dx, dy) = (b.x - a.x, b.y - a.y);
+    let dx = b.x - a.x;
+    let dy = b.y - a.y;
     let along = ((point.x - a.x) * dx + (point.y - a.y) * dy) / (dx * dx + dy * dy);
     if along > 0.0 {
         a.towards(b, along.min(1.0))

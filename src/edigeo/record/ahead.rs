@@ -14,7 +14,9 @@ impl<'a> Ahead<'a> {
     /// Takes the next record if it is sound and has this name.
     #[inline(always)]
     pub(crate) fn record(&mut self, name: &Tag) -> Option<Record<'a>> {
-        self.lines.starts_with(name).then_some(())?;
+        if !self.lines.starts_with(name) {
+            return None;
+        }
         let (offset, header, value) = self.lines.next_if_sound()?;
         Some(Record {
             value,
@@ -52,7 +54,9 @@ impl<'a> Ahead<'a> {
     /// Takes the next record if it is a position without a height.
     #[inline(always)]
     pub(crate) fn flat_position(&mut self) -> Option<Vertex> {
-        self.lines.starts_with(b"CORCC").then_some(())?;
+        if !self.lines.starts_with(b"CORCC") {
+            return None;
+        }
         let plain = self.lines.take_read(|text: &[u8; 2 * PLAIN_BYTES]| {
             let (x, first) = plain_decimal(text.first_chunk()?)?;
             let (y, second) = plain_decimal(text[first..].first_chunk()?)?;
@@ -63,12 +67,8 @@ impl<'a> Ahead<'a> {
 
     #[cold]
     fn other_flat_position(&mut self) -> Option<Vertex> {
-        Some(
-            self.record(b"COR")?
-                .coordinates()
-                .filter(|(_, has_z)| !has_z)?
-                .0,
-        )
+        let (vertex, has_z) = self.record(b"COR")?.coordinates()?;
+        (!has_z).then_some(vertex)
     }
 
     /// Takes the next record if it has just this header, and three capitals.

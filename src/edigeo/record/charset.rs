@@ -38,6 +38,6 @@ impl Charset {
 fn french_646(character: char) -> char {
     let national = "#@[\\]`{|}~"
         .find(character)
-        .and_then(|rank| "£à°ç§µéùè¨".chars().nth(rank));
+        .and_then(|index| "£à°ç§µéùè¨".chars().nth(index));
     national.unwrap_or(character)
 }

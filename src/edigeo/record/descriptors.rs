@@ -2,7 +2,7 @@
 
 use super::lines::{Lines, declared_length};
 use super::{Ahead, Charset, HEADER_BYTES, Place, Record, Source, Tag, shown};
-use crate::diag::{Code, Findings, Severity};
+use crate::diag::{Code, Findings, Message, Severity, message};
 
 /// An RTY record and those that follow it.
 #[derive(Clone, Copy)]
@@ -78,9 +78,10 @@ impl<'a> Descriptors<'a> {
                 [kind, id, ..]
                     if kind.name() == b"RTY" && id.name() == b"RID" && kind.tag().is_some() =>
                 {
-                    let (kind, place) = (kind.tag()?, self.source.at(kind.offset));
-                    let (id, records) =
-                        (self.records[1].value.trim_ascii_end(), &self.records[2..]);
+                    let place = self.source.at(kind.offset);
+                    let kind = kind.tag()?;
+                    let id = self.records[1].value.trim_ascii_end();
+                    let records = &self.records[2..];
                     return Some(Descriptor {
                         kind,
                         id,
@@ -90,14 +91,10 @@ impl<'a> Descriptors<'a> {
                     });
                 }
                 [first, ..] if self.is_whole => {
-                    let message =
-                        "these records do not start with a valid RTY and RID, so they are ignored";
-                    findings.push(
-                        self.source
-                            .at(first.offset)
-                            .finding(Code::DESCRIPTOR_IGNORED, message)
-                            .as_damage(),
+                    let message = message!(
+                        "these records do not start with a valid RTY and RID, so they are ignored"
                     );
+                    self.damage(first.offset, Code::DESCRIPTOR_IGNORED, message, findings);
                 }
                 _ => {}
             }
@@ -116,7 +113,8 @@ impl<'a> Descriptors<'a> {
             .upcoming
             .as_ref()
             .filter(|first| first.name() == b"RTY")?;
-        let (kind, place) = (first.value.try_into().ok()?, self.source.at(first.offset));
+        let kind = first.value.try_into().ok()?;
+        let place = self.source.at(first.offset);
         let mut ahead = Ahead {
             source: self.source,
             lines: self.lines,
@@ -150,10 +148,12 @@ impl<'a> Descriptors<'a> {
         {
             charset = self.file_charset;
             match &record.header[..4] {
-                [b'R', b'T', b'Y', _] => return self.upcoming = Some(record),
                 // A second RID means that an RTY was lost: it must not pass for part of this descriptor.
-                [b'R', b'I', b'D', _] if self.records.len() > 1 => {
-                    return self.upcoming = Some(record);
+                [b'R', b'T', b'Y', _] | [b'R', b'I', b'D', _]
+                    if record.name() == b"RTY" || self.records.len() > 1 =>
+                {
+                    self.upcoming = Some(record);
+                    return;
                 }
                 b"TEXT" => charset = self.charset(&record, findings),
                 b"NEXT" if !self.records.is_empty() => self.continue_last(record.value, findings),
@@ -192,7 +192,8 @@ impl<'a> Descriptors<'a> {
             }
             records.push(record);
         }
-        (self.lines, self.records) = (lines, records);
+        self.lines = lines;
+        self.records = records;
         other
     }
 
@@ -232,8 +233,9 @@ impl<'a> Descriptors<'a> {
     fn charset(&mut self, record: &Record<'a>, findings: &mut Findings) -> Charset {
         Charset::from_name(record.value).unwrap_or_else(|| {
             let name = shown(record.value);
-            let message = format!(
-                "the character set {name} is read as Latin-1; set ENCODING if that is wrong"
+            let message = message!(
+                "the character set {name} is read as Latin-1; set ENCODING if that is wrong",
+                name
             );
             self.note_once(
                 record.offset,
@@ -253,76 +255,73 @@ impl<'a> Descriptors<'a> {
         line: &'a [u8],
         findings: &mut Findings,
     ) -> Option<(&'a [u8; HEADER_BYTES], &'a [u8])> {
-        let is_filler = |byte: &u8| matches!(byte, b' ' | b'\t' | 0x1a);
         if line.iter().all(is_filler) {
             return None;
         }
         let is_last = offset as usize + line.len() == self.source.bytes().len();
-        let split = line
-            .split_first_chunk::<HEADER_BYTES>()
-            .filter(|(header, _)| header[7] == b':' && !line.contains(&0));
-        let Some((header, value)) = split else {
-            self.is_whole = false;
-            if !is_last || line.contains(&0) {
-                let what = if line.contains(&0) {
-                    "a block of zeros".to_owned()
-                } else {
-                    format!("\"{}\"", shown(line))
-                };
-                let message =
-                    format!("{what} stands where a record should be; get a sound copy of the file");
-                findings.push(
+        let has_zeros = line.contains(&0);
+        if let Some((header, value)) = line.split_first_chunk::<HEADER_BYTES>()
+            && header[7] == b':'
+            && !has_zeros
+        {
+            let value = match self.fitted(header, value) {
+                Fit::Exact(value) => value,
+                Fit::Short(_) if is_last => return None,
+                Fit::Short(length) if header[4] == b'T' || header.starts_with(b"NEXT") => {
+                    let message = message!(
+                        "text is shorter than declared, so the spaces that an editor trimmed are put back"
+                    );
+                    self.note_once(
+                        offset,
+                        Code::WRONG_LENGTH,
+                        Severity::Info,
+                        message,
+                        findings,
+                    );
                     self.source
-                        .at(offset)
-                        .finding(Code::NOT_A_RECORD, message)
-                        .as_damage(),
-                );
-            }
-            return None;
-        };
+                        .keep(&[value, &vec![b' '; length - value.len()]].concat())
+                }
+                _ => {
+                    let message = message!(
+                        "\"{line}\" does not have its declared length; it is read as it stands",
+                        line = shown(line)
+                    );
+                    findings.push(self.source.at(offset).finding(Code::WRONG_LENGTH, message));
+                    without_filler(value)
+                }
+            };
+            return Some((header, value));
+        }
+        self.is_whole = false;
+        if has_zeros {
+            let message = message!(
+                "a block of zeros stands where a record should be; get a sound copy of the file"
+            );
+            self.damage(offset, Code::NOT_A_RECORD, message, findings);
+        } else if !is_last {
+            let message = message!(
+                "\"{line}\" stands where a record should be; get a sound copy of the file",
+                line = shown(line)
+            );
+            self.damage(offset, Code::NOT_A_RECORD, message, findings);
+        }
+        None
+    }
 
-        let declared = declared_length(header);
-        let trimmed = value.len()
-            - value
-                .iter()
-                .rev()
-                .take_while(|byte| is_filler(byte))
-                .count();
-        // After a re-save as UTF-8, the declared length counts characters.
-        let extra_bytes = match declared != Some(value.len()) && self.source.is_utf8() {
-            true => value.iter().filter(|&&byte| byte & 0xc0 == 0x80).count(),
-            false => 0,
+    fn fitted(&self, header: &[u8; HEADER_BYTES], value: &'a [u8]) -> Fit<'a> {
+        let Some(mut length) = declared_length(header) else {
+            return Fit::Wrong;
         };
-        match declared.map(|length| length + extra_bytes) {
-            Some(length) if (trimmed..=value.len()).contains(&length) => {
-                Some((header, &value[..length]))
-            }
-            Some(length) if length > value.len() && is_last => None,
-            Some(length)
-                if length > value.len() && (header[4] == b'T' || header.starts_with(b"NEXT")) =>
-            {
-                let message = "text is shorter than declared, so the spaces that an editor trimmed are put back";
-                self.note_once(
-                    offset,
-                    Code::WRONG_LENGTH,
-                    Severity::Info,
-                    message.to_owned(),
-                    findings,
-                );
-                Some((
-                    header,
-                    self.source
-                        .keep(&[value, &vec![b' '; length - value.len()]].concat()),
-                ))
-            }
-            _ => {
-                let message = format!(
-                    "\"{}\" does not have its declared length; it is read as it stands",
-                    shown(line)
-                );
-                findings.push(self.source.at(offset).finding(Code::WRONG_LENGTH, message));
-                Some((header, &value[..trimmed]))
-            }
+        // After a re-save as UTF-8, the declared length counts characters.
+        if length != value.len() && self.source.is_utf8() {
+            length += value.iter().filter(|&&byte| byte & 0xc0 == 0x80).count();
+        }
+        if length > value.len() {
+            Fit::Short(length)
+        } else if length >= without_filler(value).len() {
+            Fit::Exact(&value[..length])
+        } else {
+            Fit::Wrong
         }
     }
 
@@ -331,7 +330,7 @@ impl<'a> Descriptors<'a> {
         offset: u32,
         code: Code,
         severity: Severity,
-        message: String,
+        message: Message,
         findings: &mut Findings,
     ) {
         if !self.noted.contains(&code) {
@@ -345,70 +344,90 @@ impl<'a> Descriptors<'a> {
         }
     }
 
+    fn damage(&self, offset: u32, code: Code, message: Message, findings: &mut Findings) {
+        findings.push(self.source.at(offset).finding(code, message).as_damage());
+    }
+
     fn end(&mut self, findings: &mut Findings) {
         self.has_ended = true;
         if !self.has_begun {
-            let message =
-                "the file does not start with BOM, so its beginning is lost; get a sound copy";
-            findings.push(
-                self.source
-                    .at(0)
-                    .finding(Code::UNREADABLE_FILE, message)
-                    .as_damage(),
+            let message = message!(
+                "the file does not start with BOM, so its beginning is lost; get a sound copy"
             );
+            self.damage(0, Code::UNREADABLE_FILE, message, findings);
         }
         if let Some((offset, _)) = self
             .lines
             .find(|(_, line)| line.iter().any(u8::is_ascii_alphanumeric))
         {
-            let message = "records follow EOM, where the file should end, and are ignored";
-            findings.push(
-                self.source
-                    .at(offset as u32)
-                    .finding(Code::MISPLACED_DESCRIPTOR, message)
-                    .as_damage(),
-            );
+            let message =
+                message!("records follow EOM, where the file should end, and are ignored");
+            self.damage(offset as u32, Code::MISPLACED_DESCRIPTOR, message, findings);
         }
     }
 
     #[cold]
     fn report_cut(&mut self, findings: &mut Findings) {
-        (self.has_ended, self.is_whole) = (true, false);
+        self.has_ended = true;
+        self.is_whole = false;
         let bytes = self.source.bytes();
-        let (code, message) = match bytes
+        let last_line = bytes
             .iter()
             .rev()
             .take_while(|byte| !b"\r\n".contains(byte))
-            .count()
-        {
-            _ if bytes.is_empty() => (Code::UNREADABLE_FILE, "the file is empty; get a sound copy"),
+            .count();
+        let (code, cause) = match last_line {
+            _ if bytes.is_empty() => (Code::UNREADABLE_FILE, message!("the file is empty")),
             1 | 2 => (
                 Code::CUT_IN_NAME,
-                "the file is cut short in the name of a record; get a sound copy",
+                message!("the file is cut short in the name of a record"),
             ),
             3 => (
                 Code::CUT_BEFORE_NATURE,
-                "the file is cut short before the nature of a record; get a sound copy",
+                message!("the file is cut short before the nature of a record"),
             ),
             4 => (
                 Code::CUT_BEFORE_FORMAT,
-                "the file is cut short before the format of a record; get a sound copy",
+                message!("the file is cut short before the format of a record"),
             ),
             5..=7 => (
                 Code::CUT_AT_LENGTH,
-                "the file is cut short at the length of a record; get a sound copy",
+                message!("the file is cut short at the length of a record"),
             ),
             _ => (
                 Code::TRUNCATED_FILE,
-                "the file is cut short: it ends here without an EOM record; get a sound copy",
+                message!("the file is cut short: it ends here without an EOM record"),
             ),
         };
-        let last = self.source.bytes().trim_ascii_end().len().saturating_sub(1);
-        findings.push(
-            self.source
-                .at(last as u32)
-                .finding(code, message)
-                .as_damage(),
+        let last = bytes.trim_ascii_end().len().saturating_sub(1);
+        self.damage(
+            last as u32,
+            code,
+            message!("{cause}; get a sound copy", cause),
+            findings,
         );
     }
+}
+
+/// How a value compares with the length that its header declares.
+enum Fit<'a> {
+    /// Once any padding is taken off.
+    Exact(&'a [u8]),
+    /// It should have this length.
+    Short(usize),
+    Wrong,
+}
+
+/// What editors add at the end of a line or of a file.
+fn is_filler(byte: &u8) -> bool {
+    matches!(byte, b' ' | b'\t' | 0x1a)
+}
+
+fn without_filler(value: &[u8]) -> &[u8] {
+    let filler = value
+        .iter()
+        .rev()
+        .take_while(|byte| is_filler(byte))
+        .count();
+    &value[..value.len() - filler]
 }

@@ -110,7 +110,8 @@ impl<'a> Iterator for Lines<'a> {
 
 #[inline(always)]
 pub(crate) fn declared_length(header: &[u8; HEADER_BYTES]) -> Option<usize> {
-    let (tens, units) = (header[5].wrapping_sub(b'0'), header[6].wrapping_sub(b'0'));
+    let tens = header[5].wrapping_sub(b'0');
+    let units = header[6].wrapping_sub(b'0');
     (tens < 10 && units < 10 && header[7] == b':')
         .then(|| usize::from(tens) * 10 + usize::from(units))
 }

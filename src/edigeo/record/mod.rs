@@ -89,14 +89,15 @@ impl Record<'_> {
     /// Reads `x;y;` or `x;y;z;`, and says which it was.
     pub(crate) fn coordinates(&self) -> Option<(Vertex, bool)> {
         let mut rest = self.value;
-        let (x, y) = (take_number(&mut rest)?, take_number(&mut rest)?);
+        let x = take_number(&mut rest)?;
+        let y = take_number(&mut rest)?;
         let has_z = !matches!(rest, [] | [b';']);
-        let z = if has_z {
-            take_number(&mut rest).filter(|_| rest.is_empty())?
-        } else {
-            0.0
-        };
-        Some((Vertex { x, y, z }, has_z)).filter(|(vertex, _)| vertex.is_usable())
+        let z = if has_z { take_number(&mut rest)? } else { 0.0 };
+        let vertex = Vertex { x, y, z };
+        if (has_z && !rest.is_empty()) || !vertex.is_usable() {
+            return None;
+        }
+        Some((vertex, has_z))
     }
 }
 

@@ -74,10 +74,8 @@ mod tests {
     fn every_bit_agrees_with_the_standard_library() {
         let mut random = fastrand::Rng::with_seed(7);
         for _ in 0..100_000 {
-            let (sign, exponent) = (
-                ["+", "-", ""][random.usize(..3)],
-                ["", "", "", "E-3"][random.usize(..4)],
-            );
+            let sign = ["+", "-", ""][random.usize(..3)];
+            let exponent = ["", "", "", "E-3"][random.usize(..4)];
             let [whole, fraction] = [0; 2].map(|_| {
                 (0..random.usize(..12))
                     .map(|_| random.digit(10))

@@ -27,7 +27,8 @@ impl PointerSplitter {
     pub(crate) fn split<'a>(&mut self, value: &'a [u8]) -> Option<Pointer<'a>> {
         self.split_as_before(value).or_else(|| {
             let mut semicolons = memchr::memchr_iter(b';', value);
-            (self.first, self.second) = (semicolons.next()?, semicolons.next()?);
+            self.first = semicolons.next()?;
+            self.second = semicolons.next()?;
             self.split_as_before(value)
         })
     }

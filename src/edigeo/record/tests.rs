@@ -12,8 +12,9 @@ fn read(body: &[u8]) -> (Vec<String>, Vec<&'static str>) {
     ]
     .concat();
     let source = Source::new("A.VEC".into(), file, None);
-    let (mut descriptors, mut findings, mut values) =
-        (Descriptors::new(&source), Findings::new(9), Vec::new());
+    let mut descriptors = Descriptors::new(&source);
+    let mut findings = Findings::new(9);
+    let mut values = Vec::new();
     while let Some(descriptor) = descriptors.next(&mut findings) {
         values.extend(
             descriptor

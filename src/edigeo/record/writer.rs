@@ -58,7 +58,8 @@ impl<'w> Writer<'w> {
 
     /// `head` is the name, the nature and the format. The value holds no control character.
     pub(crate) fn put(&mut self, head: &str, value: impl AsRef<[u8]>) -> &mut Self {
-        let (mut head, mut rest) = (head, value.as_ref());
+        let mut head = head;
+        let mut rest = value.as_ref();
         loop {
             let piece;
             (piece, rest) = rest.split_at(rest.len().min(LONGEST_VALUE));

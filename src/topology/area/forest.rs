@@ -33,7 +33,7 @@ impl Node {
         let [west, south, east, north] = children;
         Self {
             children,
-            sides: [least(west), least(south), most(east), most(north)],
+            sides: [minimum(west), minimum(south), maximum(east), maximum(north)],
             first,
             height,
         }
@@ -42,10 +42,8 @@ impl Node {
     /// A bit for each child that meets the box.
     #[inline(always)]
     fn meeting(&self, sides: Sides<f32>) -> u64 {
-        let ([west, south, east, north], other) = (
-            self.children.map(f32x8::from_array),
-            sides.map(f32x8::splat),
-        );
+        let [west, south, east, north] = self.children.map(f32x8::from_array);
+        let other = sides.map(f32x8::splat);
         let across = west.simd_le(other[2]) & other[0].simd_le(east);
         (across & south.simd_le(other[3]) & other[1].simd_le(north))
             .to_bitmask()
@@ -55,7 +53,8 @@ impl Node {
     /// A byte for each child, with a bit for each child of `other` that it meets.
     #[inline(always)]
     fn meeting_pairs(&self, other: &Self) -> u64 {
-        let ([west, south, east, north], mut pairs) = (&self.children, 0);
+        let [west, south, east, north] = &self.children;
+        let mut pairs = 0;
         for child in 0..FAN {
             pairs |= other.meeting([west[child], south[child], east[child], north[child]])
                 << (FAN * child);
@@ -65,7 +64,7 @@ impl Node {
 }
 
 #[inline(always)]
-fn least(values: [f32; FAN]) -> f32 {
+fn minimum(values: [f32; FAN]) -> f32 {
     values
         .into_iter()
         .reduce(|a, b| if a < b { a } else { b })
@@ -73,7 +72,7 @@ fn least(values: [f32; FAN]) -> f32 {
 }
 
 #[inline(always)]
-fn most(values: [f32; FAN]) -> f32 {
+fn maximum(values: [f32; FAN]) -> f32 {
     values
         .into_iter()
         .reduce(|a, b| if a > b { a } else { b })
@@ -118,16 +117,17 @@ impl Forest {
     }
 
     fn add(&mut self, ring: &[Vertex]) {
-        let (mut level, segments) = (self.nodes.len(), ring.len() - 1);
+        let mut level = self.nodes.len();
+        let segments = ring.len() - 1;
         for first in (0..segments).step_by(FAN) {
             let points: [_; FAN + 1] =
-                std::array::from_fn(|rank| &ring[segments.min(first + rank)]);
+                std::array::from_fn(|index| &ring[segments.min(first + index)]);
             let is_missing = f32x8::from_array([0., 1., 2., 3., 4., 5., 6., 7.])
                 .simd_ge((segments - first) as f32);
             let [(west, east), (south, north)] = [0, 1].map(|axis| {
                 let values = points.map(|point| self.rounded(point.xy()[axis], axis));
                 let [from, to] = [0, 1]
-                    .map(|end| f32x8::from_array(std::array::from_fn(|rank| values[rank + end])));
+                    .map(|end| f32x8::from_array(std::array::from_fn(|index| values[index + end])));
                 (from.fast_min(to), from.fast_max(to))
             });
             let sides = [west, south, east, north];
@@ -140,8 +140,8 @@ impl Forest {
             let end = self.nodes.len();
             for first in (level..end).step_by(FAN) {
                 let mut children = NOTHING.map(|side| [side; FAN]);
-                for (rank, child) in self.nodes[first..end].iter().take(FAN).enumerate() {
-                    (0..4).for_each(|side| children[side][rank] = child.sides[side]);
+                for (index, child) in self.nodes[first..end].iter().take(FAN).enumerate() {
+                    (0..4).for_each(|side| children[side][index] = child.sides[side]);
                 }
                 self.nodes
                     .push(Node::new(children, first, self.nodes[first].height + 1));
@@ -160,7 +160,7 @@ impl Forest {
         }
     }
 
-    /// Shows the segments of two rings that may meet, by rank. Within one ring, the lower rank comes first.
+    /// Shows the segments of two rings that may meet, by index. Within one ring, the lower index comes first.
     #[inline(always)]
     pub(crate) fn near_pairs(
         &mut self,
@@ -181,7 +181,8 @@ impl Forest {
         waiting.clear();
         waiting.push(rings.map(|ring| self.roots[ring]));
         while let Some([one, other]) = waiting.pop() {
-            let (a, b) = (&nodes[one], &nodes[other]);
+            let a = &nodes[one];
+            let b = &nodes[other];
             *steps_left = steps_left.checked_sub(1)?;
             if a.height > b.height {
                 waiting.extend(set_bits(a.meeting(b.sides)).map(|child| [a.first + child, other]));
@@ -212,18 +213,19 @@ impl Forest {
         Some(())
     }
 
-    /// Shows the segments that may meet the line due east of a point, by rank.
+    /// Shows the segments that may meet the line due east of a point, by index.
     pub(crate) fn east_of(
         &mut self,
         point: Vertex,
         ring: usize,
         visit: impl FnMut(usize),
     ) -> Option<()> {
-        let (x, y) = (self.rounded(point.x, 0), self.rounded(point.y, 1));
+        let x = self.rounded(point.x, 0);
+        let y = self.rounded(point.y, 1);
         self.search([x, y, f32::MAX, y], ring, visit)
     }
 
-    /// Shows the segments that may be the ring's westernmost, by rank.
+    /// Shows the segments that may be the ring's westernmost, by index.
     pub(crate) fn westernmost(&mut self, ring: usize, visit: impl FnMut(usize)) -> Option<()> {
         let [west, south, _, north] = self.nodes[self.roots[ring]].sides;
         self.search([west, south, west, north], ring, visit)

@@ -15,7 +15,7 @@ mod sweep_line;
 #[cfg(test)]
 mod tests;
 
-use crate::diag::{Code, Finding, Severity};
+use crate::diag::{Argument, Code, Finding, Severity, message};
 use crate::model::{Polygon, Vertex};
 
 /// A stretch of boundary.
@@ -82,60 +82,77 @@ impl Area {
         }
     }
 
-    /// What to tell the user about the area of `subject`.
-    pub(crate) fn findings(&self, subject: &str) -> Vec<Finding> {
+    /// What to tell the user about the area of `subject`, which is a name or a message.
+    pub(crate) fn findings(&self, subject: impl Into<Argument>) -> Vec<Finding> {
+        let subject = subject.into();
         let is_lost = self.polygons.is_empty();
-        let describe = |defect: &Defect| {
-            let (code, text) = match defect.kind {
-                DefectKind::Spike if is_lost => (
-                    Code::FACE_WITHOUT_AREA,
-                    "encloses no area, so it has no geometry; redraw it",
-                ),
-                DefectKind::Spike => (
-                    Code::SPIKE,
-                    "has a spike or a ring without area, which is left out; remove it",
-                ),
-                DefectKind::Crossing => (
-                    Code::SELF_INTERSECTION,
-                    "has a boundary that crosses itself, and is split there; uncross it",
-                ),
-                DefectKind::Gap => (
-                    Code::OPEN_FACE,
-                    "has a small gap in its boundary, which is bridged; join the arcs",
-                ),
-                DefectKind::Open if is_lost => (
-                    Code::OPEN_FACE,
-                    "has a boundary that does not close, so it has no geometry; add the missing arc",
-                ),
-                DefectKind::Open => (
-                    Code::OPEN_FACE,
-                    "has arcs that do not close, so only its closed rings are kept; add the missing arc",
-                ),
-                DefectKind::TooComplex => (
-                    Code::FACE_TOO_COMPLEX,
-                    "has a boundary that crosses itself too often, so it has no geometry; redraw it",
-                ),
-            };
-            let severity = if defect.kind == DefectKind::Gap {
-                Severity::Warning
-            } else {
-                code.severity
-            };
-            Finding::new(code, format!("{subject} {text}"))
-                .with_severity(severity)
-                .near(defect.at.xy())
-        };
-        let mut findings: Vec<Finding> = self.defects.iter().map(describe).collect();
+        let located = |defect: &Defect| defect.kind.finding(&subject, is_lost).near(defect.at.xy());
+        let mut findings: Vec<Finding> = self.defects.iter().map(located).collect();
         if is_lost
             && findings
                 .iter()
                 .all(|finding| finding.severity < Severity::Error)
         {
-            findings.push(Finding::new(
-                Code::FACE_WITHOUT_AREA,
-                format!("{subject} encloses no area, so it has no geometry; redraw it"),
-            ));
+            findings.push(DefectKind::Spike.finding(&subject, is_lost));
         }
         findings
+    }
+}
+
+impl DefectKind {
+    fn finding(self, subject: &Argument, is_lost: bool) -> Finding {
+        let subject = subject.clone();
+        match self {
+            Self::Spike if is_lost => Finding::new(
+                Code::FACE_WITHOUT_AREA,
+                message!(
+                    "{subject} encloses no area, so it has no geometry; redraw it",
+                    subject
+                ),
+            ),
+            Self::Spike => Finding::new(
+                Code::SPIKE,
+                message!(
+                    "{subject} has a spike or a ring without area, which is left out; remove it",
+                    subject
+                ),
+            ),
+            Self::Crossing => Finding::new(
+                Code::SELF_INTERSECTION,
+                message!(
+                    "{subject} has a boundary that crosses itself, and is split there; uncross it",
+                    subject
+                ),
+            ),
+            Self::Gap => Finding::new(
+                Code::OPEN_FACE,
+                message!(
+                    "{subject} has a small gap in its boundary, which is bridged; join the arcs",
+                    subject
+                ),
+            )
+            .with_severity(Severity::Warning),
+            Self::Open if is_lost => Finding::new(
+                Code::OPEN_FACE,
+                message!(
+                    "{subject} has a boundary that does not close, so it has no geometry; add the missing arc",
+                    subject
+                ),
+            ),
+            Self::Open => Finding::new(
+                Code::OPEN_FACE,
+                message!(
+                    "{subject} has arcs that do not close, so only its closed rings are kept; add the missing arc",
+                    subject
+                ),
+            ),
+            Self::TooComplex => Finding::new(
+                Code::FACE_TOO_COMPLEX,
+                message!(
+                    "{subject} has a boundary that crosses itself too often, so it has no geometry; redraw it",
+                    subject
+                ),
+            ),
+        }
     }
 }

@@ -19,7 +19,7 @@ pub(super) struct Place {
 impl Place {
     /// For a hole, the ring that it is a hole of.
     pub(crate) fn shell(self) -> Option<usize> {
-        self.parent.filter(|_| self.is_hole)
+        if self.is_hole { self.parent } else { None }
     }
 }
 
@@ -30,14 +30,16 @@ pub(super) struct Nesting {
     places: Vec<Place>,
 }
 
-fn segment(ring: &[Vertex], rank: usize) -> Segment {
-    [ring[rank], ring[rank + 1]]
+fn segment(ring: &[Vertex], index: usize) -> Segment {
+    [ring[index], ring[index + 1]]
 }
 
 impl Nesting {
     /// Takes closed rings that repeat no vertex in a row. `None` if any touch, or are too tangled to tell.
     pub(crate) fn of(&mut self, rings: &[Vec<Vertex>]) -> Option<&[Place]> {
-        rings.iter().all(|ring| ring.len() > 3).then_some(())?;
+        if rings.iter().any(|ring| ring.len() <= 3) {
+            return None;
+        }
         self.forest.plant(rings);
         self.places.clear();
         for (number, ring) in rings.iter().enumerate() {
@@ -65,12 +67,10 @@ impl Nesting {
             ([a, b] == [0, last] || !meet(segment(ring, a), segment(ring, b))).then_some(())
         })?;
         let mut corner = 0;
-        self.forest.westernmost(number, |rank| {
-            corner = if ring[rank].sweep_order(ring[corner]).is_lt() {
-                rank
-            } else {
-                corner
-            };
+        self.forest.westernmost(number, |index| {
+            if ring[index].sweep_order(ring[corner]).is_lt() {
+                corner = index;
+            }
         })?;
         let turn = orientation(
             ring[corner.checked_sub(1).unwrap_or(last)],
@@ -102,10 +102,11 @@ impl Nesting {
         } else {
             [other, one]
         };
-        let (point, mut is_inside) = (rings[inner][0], false);
+        let point = rings[inner][0];
+        let mut is_inside = false;
         if boxes[outer].contains(boxes[inner]) {
-            forest.east_of(point, outer, |rank| {
-                is_inside ^= ray_crosses(point, segment(&rings[outer], rank))
+            forest.east_of(point, outer, |index| {
+                is_inside ^= ray_crosses(point, segment(&rings[outer], index))
             })?;
         }
         if is_inside {

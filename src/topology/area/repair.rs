@@ -9,7 +9,7 @@ use crate::topology::predicates::{Segment, segments};
 use crate::topology::{noding, pairs};
 
 /// Rounding a crossing can cause another. It settles in two or three rounds if it ever does.
-const MOST_ROUNDS: usize = 12;
+const MAX_ROUNDS: usize = 12;
 /// The face of an edge that a repair made or kept, for which doubling is no new defect.
 const NO_FACE: u32 = u32::MAX;
 
@@ -43,12 +43,15 @@ pub(super) fn area(borders: &[Border<'_>], gap_tolerance: f64) -> Area {
                 .filter(|[a, b]| !a.coincides(*b))
                 .map(|ends| Edge::new(ends, border.face)),
         );
-        if let Some(&only) = border
-            .vertices
-            .first()
-            .filter(|_| edges.len() == before && borders.len() == 1)
+        if edges.len() == before
+            && let [
+                Border {
+                    vertices: [only, ..],
+                    ..
+                },
+            ] = borders
         {
-            area.note(DefectKind::Spike, only);
+            area.note(DefectKind::Spike, *only);
         }
     }
     let start = edges.first().map(|edge| edge.ends[0]);
@@ -100,7 +103,7 @@ fn length(segments: impl Iterator<Item = Segment>) -> f64 {
 
 /// Cancels and cuts edges until they meet only at their ends.
 fn arrange(edges: &mut Vec<Edge>, area: &mut Area) -> Option<Arrangement> {
-    for _ in 0..MOST_ROUNDS {
+    for _ in 0..MAX_ROUNDS {
         *edges = cancel_doubles(std::mem::take(edges), area);
         let segments: Vec<Segment> = edges.iter().map(|edge| edge.ends).collect();
         if let Some(arrangement) = Arrangement::new(&segments) {
@@ -157,9 +160,10 @@ fn bridges(loose_ends: &[(Vertex, usize)], tolerance: f64) -> Vec<Segment> {
     let mut candidates = Vec::new();
     let mut tests_left = 64 * points.len();
     let _ = pairs::meeting(&boxes, |a, b| {
-        candidates.extend(
-            Some((points[a].distance(points[b]), a, b)).filter(|&(gap, ..)| gap < tolerance),
-        );
+        let gap = points[a].distance(points[b]);
+        if gap < tolerance {
+            candidates.push((gap, a, b));
+        }
         tests_left -= 1;
         if tests_left == 0 {
             ControlFlow::Break(())
@@ -172,7 +176,8 @@ fn bridges(loose_ends: &[(Vertex, usize)], tolerance: f64) -> Vec<Segment> {
     let mut bridges = Vec::new();
     for (_, a, b) in candidates {
         if !is_joined[a] && !is_joined[b] {
-            (is_joined[a], is_joined[b]) = (true, true);
+            is_joined[a] = true;
+            is_joined[b] = true;
             bridges.push([points[a], points[b]]);
         }
     }

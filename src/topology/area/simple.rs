@@ -70,7 +70,8 @@ impl FastPath {
             let &[(_, one), (_, other)] = meeting else {
                 return None;
             };
-            (partner[one], partner[other]) = (Some(other), Some(one));
+            partner[one] = Some(other);
+            partner[other] = Some(one);
         }
 
         let mut rings = Vec::with_capacity(1);
@@ -88,7 +89,8 @@ impl FastPath {
                     .sum(),
             );
             for entry in entries.drain(..) {
-                let (vertices, shared) = (borders[entry / 2].vertices, ring.len().min(1));
+                let vertices = borders[entry / 2].vertices;
+                let shared = ring.len().min(1);
                 if entry % 2 == 0 {
                     ring.extend_from_slice(&vertices[shared..]);
                 } else {

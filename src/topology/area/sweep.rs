@@ -72,7 +72,9 @@ impl Arrangement {
     }
 
     fn sweep(&mut self) -> bool {
-        let (mut line, mut ending, mut fan) = (SweepLine::default(), Vec::new(), Vec::new());
+        let mut line = SweepLine::default();
+        let mut ending = Vec::new();
+        let mut fan = Vec::new();
         for point in 0..self.points.len() {
             let place = |edge: usize| {
                 let [west, east] = self.segment(edge);
@@ -96,8 +98,8 @@ impl Arrangement {
             fan.clear();
             fan.extend(starting.clone().map(|edge| 2 * edge));
             fan.extend(ending.iter().rev().map(|edge| 2 * edge + 1));
-            for (rank, &leaving) in fan.iter().enumerate() {
-                self.next[leaving ^ 1] = fan[(rank + fan.len() - 1) % fan.len()];
+            for (index, &leaving) in fan.iter().enumerate() {
+                self.next[leaving ^ 1] = fan[(index + fan.len() - 1) % fan.len()];
             }
 
             let new_neighbours = [
@@ -188,9 +190,10 @@ impl Arrangement {
             }
             // This is the lowest edge at the west end of its cycle. With the inside above it, the cycle
             // is an outline. If not, it goes round holes, in the region just above the edge below.
-            let surrounding = self.below[edge]
-                .and_then(|lower| owners[lower])
-                .filter(|_| !self.is_inside_above[edge]);
+            let surrounding = match self.below[edge] {
+                Some(lower) if !self.is_inside_above[edge] => owners[lower],
+                _ => None,
+            };
             let owner = surrounding.unwrap_or_else(|| {
                 polygons.push(Vec::new());
                 polygons.len() - 1
@@ -224,7 +227,9 @@ impl Arrangement {
                 trail
                     .drain(depth..)
                     .for_each(|visited| depths[visited] = None);
-                first = first.or((depth == 0).then_some(rings.len() - 1));
+                if depth == 0 {
+                    first.get_or_insert(rings.len() - 1);
+                }
             }
             depths[point] = Some(trail.len());
             trail.push(point);

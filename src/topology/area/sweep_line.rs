@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 /// In one list, each change would move all the edges above it, and a long comb would take quadratic time.
-const MOST_IN_CHUNK: usize = if cfg!(test) { 4 } else { 512 };
+const MAX_CHUNK_EDGES: usize = if cfg!(test) { 4 } else { 512 };
 
 /// No chunk is empty.
 #[derive(Default)]
@@ -19,7 +19,8 @@ impl SweepLine {
         new: Range<usize>,
         removed: &mut Vec<usize>,
     ) -> [Option<usize>; 2] {
-        let (chunks, is_below) = (&mut self.0, |&edge: &usize| place(edge).is_lt());
+        let chunks = &mut self.0;
+        let is_below = |&edge: &usize| place(edge).is_lt();
         if chunks.is_empty() {
             chunks.push(Vec::new());
         }
@@ -44,11 +45,11 @@ impl SweepLine {
         }
         let above = chunks[at].get(bottom).copied();
         chunks[at].splice(bottom..bottom, new);
-        if !(1..=MOST_IN_CHUNK).contains(&chunks[at].len()) {
+        if !(1..=MAX_CHUNK_EDGES).contains(&chunks[at].len()) {
             let whole = std::mem::take(&mut chunks[at]);
             chunks.splice(
                 at..=at,
-                whole.chunks(MOST_IN_CHUNK / 2).map(<[usize]>::to_vec),
+                whole.chunks(MAX_CHUNK_EDGES / 2).map(<[usize]>::to_vec),
             );
         }
         [below, above]

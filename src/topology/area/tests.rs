@@ -116,7 +116,8 @@ fn holes_that_cut_the_inside_in_two_give_two_polygons() {
 
 #[test]
 fn faces_that_share_an_edge_are_united_without_a_defect() {
-    let (west, east) = (square(0., 0., 10.), square(10., 0., 10.));
+    let west = square(0., 0., 10.);
+    let east = square(10., 0., 10.);
     let area = Area::inside(
         &[
             Border {
@@ -348,7 +349,8 @@ fn the_fast_path_agrees_with_the_general_method() {
 #[test]
 fn the_fast_path_takes_just_the_rings_that_touch_nothing() {
     use geo::Intersects;
-    let (mut fast_path, mut with_holes) = (simple::FastPath::default(), 0);
+    let mut fast_path = simple::FastPath::default();
+    let mut with_holes = 0;
     for seed in 0..3000 {
         let mut random = fastrand::Rng::with_seed(seed);
         let mut rings: Vec<Vec<Vertex>> = Vec::new();
@@ -362,7 +364,7 @@ fn the_fast_path_takes_just_the_rings_that_touch_nothing() {
         for size in [60, 60, 60, 30, 20, 9, 9, 9, 5, 5, 5, 5, 3, 3, 3, 3, 3, 9] {
             let corner = [0; 2].map(|_| random.u8(..=60 - size));
             let numbers =
-                (0..2 * random.usize(3..6)).map(|rank| corner[rank % 2] + random.u8(..=size));
+                (0..2 * random.usize(3..6)).map(|index| corner[index % 2] + random.u8(..=size));
             let mut new = ring(&numbers.map(f64::from).collect::<Vec<_>>());
             new.dedup();
             let alone = repair::area(&borders(std::slice::from_ref(&new)), 0.0);
@@ -399,7 +401,8 @@ fn the_fast_path_takes_just_the_rings_that_touch_nothing() {
 #[test]
 fn one_touch_is_found_anywhere_in_long_rings() {
     use geo::Intersects;
-    let (mut fast_path, mut verdicts) = (simple::FastPath::default(), [0, 0]);
+    let mut fast_path = simple::FastPath::default();
+    let mut verdicts = [0, 0];
     for seed in 0..1500 {
         let mut random = fastrand::Rng::with_seed(seed);
         let mut rings = [300.0, 294.0, 288.0, 282.0].map(|radius: f64| {
@@ -413,9 +416,9 @@ fn one_touch_is_found_anywhere_in_long_rings() {
             )
         });
         let moved = random.usize(..rings.len());
-        let rank = random.usize(1..rings[moved].len() - 1);
-        rings[moved][rank].x += f64::from(random.i8(-9..=9));
-        rings[moved][rank].y += f64::from(random.i8(-9..=9));
+        let index = random.usize(1..rings[moved].len() - 1);
+        rings[moved][index].x += f64::from(random.i8(-9..=9));
+        rings[moved][index].y += f64::from(random.i8(-9..=9));
         rings[moved].dedup();
 
         let line = |pair: &[Vertex]| geo::Line::new((pair[0].x, pair[0].y), (pair[1].x, pair[1].y));
@@ -431,7 +434,7 @@ fn one_touch_is_found_anywhere_in_long_rings() {
                 others.any(|far| lines[moved][near].intersects(&lines[ring][far]))
             })
         };
-        let is_sound = !(rank + count - 2..rank + count + 2).any(|near| touches(near % count));
+        let is_sound = !(index + count - 2..index + count + 2).any(|near| touches(near % count));
         verdicts[usize::from(is_sound)] += 1;
 
         // So far from the first ring, single precision cannot tell neighbouring points apart.
