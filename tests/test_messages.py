@@ -8,7 +8,7 @@ import update_reference
 from support import ROOT
 
 LITERAL = r'"((?:[^"\\]|\\.)*)"'
-CALL = re.compile(rf"(?:\bmessage!\(|\bsay!\([\w.:]+,)\s*{LITERAL}", re.S)
+CALL = re.compile(rf"(?:\bmessage!\(|\bsay!\(\s*[\w.:]+,)\s*{LITERAL}", re.S)
 CLAP_HELP = "Print version. Print this message or the help of the given subcommand(s)"
 CATALOGUES = sorted((ROOT / "locales/fr").glob("*.toml"))
 
