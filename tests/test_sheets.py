@@ -76,6 +76,14 @@ def test_a_bad_archive_is_named_and_the_rest_goes_on(tmp_path):
         open_(tmp_path, ON_ERROR="FAIL")
 
 
+def test_the_metadata_names_the_sheets_that_were_salvaged(tmp_path):
+    files = sheet(2).files()
+    files["EDAB02S1.VEC"] = files["EDAB02S1.VEC"][:-20]
+    save(files, save(archives(sheet(1)), tmp_path) / "edigeo-25123000AB02")
+    assert open_(tmp_path, ON_ERROR="SALVAGE").GetMetadataItem("SALVAGED_SHEETS") == "25123000AB02"
+    assert open_(tmp_path).GetMetadataItem("SALVAGED_SHEETS") is None
+
+
 def test_two_systems_need_a_target(tmp_path):
     save(archives(sheet(1, stone=(700_000, 6_600_000)), sheet(2, reference="RGF93CC47")), tmp_path)
     with pytest.raises(RuntimeError, match="LAMB93.*RGF93CC47.*TARGET_CRS"):

@@ -9,6 +9,8 @@ pub(crate) const LABELS_ALIAS: &str = "ÉCRITURE-ATTRIBUT";
 pub(crate) const UID: &str = Relationship::KEY;
 pub(crate) const CHILD_UID: &str = Relationship::CHILD_KEY;
 pub(crate) const PARENT_UID: &str = Relationship::PARENT_KEY;
+/// The fields that hold a UID.
+pub(crate) const UID_FIELDS: [&str; 4] = [UID, OWNER_UID, CHILD_UID, PARENT_UID];
 pub(crate) const OBJECT_RID: &str = "OBJECT_RID";
 pub(crate) const SHEET_ID: &str = "FEUILLE";
 pub(crate) const SHEET: &str = SHEET_ID;
@@ -52,6 +54,9 @@ pub(crate) const DERIVED: [&str; 14] = [
 
 pub(crate) const EDGE_MATCHES: &str = "EDGE_MATCHES";
 pub(crate) const CHANGES: &str = "CHANGES";
+
+/// The metadata item that lists the sheets of which only a part could be read.
+pub(crate) const SALVAGED_SHEETS: &str = "SALVAGED_SHEETS";
 
 /// The names that GDAL's own driver gives.
 pub(crate) mod legacy {

@@ -3,6 +3,7 @@
 //! Parsing asks only for ASCII of the right length, since a lot with an odd id must still be read.
 
 use std::fmt;
+use std::ops::Deref;
 
 use crate::dataset::Options;
 use crate::diag::{Result, message};
@@ -84,6 +85,14 @@ impl Department {
     }
 }
 
+impl Deref for Department {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        self.as_str()
+    }
+}
+
 impl SectionId {
     /// The three digits of the commune within its department.
     pub(crate) fn commune(&self) -> &str {
@@ -132,6 +141,35 @@ impl ParcelId {
     }
 }
 
+/// A value of `FEUILLE`: a sheet's IDU, after its department if that is known.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct NationalSheetId {
+    pub department: Option<Department>,
+    pub idu: SheetId,
+}
+
+impl NationalSheetId {
+    pub(crate) fn parse(text: &str) -> Option<Self> {
+        if let Some(idu) = SheetId::parse(text) {
+            return Some(Self {
+                department: None,
+                idu,
+            });
+        }
+        let (department, idu) = text.split_at_checked(2)?;
+        Some(Self {
+            department: Some(Department::parse(department)?),
+            idu: SheetId::parse(idu)?,
+        })
+    }
+
+    /// The value of `COMMUNE`, which likewise lacks an unknown department.
+    pub(crate) fn insee_code(&self) -> String {
+        let department = self.department.as_deref().unwrap_or("");
+        [department, self.idu.section().commune()].concat()
+    }
+}
+
 /// An INSEE code, or a longer beginning of a sheet's national id.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct SheetPrefix {
@@ -150,7 +188,7 @@ impl SheetPrefix {
         prefixes.filter(|prefixes| !prefixes.is_empty())
     }
 
-    fn parse(text: &str) -> Option<Self> {
+    pub(crate) fn parse(text: &str) -> Option<Self> {
         let text = text.to_ascii_uppercase();
         let (department, idu) = text.split_at_checked(2)?;
         let completed = SheetId::parse(&format!("{idu:0<10}"))?;
@@ -161,6 +199,11 @@ impl SheetPrefix {
             department: Department::from_code(department)?,
             idu: idu.to_owned(),
         })
+    }
+
+    /// The longer of two prefixes is the more particular.
+    pub(crate) fn len(&self) -> usize {
+        self.idu.len()
     }
 
     /// Whether it can be the start of a sheet whose IDU starts with `idu`. An unknown department may be any.

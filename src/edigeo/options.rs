@@ -5,6 +5,7 @@ use super::ids::{Department, SheetPrefix};
 use super::layers::LegacyOptions;
 use super::read::ReadOptions;
 use super::record::Charset;
+use super::standard::epsg_of;
 use crate::dataset::{DamagePolicy, Host, Options, boolean, choice};
 use crate::diag::{Error, Result, message};
 use crate::model::Crs;
@@ -34,8 +35,17 @@ pub(crate) struct OpenOptions {
     /// Empty when every sheet is wanted.
     pub communes: Vec<SheetPrefix>,
     pub merges: bool,
+    pub source_crs: Vec<SourceCrs>,
     pub target_crs: Option<Crs>,
     pub edge_match: EdgeMatch,
+}
+
+/// One item of `SOURCE_CRS`.
+#[derive(Clone, Debug)]
+pub(crate) struct SourceCrs {
+    /// `None` for every sheet.
+    pub sheets: Option<SheetPrefix>,
+    pub crs: Crs,
 }
 
 impl OpenOptions {
@@ -76,9 +86,57 @@ impl OpenOptions {
             communes: communes.unwrap_or_default(),
             damage: DamagePolicy::parse(options)?,
             merges: options.flag("MERGE")?,
+            source_crs: source_crs(options, host)?,
             target_crs,
             edge_match,
         })
+    }
+}
+
+fn source_crs(options: &Options, host: &dyn Host) -> Result<Vec<SourceCrs>> {
+    const NAME: &str = "SOURCE_CRS";
+    let Some(text) = options.text(NAME)? else {
+        return Ok(Vec::new());
+    };
+    // WKT and PROJ strings have commas and equals signs of their own.
+    let items: Vec<&str> = if text.contains(['[', '{']) || text.starts_with('+') {
+        vec![text]
+    } else {
+        text.split(',').map(str::trim).collect()
+    };
+    let mut corrections: Vec<SourceCrs> = Vec::new();
+    for item in items.into_iter().filter(|item| !item.is_empty()) {
+        let (sheets, definition) = split_correction(item)?;
+        let crs = match epsg_of(definition) {
+            Some(epsg) => Crs::Epsg(epsg),
+            None => host.crs(NAME, definition)?,
+        };
+        if corrections
+            .iter()
+            .any(|other| other.sheets == sheets && other.crs != crs)
+        {
+            return Err(Error::bad_option(message!(
+                "SOURCE_CRS={text} gives two systems for the same sheets",
+                text
+            )));
+        }
+        corrections.push(SourceCrs { sheets, crs });
+    }
+    Ok(corrections)
+}
+
+/// The sheets and the definition in `25354=EPSG:3947`, or in `EPSG:3947`.
+fn split_correction(item: &str) -> Result<(Option<SheetPrefix>, &str)> {
+    let is_id = |text: &str| text.trim().bytes().all(|byte| byte.is_ascii_alphanumeric());
+    match item.split_once('=') {
+        Some((sheets, definition)) if is_id(sheets) => match SheetPrefix::parse(sheets.trim()) {
+            Some(prefix) => Ok((Some(prefix), definition.trim())),
+            None => Err(Error::bad_option(message!(
+                "SOURCE_CRS={item} is not valid: put an INSEE code or the beginning of a sheet id before the =, as in 25354000AB01=EPSG:3947",
+                item
+            ))),
+        },
+        _ => Ok((None, item)),
     }
 }
 

@@ -1,10 +1,17 @@
 //! From the files of an exchange to its sheets.
 
+use std::hash::{BuildHasher, Hash, Hasher};
+
+use foldhash::quality::FixedState;
+
+use super::fields::SHEET_ID;
 use super::identity::Identity;
 use super::ids::Department;
-use super::lot::Lot;
+use super::layers::Shapes;
 use super::lot::header::Header;
+use super::lot::{Lot, find_file};
 use super::record::{Charset, Source};
+use super::standard::SHEET;
 use super::{check, layers};
 use crate::diag::{Finding, Findings, Limits};
 use crate::model::{Contents, Crs, Date};
@@ -50,30 +57,38 @@ pub(crate) struct ReadOptions {
 }
 
 /// How recent a lot is. The later is the greater.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Age {
     pub exchanged: Option<Date>,
     /// The latest change to an object.
     pub updated: Option<Date>,
 }
 
-/// The coordinate system that a GEO file states.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// The coordinate system that a GEO file states, or that `SOURCE_CRS` puts in its place.
+#[derive(Clone, Debug, Default)]
 pub(crate) struct DeclaredSystem {
     /// Its REL record. Empty if that is lost.
     pub code: String,
     pub crs: Option<Crs>,
+    /// The label of the GEO file, or else of the THF.
+    pub file: String,
+}
+
+impl DeclaredSystem {
+    pub(crate) fn is_same_as(&self, other: &Self) -> bool {
+        match (&self.crs, &other.crs) {
+            (None, None) => self.code == other.code,
+            (one, other) => one == other,
+        }
+    }
 }
 
 /// One lot, as layers.
 #[derive(Debug)]
 pub(crate) struct Sheet {
-    /// Its `FEUILLE`.
-    pub name: Option<String>,
-    /// What its UIDs start with.
-    pub scope: String,
-    /// Whether the scope is a commune, so that other sheets in it repeat some of its objects.
-    pub is_in_commune: bool,
+    pub identity: Identity,
+    /// A hash of its objects, where none of them says which sheet it is.
+    pub fingerprint: Option<u64>,
     pub age: Age,
     pub system: DeclaredSystem,
     pub contents: Contents,
@@ -115,11 +130,7 @@ fn sheet(
     options: &ReadOptions,
     mut findings: Findings,
 ) -> Sheet {
-    let identity = Identity::of(
-        lot,
-        path,
-        options.department.as_ref().map(Department::as_str),
-    );
+    let identity = Identity::of(lot, path, options.department, &mut findings);
     let shapes = layers::shapes(lot, &options.limits, &mut findings);
     let mut contents = match options.legacy {
         Some(legacy) => layers::legacy(lot, &shapes, legacy, &mut findings),
@@ -128,58 +139,83 @@ fn sheet(
     if options.checks {
         check::lot(lot, files, &identity, &shapes, &mut findings);
     }
-    contents.metadata = [
+    contents.metadata = metadata(header, lot, &identity);
+    let mut findings = findings.finish();
+    for finding in &mut findings {
+        locate(finding, lot, &identity, &shapes);
+    }
+    Sheet {
+        identity,
+        fingerprint: fingerprint(lot),
+        age: age(header, lot),
+        system: system(lot, files),
+        contents,
+        findings,
+    }
+}
+
+fn metadata(header: &Header<'_>, lot: &Lot<'_>, identity: &Identity) -> Vec<(String, String)> {
+    let mut metadata = [
         &header.metadata[..],
         &lot.header.metadata,
         &lot.setting.metadata,
     ]
     .concat();
-    contents.metadata.extend(
-        identity
-            .sheet
-            .clone()
-            .map(|sheet| ("FEUILLE".to_owned(), sheet)),
-    );
-    contents.metadata.extend(
-        identity
-            .department
-            .clone()
-            .map(|department| ("DEPARTEMENT".to_owned(), department)),
-    );
-
-    let mut findings = findings.finish();
-    for finding in &mut findings {
-        finding.sheet.clone_from(&identity.sheet);
-        if let Some(key) = finding.uid.take() {
-            let shape = lot
-                .elements
-                .objects_by_key
-                .get(key.as_str())
-                .and_then(|&object| shapes[object as usize].as_ref());
-            finding.point = finding
-                .point
-                .or_else(|| shape.and_then(|shape| shape.bounds().centre()));
-            finding.uid = Some(identity.uid(&key).concat());
-        }
+    if let Some(sheet) = &identity.sheet {
+        metadata.push((SHEET_ID.to_owned(), sheet.clone()));
     }
-    Sheet {
-        age: Age {
-            exchanged: header.date,
-            updated: lot
-                .elements
-                .objects
-                .iter()
-                .filter_map(|object| object.dates.updated)
-                .max(),
-        },
-        system: DeclaredSystem {
-            code: lot.setting.reference.to_owned(),
-            crs: lot.setting.crs.clone(),
-        },
-        is_in_commune: identity.commune.is_some(),
-        name: identity.sheet,
-        scope: identity.scope,
-        contents,
-        findings,
+    if let Some(department) = identity.department {
+        metadata.push(("DEPARTEMENT".to_owned(), department.to_string()));
+    }
+    metadata
+}
+
+/// Gives a finding its sheet, and turns the key of its object into a UID and a point.
+fn locate(finding: &mut Finding, lot: &Lot<'_>, identity: &Identity, shapes: &Shapes) {
+    finding.sheet.clone_from(&identity.sheet);
+    let Some(key) = finding.uid.take() else {
+        return;
+    };
+    if finding.point.is_none()
+        && let Some(&object) = lot.elements.objects_by_key.get(key.as_str())
+        && let Some(shape) = &shapes[object as usize]
+    {
+        finding.point = shape.bounds().centre();
+    }
+    finding.uid = Some(identity.uid(&key).concat());
+}
+
+fn fingerprint(lot: &Lot<'_>) -> Option<u64> {
+    if lot.objects_of(SHEET).next().is_some() || lot.elements.objects.is_empty() {
+        return None;
+    }
+    let mut hasher = FixedState::default().build_hasher();
+    for object in &lot.elements.objects {
+        object.id.hash(&mut hasher);
+    }
+    for entry in &lot.elements.values {
+        entry.value.text().hash(&mut hasher);
+    }
+    for vertex in &lot.elements.vertices {
+        vertex.key().hash(&mut hasher);
+    }
+    Some(hasher.finish())
+}
+
+fn age(header: &Header<'_>, lot: &Lot<'_>) -> Age {
+    let objects = lot.elements.objects.iter();
+    Age {
+        exchanged: header.date,
+        updated: objects.filter_map(|object| object.dates.updated).max(),
+    }
+}
+
+fn system(lot: &Lot<'_>, files: &[Source]) -> DeclaredSystem {
+    let subset = lot.header.reference.as_ref();
+    let file = subset.and_then(|subset| find_file(files, &subset.file));
+    DeclaredSystem {
+        code: lot.setting.reference.to_owned(),
+        crs: lot.setting.crs.clone(),
+        file: file.unwrap_or(lot.header.place.source).label.clone(),
     }
 }

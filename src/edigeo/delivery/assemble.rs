@@ -1,70 +1,78 @@
 //! Makes layers, domains and relationships of the parts that the sheets gave.
 
-use std::collections::BTreeMap;
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
+
+use foldhash::HashSet;
 
 use crate::dataset::{Alias, Companion, Conventions, Dataset, Layer, Part, Store, findings};
 use crate::diag::{Finding, Result};
-use crate::edigeo::fields::{LABELS, LABELS_ALIAS};
-use crate::edigeo::layers::{LegacyOptions, is_legacy_name, legacy_rank};
+use crate::edigeo::fields::{LABELS, LABELS_ALIAS, SALVAGED_SHEETS};
+use crate::edigeo::layers::{LegacyOptions, findings_table, is_legacy_name, legacy_order};
 use crate::edigeo::options::OpenOptions;
 use crate::edigeo::sheet::StoredSheet;
 use crate::model::{Domain, GeometryKind, Relationship, Table};
 
-pub(crate) fn dataset(
-    mut sheets: Vec<StoredSheet>,
+/// `remarks` are the findings that are in no sheet's rows.
+pub(super) fn dataset(
+    sheets: Vec<StoredSheet>,
     additions: Vec<Table>,
     mut remarks: Vec<Finding>,
     options: &OpenOptions,
     store: &Store,
 ) -> Result<Dataset> {
+    let legacy = options.read.legacy;
     let mut dataset = Dataset {
         domains: domains(&sheets),
         relationships: relationships(&sheets),
+        metadata: metadata(&sheets),
+        conventions: conventions(legacy),
         ..Dataset::default()
     };
-    dataset
-        .metadata
-        .push(("SHEET_COUNT".to_owned(), sheets.len().to_string()));
-    let mut summaries: Vec<_> = sheets
-        .iter_mut()
-        .flat_map(|sheet| sheet.summaries.drain(..))
-        .collect();
-    let crs = sheets
-        .iter()
-        .flat_map(|sheet| &sheet.parts)
-        .find_map(|part| part.schema.crs.clone());
-    let parts = sheets.into_iter().flat_map(|sheet| sheet.parts);
-    let (mut findings, parts): (Vec<Part>, Vec<Part>) =
-        parts.partition(|part| part.schema.name == findings::LAYER);
-    let mut layers = Layer::gather(parts, store, &mut remarks)?;
-    let legacy = options.read.legacy;
-    dataset.conventions = conventions(legacy);
-    match legacy {
-        None => layers.sort_by(|a, b| {
-            (drawing_rank(a), &a.schema.name).cmp(&(drawing_rank(b), &b.schema.name))
-        }),
-        Some(legacy) if legacy.sorts_for_qgis => {
-            layers.sort_by(|a, b| legacy_rank(&a.schema).cmp(&legacy_rank(&b.schema)))
-        }
-        Some(_) => {}
+    let mut summaries = Vec::new();
+    let mut parts = Vec::new();
+    for sheet in sheets {
+        summaries.extend(sheet.summaries);
+        parts.extend(sheet.parts);
     }
+    let crs = parts.iter().find_map(|part| part.schema.crs.clone());
+    let is_findings = |part: &mut Part| part.schema.name == findings::LAYER;
+    let mut finding_parts: Vec<Part> = parts.extract_if(.., is_findings).collect();
+
+    let mut layers = Layer::gather(parts, store, &mut remarks)?;
+    sort(&mut layers, legacy);
     for table in additions {
         layers.push(Layer::of(table, store)?);
     }
-
     if !remarks.is_empty() {
         summaries.splice(0..0, findings::summarise(&remarks));
-        let table = findings::table(&remarks, crs);
-        findings.insert(0, Part::new(Arc::new(table.schema), table.rows, store)?);
+        let table = findings_table(&remarks, crs);
+        finding_parts.insert(0, Part::new(Arc::new(table.schema), table.rows, store)?);
     }
     // A script written for GDAL's own driver would import one layer more than it knows.
     if legacy.is_none() || options.read.checks {
-        layers.extend(Layer::gather(findings, store, &mut remarks)?);
+        layers.extend(Layer::gather(finding_parts, store, &mut remarks)?);
     }
     dataset.layers = layers.into_iter().map(Arc::new).collect();
     dataset.warnings = findings::warnings(summaries);
     Ok(dataset)
+}
+
+fn metadata(sheets: &[StoredSheet]) -> Vec<(String, String)> {
+    let mut metadata = vec![("SHEET_COUNT".to_owned(), sheets.len().to_string())];
+    let salvaged: Vec<String> = sheets
+        .iter()
+        .filter(|sheet| sheet.is_salvaged)
+        .flat_map(|lot| {
+            let idus = lot.identity.sheets.iter();
+            idus.map(|idu| lot.identity.national(idu.as_str()))
+        })
+        .collect();
+    if !salvaged.is_empty() {
+        metadata.push((SALVAGED_SHEETS.to_owned(), salvaged.join(",")));
+    }
+    metadata
 }
 
 fn conventions(legacy: Option<LegacyOptions>) -> Conventions {
@@ -78,8 +86,9 @@ fn conventions(legacy: Option<LegacyOptions>) -> Conventions {
     match legacy {
         Some(legacy) => {
             conventions.leaves_nulls_unset = true;
-            conventions.text_encoding =
-                (!legacy.recodes_to_utf8).then_some(encoding_rs::WINDOWS_1252);
+            if !legacy.recodes_to_utf8 {
+                conventions.text_encoding = Some(encoding_rs::WINDOWS_1252);
+            }
         }
         None => {
             conventions.companion = Some(Companion {
@@ -92,45 +101,66 @@ fn conventions(legacy: Option<LegacyOptions>) -> Conventions {
     conventions
 }
 
-/// Areas, lines, points, labels, then link tables.
-fn drawing_rank(layer: &Layer) -> u8 {
-    match layer.schema.geometry.map(|geometry| geometry.kind) {
-        Some(GeometryKind::MultiPolygon) => 0,
-        Some(GeometryKind::MultiLineString) => 1,
-        Some(_) if layer.schema.name != LABELS => 2,
-        Some(_) => 3,
-        None => 4,
+fn sort(layers: &mut [Layer], legacy: Option<LegacyOptions>) {
+    match legacy {
+        None => {
+            layers.sort_by_cached_key(|layer| (DrawingOrder::of(layer), layer.schema.name.clone()))
+        }
+        Some(legacy) if legacy.sorts_for_qgis => {
+            layers.sort_by_cached_key(|layer| legacy_order(&layer.schema));
+        }
+        Some(_) => {}
+    }
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum DrawingOrder {
+    Areas,
+    Lines,
+    Points,
+    Labels,
+    Links,
+}
+
+impl DrawingOrder {
+    fn of(layer: &Layer) -> Self {
+        match layer.schema.geometry.map(|geometry| geometry.kind) {
+            Some(GeometryKind::MultiPolygon) => Self::Areas,
+            Some(GeometryKind::MultiLineString) => Self::Lines,
+            Some(_) if layer.schema.name == LABELS => Self::Labels,
+            Some(_) => Self::Points,
+            None => Self::Links,
+        }
     }
 }
 
 /// All the codes of all years, each with the meaning that the newest sheet gives it.
 fn domains(sheets: &[StoredSheet]) -> Vec<Domain> {
     let mut newest_first: Vec<&StoredSheet> = sheets.iter().collect();
-    newest_first.sort_by_key(|sheet| std::cmp::Reverse(sheet.age));
-    let mut seen = foldhash::HashSet::default();
+    newest_first.sort_by_key(|sheet| Reverse(sheet.age));
+    let mut seen = HashSet::default();
     let mut united: BTreeMap<&str, Domain> = BTreeMap::new();
-    for domain in newest_first
-        .iter()
-        .flat_map(|sheet| &sheet.domains)
-        .filter(|domain| seen.insert(Arc::as_ptr(domain)))
-    {
-        let known = united
-            .entry(&domain.name)
-            .and_modify(|known| known.codes.extend_from_slice(&domain.codes));
-        let codes = &mut known.or_insert_with(|| Domain::clone(domain)).codes;
-        codes.sort_by(|a, b| a.0.cmp(&b.0));
-        codes.dedup_by(|a, b| a.0 == b.0);
+    for domain in newest_first.iter().flat_map(|sheet| &sheet.domains) {
+        if seen.insert(Arc::as_ptr(domain)) {
+            united
+                .entry(&domain.name)
+                .and_modify(|known| known.codes.extend_from_slice(&domain.codes))
+                .or_insert_with(|| Domain::clone(domain));
+        }
+    }
+    for domain in united.values_mut() {
+        domain.codes.sort_by(|(one, _), (other, _)| one.cmp(other));
+        domain.codes.dedup_by(|(one, _), (other, _)| one == other);
     }
     united.into_values().collect()
 }
 
 /// A GDAL relationship joins two layers, so a table with several kinds of child gives several.
 fn relationships(sheets: &[StoredSheet]) -> Vec<(String, Relationship)> {
-    let all: std::collections::BTreeSet<&Relationship> = sheets
-        .iter()
-        .flat_map(|sheet| &sheet.relationships)
-        .map(Arc::as_ref)
-        .collect();
+    let mut all = BTreeSet::new();
+    for sheet in sheets {
+        all.extend(sheet.relationships.iter().map(Arc::as_ref));
+    }
     let mut named: Vec<(String, Relationship)> = Vec::new();
     for relationship in all {
         let Relationship {
@@ -143,10 +173,10 @@ fn relationships(sheets: &[StoredSheet]) -> Vec<(String, Relationship)> {
             format!("{table}_{child_layer}"),
             format!("{table}_{child_layer}_{parent_layer}"),
         ];
-        let name = names
-            .into_iter()
-            .find(|name| named.iter().all(|(taken, _)| taken != name));
-        named.extend(name.map(|name| (name, relationship.clone())));
+        let is_free = |name: &String| named.iter().all(|(taken, _)| taken != name);
+        if let Some(name) = names.into_iter().find(is_free) {
+            named.push((name, relationship.clone()));
+        }
     }
     named
 }

@@ -5,33 +5,56 @@ use std::sync::{Arc, Mutex};
 
 use foldhash::HashSet;
 
+use super::reproject::Reprojections;
 use super::selection::Selection;
 use super::unpack::Found;
+use super::{map, systems};
+use crate::dataset::atlas::Atlas;
 use crate::dataset::workers::lock;
-use crate::dataset::{Host, Part, Reprojection, Store, findings};
-use crate::diag::{Error, Finding, Result, message};
+use crate::dataset::{Part, Store, findings};
+use crate::diag::{Finding, Result, message};
 use crate::edigeo::edges::{Border, EdgeMatch};
+use crate::edigeo::fields::{IDU, SHEET_ID};
+use crate::edigeo::ids::{NationalSheetId, ParcelId};
+use crate::edigeo::layers::findings_table;
 use crate::edigeo::options::OpenOptions;
-use crate::edigeo::read::{self, Sheet};
-use crate::edigeo::sheet::StoredSheet;
-use crate::model::{Crs, Domain, Relationship, Schema, Table};
+use crate::edigeo::read::{self, Exchange, Reading, Sheet};
+use crate::edigeo::sheet::{Footprint, ParcelMark, StoredSheet};
+use crate::edigeo::standard::{COMMUNE, PARCEL};
+use crate::model::{Bounds, Contents, Domain, Relationship, Schema, Table};
 
 /// A stored sheet, and its border if edges are to be matched.
-pub(crate) struct Taken {
+pub(super) struct Taken {
     pub sheet: StoredSheet,
     pub border: Option<Border>,
 }
 
 /// What became of one exchange, or of something that gave none.
 #[derive(Default)]
-pub(crate) struct Outcome {
+pub(super) struct Outcome {
     pub label: String,
     pub sheets: Vec<Taken>,
-    /// Those that belong to no stored sheet.
+    /// Those that are in no stored sheet's rows.
     pub findings: Vec<Finding>,
     /// The first finding that is damage.
     pub damage: Option<Finding>,
     pub is_salvageable: bool,
+}
+
+impl Outcome {
+    /// Whether it shows no sign of a lot, sound or damaged.
+    pub(super) fn is_nothing(&self) -> bool {
+        self.sheets.is_empty() && self.damage.is_none()
+    }
+
+    fn of_fault(finding: Finding) -> Self {
+        Self {
+            label: finding.file.clone().unwrap_or_default(),
+            damage: finding.is_damage.then(|| finding.clone()),
+            findings: vec![finding],
+            ..Self::default()
+        }
+    }
 }
 
 /// Shares one copy of what thousands of sheets declare alike.
@@ -44,20 +67,32 @@ impl<T: Eq + Hash> Shared<T> {
 
     fn share(&self, item: T) -> Arc<T> {
         let mut known = lock(&self.0);
-        known.get(&item).cloned().unwrap_or_else(|| {
-            let item = Arc::new(item);
-            known.insert(Arc::clone(&item));
-            item
-        })
+        if let Some(shared) = known.get(&item) {
+            return Arc::clone(shared);
+        }
+        let shared = Arc::new(item);
+        known.insert(Arc::clone(&shared));
+        shared
+    }
+
+    fn share_all(&self, items: Vec<T>) -> Vec<Arc<T>> {
+        items.into_iter().map(|item| self.share(item)).collect()
     }
 }
 
-pub(crate) struct Intake<'a> {
-    host: &'a dyn Host,
-    store: &'a Store,
+/// Where the rows of each sheet go.
+#[derive(Clone, Copy)]
+pub(super) enum Destination<'a> {
+    Store(&'a Store),
+    /// A check keeps only what its report draws.
+    Atlas(&'a Atlas),
+}
+
+pub(super) struct Intake<'a> {
     options: &'a OpenOptions,
-    /// Those not in use, each with the system that it starts from. They are slow to make.
-    reprojections: Mutex<Vec<(Crs, Box<dyn Reprojection>)>>,
+    selection: Selection,
+    reprojections: &'a Reprojections<'a>,
+    destination: Destination<'a>,
     schemas: Shared<Schema>,
     domains: Shared<Domain>,
     relationships: Shared<Relationship>,
@@ -65,12 +100,16 @@ pub(crate) struct Intake<'a> {
 }
 
 impl<'a> Intake<'a> {
-    pub(crate) fn new(options: &'a OpenOptions, host: &'a dyn Host, store: &'a Store) -> Self {
+    pub(super) fn new(
+        options: &'a OpenOptions,
+        reprojections: &'a Reprojections<'a>,
+        destination: Destination<'a>,
+    ) -> Self {
         Self {
-            host,
-            store,
             options,
-            reprojections: Mutex::default(),
+            selection: Selection::of(options),
+            reprojections,
+            destination,
             schemas: Shared::new(),
             domains: Shared::new(),
             relationships: Shared::new(),
@@ -79,184 +118,195 @@ impl<'a> Intake<'a> {
     }
 
     /// The metadata on which all sheets agree.
-    pub(crate) fn common_metadata(&self) -> Vec<(String, String)> {
+    pub(super) fn common_metadata(&self) -> Vec<(String, String)> {
         lock(&self.metadata).take().unwrap_or_default()
     }
 
-    pub(crate) fn take(&self, found: Found) -> Result<Outcome> {
-        let (exchange, archive_fault) = match found {
-            Found::Exchange(exchange, fault) => (exchange, fault),
-            Found::Fault(finding) => {
-                let (label, damage) = (
-                    finding.file.clone().unwrap_or_default(),
-                    finding.is_damage.then(|| finding.clone()),
-                );
-                return Ok(Outcome {
-                    label,
-                    findings: vec![finding],
-                    damage,
-                    ..Outcome::default()
-                });
-            }
-        };
-        let label = exchange.thf.label.clone();
-        let selection = Selection::of(self.options);
-        if !selection.may_hold(&label) {
-            return Ok(Outcome::default());
+    pub(super) fn take(&self, found: Found) -> Result<Outcome> {
+        match found {
+            Found::Exchange(exchange, fault) => self.take_exchange(exchange, fault),
+            Found::Fault(Finding {
+                file: Some(file), ..
+            }) if !self.selection.may_hold(&file) => Ok(Outcome::default()),
+            Found::Fault(finding) => Ok(Outcome::of_fault(finding)),
         }
-        let mut reading = read::read(exchange, &self.options.read);
-        reading.sheets.retain(|sheet| {
-            let id = sheet.name.as_deref().and_then(super::national_id);
-            id.is_none_or(|(department, idu)| selection.may_want(Some(department), idu))
-        });
-        let mut findings: Vec<Finding> =
-            archive_fault.into_iter().chain(reading.findings).collect();
-        let of_sheets = reading.sheets.iter().flat_map(|sheet| &sheet.findings);
-        let damage = findings
-            .iter()
-            .chain(of_sheets)
-            .find(|finding| finding.is_damage)
-            .cloned();
-        let is_salvageable = reading
-            .sheets
-            .iter()
-            .any(|sheet| !sheet.contents.tables.is_empty());
-
-        let mut sheets = Vec::new();
-        match &damage {
-            Some(damage) if !self.options.damage.keeps_damaged(is_salvageable) => {
-                let cause = &damage.message;
-                let message = if is_salvageable {
-                    message!(
-                        "{cause}. The exchange is skipped; ON_ERROR=SALVAGE reads what is left",
-                        cause
-                    )
-                } else {
-                    message!("{cause}. The exchange is skipped", cause)
-                };
-                let sheet = reading.sheets.first().and_then(|sheet| sheet.name.clone());
-                findings = vec![Finding {
-                    message,
-                    sheet,
-                    point: None,
-                    ..damage.clone()
-                }];
-            }
-            _ => {
-                for sheet in reading.sheets {
-                    sheets.push(self.put_away(sheet, &label, damage.is_some())?);
-                }
-            }
-        }
-        Ok(Outcome {
-            label,
-            sheets,
-            findings,
-            damage,
-            is_salvageable,
-        })
     }
 
-    fn put_away(&self, sheet: Sheet, label: &str, is_salvaged: bool) -> Result<Taken> {
-        let Sheet {
-            name,
-            scope,
-            is_in_commune,
-            age,
-            system,
-            mut contents,
-            findings,
-        } = sheet;
-        if !findings.is_empty() {
+    fn take_exchange(&self, exchange: Exchange, archive_fault: Option<Finding>) -> Result<Outcome> {
+        let label = exchange.thf.label.clone();
+        let mut reading = read::read(exchange, &self.options.read);
+        if let Some(fault) = archive_fault {
+            reading.findings.insert(0, fault);
+        }
+        let has_lots = !reading.sheets.is_empty();
+        reading
+            .sheets
+            .retain(|sheet| self.selection.may_want(&sheet.identity));
+        if has_lots && reading.sheets.is_empty() {
+            return Ok(Outcome::default());
+        }
+
+        let has_rows = |sheet: &Sheet| !sheet.contents.tables.is_empty();
+        let mut outcome = Outcome {
+            label,
+            damage: first_damage(&reading),
+            is_salvageable: reading.sheets.iter().any(has_rows),
+            ..Outcome::default()
+        };
+        if let Some(damage) = &outcome.damage
+            && !self.options.damage.keeps_damaged(outcome.is_salvageable)
+        {
+            outcome
+                .findings
+                .push(skipped(damage, outcome.is_salvageable));
+            return Ok(outcome);
+        }
+        outcome.findings = reading.findings;
+        for sheet in reading.sheets {
+            self.take_sheet(sheet, &mut outcome)?;
+        }
+        Ok(outcome)
+    }
+
+    fn take_sheet(&self, mut sheet: Sheet, outcome: &mut Outcome) -> Result<()> {
+        systems::correct(&mut sheet, &self.options.source_crs);
+        let mut stored = StoredSheet {
+            label: outcome.label.clone(),
+            fingerprint: sheet.fingerprint,
+            is_salvaged: outcome.damage.is_some(),
+            age: sheet.age,
+            system: sheet.system,
+            footprint: footprint(&sheet.contents),
+            ..StoredSheet::default()
+        };
+        stored.set_identity(sheet.identity);
+        if let Some(finding) = systems::impossible_coordinates(&stored) {
+            stored.misplacement = Some(finding.message.clone());
+            sheet.findings.push(finding);
+        }
+
+        let mut border = None;
+        match self.destination {
+            Destination::Store(store) => {
+                let mut contents = sheet.contents;
+                self.complete(&mut stored, &mut contents, &sheet.findings)?;
+                if self.options.edge_match != EdgeMatch::No {
+                    border = Border::of(&contents.tables);
+                }
+                stored.parcels = parcel_marks(&contents);
+                self.put_away(&mut stored, contents, store)?;
+            }
+            Destination::Atlas(atlas) => {
+                map::draw(&stored, &sheet.contents.tables, &sheet.findings, atlas);
+                stored.parcels = parcel_marks(&sheet.contents);
+                outcome.findings.append(&mut sheet.findings);
+            }
+        }
+        outcome.sheets.push(Taken {
+            sheet: stored,
+            border,
+        });
+        Ok(())
+    }
+
+    /// Adds the findings to the tables, and brings all into `TARGET_CRS`.
+    fn complete(
+        &self,
+        sheet: &mut StoredSheet,
+        contents: &mut Contents,
+        found: &[Finding],
+    ) -> Result<()> {
+        if !found.is_empty() {
             contents
                 .tables
-                .push(findings::table(&findings, system.crs.clone()));
+                .push(findings_table(found, sheet.system.crs.clone()));
+            sheet.summaries = findings::summarise(found);
         }
-        if let Some(target) = self
-            .options
-            .target_crs
-            .as_ref()
-            .filter(|&target| system.crs.as_ref() != Some(target))
-        {
-            let unknown = || {
-                Error::unsuitable(format!(
-                    "{label}: TARGET_CRS cannot apply to the unknown system \"{}\"",
-                    system.code
-                ))
-            };
-            self.reproject(
-                &mut contents.tables,
-                system.crs.as_ref().ok_or_else(unknown)?,
-                target,
-                label,
-            )?;
+        match &self.options.target_crs {
+            Some(target) => self
+                .reprojections
+                .move_sheet(sheet, &mut contents.tables, target),
+            None => Ok(()),
         }
+    }
+
+    fn put_away(&self, sheet: &mut StoredSheet, contents: Contents, store: &Store) -> Result<()> {
         match &mut *lock(&self.metadata) {
             Some(common) => common.retain(|item| contents.metadata.contains(item)),
             none => *none = Some(contents.metadata),
         }
-        let part =
-            |table: Table| Part::new(self.schemas.share(table.schema), table.rows, self.store);
-        let border = match self.options.edge_match {
-            EdgeMatch::No => None,
-            _ => Border::of(&contents.tables),
-        };
-        let sheet = StoredSheet {
-            label: label.to_owned(),
-            parts: contents
-                .tables
-                .into_iter()
-                .map(part)
-                .collect::<Result<_>>()?,
-            domains: contents
-                .domains
-                .into_iter()
-                .map(|domain| self.domains.share(domain))
-                .collect(),
-            relationships: contents
-                .relationships
-                .into_iter()
-                .map(|link| self.relationships.share(link))
-                .collect(),
-            summaries: findings::summarise(&findings),
-            name,
-            scope,
-            is_in_commune,
-            is_salvaged,
-            age,
-            system,
-        };
-        Ok(Taken { sheet, border })
-    }
-
-    fn reproject(&self, tables: &mut [Table], from: &Crs, to: &Crs, label: &str) -> Result<()> {
-        let mut idle = lock(&self.reprojections);
-        let ready = idle
-            .iter()
-            .position(|(source, _)| source == from)
-            .map(|rank| idle.swap_remove(rank).1);
-        drop(idle);
-        let mut reprojection = ready.map_or_else(|| self.host.reprojection(from, to), Ok)?;
-        for table in tables
-            .iter_mut()
-            .filter(|table| table.schema.geometry.is_some())
-        {
-            table.schema.crs = Some(to.clone());
-            table.rows.map_geometries(|_, geometry, _| {
-                let mut is_moved = true;
-                geometry.for_each_path_mut(&mut |path| is_moved &= reprojection.apply(path));
-                let failed = || {
-                    format!(
-                        "{label}: a shape of {} lies outside what TARGET_CRS can show",
-                        table.schema.name
-                    )
-                };
-                is_moved
-                    .then_some(())
-                    .ok_or_else(|| Error::unsuitable(failed()))
-            })?;
+        sheet.parts.reserve_exact(contents.tables.len());
+        for table in contents.tables {
+            let schema = self.schemas.share(table.schema);
+            sheet.parts.push(Part::new(schema, table.rows, store)?);
         }
-        lock(&self.reprojections).push((from.clone(), reprojection));
+        sheet.domains = self.domains.share_all(contents.domains);
+        sheet.relationships = self.relationships.share_all(contents.relationships);
         Ok(())
     }
+}
+
+fn first_damage(reading: &Reading) -> Option<Finding> {
+    let of_sheets = reading.sheets.iter().flat_map(|sheet| &sheet.findings);
+    let mut all = reading.findings.iter().chain(of_sheets);
+    let mut damage = all.find(|finding| finding.is_damage)?.clone();
+    if damage.sheet.is_none()
+        && let Some(first) = reading.sheets.first()
+    {
+        damage.sheet.clone_from(&first.identity.sheet);
+    }
+    Some(damage)
+}
+
+/// The one finding that stands for an exchange which is left out.
+fn skipped(damage: &Finding, is_salvageable: bool) -> Finding {
+    let cause = &damage.message;
+    let message = if is_salvageable {
+        message!(
+            "{cause}. The exchange is skipped; ON_ERROR=SALVAGE reads what is left",
+            cause
+        )
+    } else {
+        message!("{cause}. The exchange is skipped", cause)
+    };
+    Finding {
+        message,
+        point: None,
+        ..damage.clone()
+    }
+}
+
+/// In either schema.
+fn table_of<'c>(contents: &'c Contents, class: &str) -> Option<&'c Table> {
+    let mut tables = contents.tables.iter();
+    tables.find(|table| table.schema.name.trim_end_matches("_id") == class)
+}
+
+fn footprint(contents: &Contents) -> Footprint {
+    let extents = contents.tables.iter().map(|table| table.rows.extent());
+    Footprint {
+        extent: extents.fold(Bounds::EMPTY, Bounds::union),
+        spans_commune: table_of(contents, COMMUNE).is_some_and(|table| table.rows.has_geometry()),
+    }
+}
+
+fn parcel_marks(contents: &Contents) -> Vec<ParcelMark> {
+    let Some(Table { schema, rows }) = table_of(contents, PARCEL) else {
+        return Vec::new();
+    };
+    let idu = schema.position(IDU);
+    let sheet = schema.position(SHEET_ID);
+    let mut marks = Vec::with_capacity(rows.len());
+    for row in 0..rows.len() {
+        let text = |column| rows.get_optional(row, column).text().map_or("", str::trim);
+        if let Some(id) = ParcelId::parse(text(idu)) {
+            let centre = rows.bounds(row).centre();
+            marks.push(ParcelMark {
+                id,
+                sheet: NationalSheetId::parse(text(sheet)).map(|sheet| sheet.idu),
+                point: centre.map(|point| point.map(|value| value as f32)),
+            });
+        }
+    }
+    marks
 }

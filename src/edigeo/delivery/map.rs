@@ -1,19 +1,19 @@
 //! What of a sheet is drawn on the map of a report.
 
 use crate::dataset::atlas::{Atlas, Page, Role};
-use crate::edigeo::read::Sheet;
+use crate::diag::Finding;
+use crate::edigeo::sheet::StoredSheet;
+use crate::model::Table;
 
-pub(super) fn draw(file: &str, sheets: &[Sheet], atlas: &Atlas) {
-    for sheet in sheets {
-        atlas.add(&Page {
-            file,
-            sheet: sheet.name.as_deref(),
-            tables: &sheet.contents.tables,
-            findings: &sheet.findings,
-            role_of,
-            label_field: "TEX",
-        });
-    }
+pub(super) fn draw(sheet: &StoredSheet, tables: &[Table], findings: &[Finding], atlas: &Atlas) {
+    atlas.add(&Page {
+        file: &sheet.label,
+        sheet: sheet.name.as_deref(),
+        tables,
+        findings,
+        role_of,
+        label_field: "TEX",
+    });
 }
 
 fn role_of(layer: &str) -> Option<Role> {

@@ -1,36 +1,36 @@
 //! Makes one dataset of any number of EDIGÉO exchanges.
 //!
-//! `survey` lists the inputs, `unpack` draws exchanges from them, `intake` reads and stores each on a
-//! worker thread, `merge` drops what several sheets repeat, and `assemble` makes layers of the rest.
+//! `survey` lists the inputs, `unpack` draws exchanges from them, and `intake` reads and stores each on a
+//! worker thread. `reconcile` then sees the sheets together, `merge` drops the objects that several repeat,
+//! and `assemble` makes layers of the rest.
 
 mod assemble;
+mod communes;
+mod duplicates;
 mod intake;
 mod map;
 mod merge;
+mod reconcile;
+mod reproject;
+mod restate;
 mod selection;
 mod survey;
+mod systems;
 mod unpack;
 
-use std::collections::BTreeMap;
 use std::path::Path;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 pub(crate) use survey::is_marker;
 
 use super::edges::{self, EdgeMatch};
-use super::ids::Department;
 use super::options::OpenOptions;
-use super::read;
-use super::sheet::StoredSheet;
 use crate::dataset::atlas::Atlas;
-use crate::dataset::{
-    Checked, DamagePolicy, Dataset, Delivery, Host, Loss, Stamp, Store, Target, workers,
-};
-use crate::diag::{Code, Error, Finding, Result};
-use intake::{Intake, Outcome, Taken};
-use selection::Selection;
+use crate::dataset::{Checked, DamagePolicy, Dataset, Delivery, Host, Loss, Stamp, Store, Target};
+use crate::diag::Result;
+use intake::{Destination, Intake, Outcome};
+use reconcile::{Plan, reconcile};
+use reproject::Reprojections;
 use survey::Survey;
-use unpack::Found;
 
 pub(crate) struct Sheets {
     survey: Survey,
@@ -52,191 +52,89 @@ impl Sheets {
 impl Delivery for Sheets {
     fn open(self: Box<Self>, host: &dyn Host) -> Result<Option<Dataset>> {
         let Self { survey, options } = *self;
-        let store = Store::new(host);
-        let intake = Intake::new(&options, host, &store);
         let root = survey.root.clone();
-        let (outcomes, files) =
-            unpack::each_exchange(survey, host, &options.read.limits, |found| {
-                intake.take(found)
-            })?;
-        let mut outcomes: Vec<Outcome> = outcomes.into_iter().collect::<Result<_>>()?;
-        let sheets = outcomes.iter().flat_map(|outcome| &outcome.sheets);
-        let ids: Vec<_> = sheets
-            .filter_map(|taken| national_id(taken.sheet.name.as_deref()?))
-            .collect();
-        Selection::of(&options).refuse_unmatched(&ids, &root.display().to_string())?;
-        if outcomes
-            .iter()
-            .all(|outcome| outcome.sheets.is_empty() && outcome.damage.is_none())
-        {
+        let store = Store::new(host);
+        let reprojections = Reprojections::new(host);
+        let intake = Intake::new(&options, &reprojections, Destination::Store(&store));
+        let take = |found| intake.take(found);
+        let (outcomes, files) = unpack::each_exchange(survey, host, &options.read.limits, take)?;
+        let outcomes: Vec<Outcome> = outcomes.into_iter().collect::<Result<_>>()?;
+        if options.communes.is_empty() && outcomes.iter().all(Outcome::is_nothing) {
             return Ok(None);
         }
-        outcomes.sort_by(|a, b| a.label.cmp(&b.label));
         refuse_damage(&outcomes, options.damage, &root)?;
 
-        let mut remarks: Vec<Finding> = outcomes
-            .iter_mut()
-            .flat_map(|outcome| outcome.findings.drain(..))
-            .collect();
-        let copies = outcomes
-            .into_iter()
-            .flat_map(|outcome| outcome.sheets)
-            .collect();
-        let (mut sheets, borders): (Vec<_>, Vec<_>) = newest_copies(copies, &mut remarks)
-            .into_iter()
-            .map(|taken| (taken.sheet, taken.border.unwrap_or_default()))
-            .unzip();
+        let plan = reconcile(outcomes, &options, &root, &reprojections, Some(&store))?;
         if options.target_crs.is_none() {
-            refuse_mixed_systems(&sheets, &root.display().to_string())?;
+            systems::refuse_mixed(&plan.sheets, &root)?;
         }
-        let mut additions = Vec::new();
-        if options.edge_match != EdgeMatch::No {
-            additions.push(edges::run(
-                &mut sheets,
-                &borders,
-                options.edge_match,
-                &store,
-                &mut remarks,
-            )?);
-        }
-        if options.merges {
-            remarks.extend(merge_communes(&mut sheets, &store, host)?);
-        }
-        let mut dataset = assemble::dataset(sheets, additions, remarks, &options, &store)?;
+        let mut dataset = finish(plan, &options, &store, host)?;
         dataset.metadata.extend(intake.common_metadata());
         dataset.files = files;
         Ok(Some(dataset))
     }
 
     fn check(self: Box<Self>, host: &dyn Host, atlas: &Atlas) -> Result<Checked> {
-        let options = &self.options.read;
-        let count = AtomicUsize::new(0);
-        let take = |found| match found {
-            Found::Fault(finding) => vec![finding],
-            Found::Exchange(exchange, fault) => {
-                let file = exchange.path.clone();
-                let reading = read::read(exchange, options);
-                map::draw(&file, &reading.sheets, atlas);
-                count.fetch_add(reading.sheets.len(), Ordering::Relaxed);
-                let of_sheets = reading.sheets.into_iter().flat_map(|sheet| sheet.findings);
-                fault
-                    .into_iter()
-                    .chain(reading.findings)
-                    .chain(of_sheets)
-                    .collect()
-            }
-        };
-        let (findings, _) = unpack::each_exchange(self.survey, host, &options.limits, take)?;
+        let Self { survey, options } = *self;
+        let root = survey.root.clone();
+        let reprojections = Reprojections::new(host);
+        let intake = Intake::new(&options, &reprojections, Destination::Atlas(atlas));
+        let take = |found| intake.take(found);
+        let (outcomes, _) = unpack::each_exchange(survey, host, &options.read.limits, take)?;
+        let outcomes: Vec<Outcome> = outcomes.into_iter().collect::<Result<_>>()?;
+        let count = outcomes.iter().map(|outcome| outcome.sheets.len()).sum();
+        let plan = reconcile(outcomes, &options, &root, &reprojections, None)?;
         Ok(Checked {
-            count: count.into_inner(),
-            findings: findings.concat(),
+            count,
+            findings: plan.findings,
         })
     }
 }
 
-fn national_id(sheet: &str) -> Option<(Department, &str)> {
-    let (department, idu) = sheet.split_at_checked(sheet.len().checked_sub(10)?)?;
-    Some((Department::parse(department)?, idu))
-}
-
-fn merge_communes(
-    sheets: &mut [StoredSheet],
+/// Matches edges and merges objects, as far as the options ask.
+fn finish(
+    mut plan: Plan,
+    options: &OpenOptions,
     store: &Store,
     host: &dyn Host,
-) -> Result<Vec<Finding>> {
-    let communes = sheets
-        .chunk_by_mut(|a, b| a.scope == b.scope)
-        .filter(|commune| commune.len() > 1);
-    let merged = workers::run(
-        host,
-        |send| communes.enumerate().for_each(send),
-        |(index, commune)| {
-            (
-                index,
-                host.keep_going()
-                    .and_then(|()| merge::merge(commune, store)),
-            )
-        },
-    );
-    let mut findings = Vec::new();
-    for of_commune in BTreeMap::from_iter(merged).into_values() {
-        findings.extend(of_commune?);
+) -> Result<Dataset> {
+    let mut additions = Vec::new();
+    if options.edge_match != EdgeMatch::No {
+        additions.push(edges::run(
+            &mut plan.sheets,
+            &plan.borders,
+            options.edge_match,
+            store,
+            &mut plan.findings,
+        )?);
     }
-    Ok(findings)
+    if options.merges {
+        plan.findings
+            .extend(merge::merge_all(&mut plan.sheets, store, host)?);
+    }
+    let mut dataset = assemble::dataset(plan.sheets, additions, plan.findings, options, store)?;
+    dataset.warnings.extend(plan.advice);
+    Ok(dataset)
 }
 
 fn refuse_damage(outcomes: &[Outcome], policy: DamagePolicy, root: &Path) -> Result<()> {
-    let is_empty = outcomes.iter().all(|outcome| outcome.sheets.is_empty());
-    let loss = if is_empty {
+    let loss = if outcomes.iter().all(|outcome| outcome.sheets.is_empty()) {
         Loss::Everything
     } else {
         Loss::Part
     };
-    let mut damaged = outcomes
-        .iter()
-        .filter_map(|outcome| Some((outcome.damage.as_ref()?, outcome.is_salvageable)));
-    match damaged.next() {
-        Some((damage, is_salvageable)) if policy.is_fatal(loss) => Err(DamagePolicy::refusal(
+    let damaged = outcomes.iter().filter(|outcome| outcome.damage.is_some());
+    if policy.is_fatal(loss)
+        && let Some(first) = damaged.clone().min_by_key(|outcome| &outcome.label)
+        && let Some(damage) = &first.damage
+    {
+        let others = damaged.count() - 1;
+        return Err(DamagePolicy::refusal(
             root,
             damage,
-            damaged.count(),
-            is_salvageable,
-        )),
-        _ => Ok(()),
+            others,
+            first.is_salvageable,
+        ));
     }
-}
-
-/// Sorts the sheets, and keeps only the newest of those that are the same sheet.
-fn newest_copies(mut copies: Vec<Taken>, remarks: &mut Vec<Finding>) -> Vec<Taken> {
-    copies.sort_by(|a, b| a.sheet.precedence().cmp(&b.sheet.precedence()));
-    let mut kept: Vec<Taken> = Vec::with_capacity(copies.len());
-    for copy in copies {
-        let sheet = &copy.sheet;
-        // Two sheets of one name that lie apart are not the same, whatever their files say.
-        let newer = kept
-            .iter()
-            .rev()
-            .map(|taken| &taken.sheet)
-            .take_while(|newer| newer.scope == sheet.scope && newer.name == sheet.name)
-            .find(|newer| newer.system != sheet.system || !newer.lies_apart_from(sheet));
-        match (&sheet.name, newer) {
-            (Some(name), Some(newer)) => {
-                let message = format!(
-                    "sheet {name} is given twice; this copy is left out in favour of {}",
-                    newer.label
-                );
-                remarks.push(Finding {
-                    sheet: sheet.name.clone(),
-                    ..Finding::new(Code::DUPLICATE_SHEET, message).in_file(&sheet.label)
-                });
-            }
-            _ => kept.push(copy),
-        }
-    }
-    kept
-}
-
-fn refuse_mixed_systems(sheets: &[StoredSheet], root: &str) -> Result<()> {
-    let differs = |pair: &&[&StoredSheet]| match (&pair[0].system.crs, &pair[1].system.crs) {
-        (Some(one), Some(other)) => one != other,
-        _ => pair[0].system != pair[1].system,
-    };
-    let describe = |sheet: &StoredSheet| {
-        let code = &sheet.system.code;
-        match &sheet.system.crs {
-            Some(crs) => format!("{} is in {code} ({crs})", sheet.label),
-            None => format!("{} is in the unknown system \"{code}\"", sheet.label),
-        }
-    };
-    // A salvaged sheet that lost its GEO file has said so, and must not stop the others.
-    let known: Vec<&StoredSheet> = sheets
-        .iter()
-        .filter(|sheet| !sheet.system.code.is_empty())
-        .collect();
-    known.windows(2).find(differs).map_or(Ok(()), |pair| {
-        let (one, other) = (describe(pair[0]), describe(pair[1]));
-        Err(Error::unsuitable(format!(
-            "{root}: {one}, but {other}. Set the open option TARGET_CRS to bring them together."
-        )))
-    })
+    Ok(())
 }

@@ -1,9 +1,13 @@
 //! The sheets that `COMMUNES` asks for.
 
+use std::path::Path;
+
 use crate::diag::{Error, Result, message};
 use crate::edigeo::file_names::{commune_number_in, components, sheets_in};
-use crate::edigeo::ids::{Department, SheetPrefix};
+use crate::edigeo::identity::Identity;
+use crate::edigeo::ids::{Department, NationalSheetId, SheetId, SheetPrefix};
 use crate::edigeo::options::OpenOptions;
+use crate::edigeo::sheet::StoredSheet;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Selection {
@@ -36,7 +40,7 @@ impl Selection {
     /// `None` for a name that says nothing.
     fn judge(&self, name: &str) -> Option<bool> {
         if let Some(number) = commune_number_in(name) {
-            return Some(self.may_want(self.department, number));
+            return Some(self.may_match(self.department, number));
         }
         let mut sheets = sheets_in(name).filter(|named| named.is_certain);
         let named = sheets.next()?;
@@ -45,40 +49,80 @@ impl Selection {
             return Some(true);
         }
         let department = self.department.unwrap_or(named.department);
-        Some(self.may_want(Some(department), named.sheet.as_str()))
+        Some(self.may_match(Some(department), named.sheet.as_str()))
     }
 
     /// Whether a sheet whose IDU starts like this may be wanted. An unknown department may be any.
-    pub(crate) fn may_want(&self, department: Option<Department>, idu: &str) -> bool {
-        self.is_everything()
-            || self
-                .wanted
-                .iter()
-                .any(|prefix| prefix.may_match(department, idu))
+    fn may_match(&self, department: Option<Department>, idu: &str) -> bool {
+        self.wanted
+            .iter()
+            .any(|prefix| prefix.may_match(department, idu))
     }
 
-    /// Fails if one of the codes matches none of the sheets, each given by its department and IDU.
-    pub(crate) fn refuse_unmatched(&self, sheets: &[(Department, &str)], root: &str) -> Result<()> {
+    /// False only when its content proves that a lot is not wanted. Damage may hide what a lot is, and
+    /// another lot may yet tell its department.
+    pub(super) fn may_want(&self, lot: &Identity) -> bool {
+        self.is_everything()
+            || lot.commune.is_none()
+            || self.wanted.iter().any(|prefix| lot.may_start_with(prefix))
+    }
+
+    pub(super) fn wants(&self, lot: &Identity) -> bool {
+        self.wanted.iter().any(|prefix| starts_with(lot, prefix))
+    }
+
+    pub(super) fn wants_sheet(&self, department: Option<Department>, idu: &SheetId) -> bool {
+        self.may_match(department, idu.as_str())
+    }
+
+    /// Fails if a code matches neither a sheet that was read nor one that is reported as damaged.
+    pub(super) fn refuse_unmatched(
+        &self,
+        sheets: &[StoredSheet],
+        damaged: &[NationalSheetId],
+        root: &Path,
+    ) -> Result<()> {
         let is_matched = |prefix: &SheetPrefix| {
             sheets
                 .iter()
-                .any(|&(department, idu)| prefix.may_match(Some(department), idu))
+                .any(|sheet| starts_with(&sheet.identity, prefix))
+                || damaged
+                    .iter()
+                    .any(|id| prefix.may_match(id.department, id.idu.as_str()))
         };
-        let unmatched: Vec<String> = self
+        let unmatched: Vec<&SheetPrefix> = self
             .wanted
             .iter()
             .filter(|prefix| !is_matched(prefix))
-            .map(SheetPrefix::to_string)
             .collect();
         if unmatched.is_empty() {
             return Ok(());
         }
+        let may_be_it = |sheet: &&StoredSheet| {
+            unmatched
+                .iter()
+                .any(|prefix| sheet.identity.may_start_with(prefix))
+        };
+        let advice = match sheets.iter().find(may_be_it) {
+            Some(sheet) => message!(
+                "Nothing tells the department of {file}: set the open option DEPARTEMENT",
+                file = sheet.label
+            ),
+            None => message!("Give INSEE codes, not postal codes"),
+        };
+        let codes: Vec<String> = unmatched.iter().map(ToString::to_string).collect();
         Err(Error::bad_option(message!(
-            "{root}: COMMUNES asks for {codes}, but no sheet has an id that starts so. Give INSEE codes, not postal codes",
-            root,
-            codes = unmatched.join(", ")
+            "{root}: COMMUNES asks for {codes}, but no sheet has an id that starts so. {advice}.",
+            root = root.display(),
+            codes = codes.join(", "),
+            advice
         )))
     }
+}
+
+/// Beyond doubt, so never for a lot whose department is unknown.
+fn starts_with(lot: &Identity, prefix: &SheetPrefix) -> bool {
+    lot.department.is_some() && lot.may_start_with(prefix)
 }
 
 #[cfg(test)]
@@ -125,9 +169,13 @@ mod tests {
 
     #[test]
     fn each_code_must_match_a_sheet() {
-        let sheets = [(Department::from_code("75").unwrap(), "103000AO01")];
-        assert!(selection("75056", "").refuse_unmatched(&sheets, "").is_ok());
-        let error = selection("75103,75003", "").refuse_unmatched(&sheets, "");
+        let sheets = [StoredSheet::example("a", "75103000AO01", 0.0)];
+        assert!(
+            selection("75056", "")
+                .refuse_unmatched(&sheets, &[], Path::new(""))
+                .is_ok()
+        );
+        let error = selection("75103,75003", "").refuse_unmatched(&sheets, &[], Path::new(""));
         assert!(error.unwrap_err().to_string().contains("for 75003, but"));
     }
 }

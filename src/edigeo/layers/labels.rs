@@ -1,13 +1,16 @@
 //! A label holds no text: it points to an attribute of the object that it names (§6.1).
 
-use crate::diag::{Code, Findings};
+use crate::diag::{Code, Findings, message};
 use crate::edigeo::lot::Lot;
 use crate::edigeo::lot::elements::Object;
 use crate::edigeo::record::Pointer;
 use crate::model::{Value, bearing};
 
 pub(super) struct Label<'l, 'a> {
+    object: &'l Object<'a>,
     pub owner: Option<&'l Object<'a>>,
+    /// The attribute that it shows.
+    pub attribute: Option<u32>,
     pub text: Value<'a>,
     /// Degrees counter-clockwise from east, from 0 up to 360.
     pub angle: Option<f64>,
@@ -16,52 +19,68 @@ pub(super) struct Label<'l, 'a> {
 }
 
 impl<'l, 'a> Label<'l, 'a> {
-    pub(crate) fn of(lot: &'l Lot<'a>, number: usize, findings: &mut Findings) -> Self {
-        let object = &lot.elements.objects[number];
-        let owner = lot.graph.owners[number].map(|owner| &lot.elements.objects[owner as usize]);
+    pub(super) fn of(lot: &'l Lot<'a>, index: usize) -> Self {
+        let objects = &lot.elements.objects;
         let mut label = Self {
-            owner,
+            object: &objects[index],
+            owner: lot.graph.owners[index].map(|owner| &objects[owner as usize]),
+            attribute: None,
             text: Value::Null,
             angle: None,
             height: None,
             font: None,
         };
-        let (mut east, mut north, mut attribute) = (None, None, None);
-        for entry in lot.elements.values_in(&object.values) {
+        let mut east = None;
+        let mut north = None;
+        for entry in lot.elements.values_in(&label.object.values) {
             match lot.catalog.attributes[entry.attribute as usize].code {
                 "DI3" => east = entry.value.number(),
                 "DI4" => north = entry.value.number(),
                 "HEI" => label.height = entry.value.number(),
                 "FON" => label.font = entry.value.text(),
-                "ATR" => {
-                    attribute = entry
-                        .value
-                        .text()
-                        .and_then(|text| Pointer::parse(text.as_bytes()))
-                }
+                "ATR" => label.attribute = attribute_named_by(lot, entry.value),
                 _ => {}
             }
         }
         label.angle = east.zip(north).map(|(east, north)| bearing(east, north));
-
-        let attribute = attribute.and_then(|pointer| lot.catalog.attributes.number(pointer.id));
-        let values = owner.map_or(&[][..], |owner| lot.elements.values_in(&owner.values));
-        match values
-            .iter()
-            .find(|entry| Some(entry.attribute) == attribute)
-        {
-            Some(entry) => label.text = entry.value,
-            None if lot.elements.is_complete.contains(&false) => {}
-            None => {
-                let cause = owner.map_or("is linked to no object".to_owned(), |owner| {
-                    format!("names an attribute that {} lacks", owner.id)
-                });
-                findings.push(object.finding(
-                    Code::LABEL_WITHOUT_TEXT,
-                    format!("the label {} {cause}, so it has no text", object.id),
-                ));
-            }
+        if let Some(value) = label.shown_value(lot) {
+            label.text = value;
         }
         label
     }
+
+    fn shown_value(&self, lot: &Lot<'a>) -> Option<Value<'a>> {
+        let attribute = self.attribute?;
+        let values = lot.elements.values_in(&self.owner?.values);
+        let entry = values.iter().find(|entry| entry.attribute == attribute)?;
+        Some(entry.value)
+    }
+
+    /// Says nothing where a file is cut or missing, since that is the cause and is already told.
+    pub(super) fn report_missing_text(&self, lot: &Lot<'a>, findings: &mut Findings) {
+        if !self.text.is_null()
+            || self.shown_value(lot).is_some()
+            || lot.elements.is_complete.contains(&false)
+        {
+            return;
+        }
+        let id = self.object.id;
+        let message = match self.owner {
+            Some(owner) => message!(
+                "the label {id} names an attribute that {owner} lacks, so it has no text",
+                id,
+                owner = owner.id
+            ),
+            None => message!(
+                "the label {id} is linked to no object, so it has no text",
+                id
+            ),
+        };
+        findings.push(self.object.finding(Code::LABEL_WITHOUT_TEXT, message));
+    }
+}
+
+fn attribute_named_by(lot: &Lot<'_>, pointer: Value<'_>) -> Option<u32> {
+    let pointer = Pointer::parse(pointer.text()?.as_bytes())?;
+    lot.catalog.attributes.number(pointer.id)
 }

@@ -2,17 +2,19 @@
 
 use std::fmt::Write as _;
 
+use super::columns::{plain_field, pointed_id};
 use super::labels::Label;
-use super::{Shapes, add_attribute_field};
 use crate::diag::Findings;
-use crate::edigeo::fields::legacy::*;
+use crate::edigeo::fields::legacy::{
+    ANGLE, CREATED, FONT_SIZE, LABEL_SUFFIX, OWNER_LAYER, OWNER_RID, TEXT, UPDATED,
+};
 use crate::edigeo::fields::{LABELS, OBJECT_RID};
 use crate::edigeo::lot::Lot;
-use crate::edigeo::lot::catalog::Class;
-use crate::edigeo::record::Pointer;
 use crate::edigeo::standard::{LABEL_CLASS, Nature};
 use crate::model::style::push_quoted;
-use crate::model::{Contents, Field, FieldType, GeometryKind, GeometryType, Schema, Table, Value};
+use crate::model::{
+    Contents, Field, FieldType, Geometry, GeometryKind, GeometryType, Schema, Table, Value,
+};
 
 /// That driver's configuration options.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,9 +31,19 @@ pub(crate) fn is_legacy_name(layer: &str) -> bool {
     name.trim_end_matches(LABEL_SUFFIX).ends_with("_ID") || name == LABEL_CLASS
 }
 
-/// Sorts layers as that driver does for QGIS. The copies of labels all rank last, and keep their order.
-pub(crate) fn legacy_rank(schema: &Schema) -> (usize, &str) {
-    const FIRST: [&str; 7] = [
+/// Where that driver puts a layer for QGIS.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum LegacyOrder {
+    MainArea(usize),
+    Area(String),
+    Line(String),
+    Other(String),
+    /// These keep their order among themselves.
+    LabelCopy,
+}
+
+pub(crate) fn legacy_order(schema: &Schema) -> LegacyOrder {
+    const MAIN_AREAS: [&str; 7] = [
         "COMMUNE_id",
         "LIEUDIT_id",
         "SECTION_id",
@@ -40,193 +52,206 @@ pub(crate) fn legacy_rank(schema: &Schema) -> (usize, &str) {
         "PARCELLE_id",
         "BATIMENT_id",
     ];
+    let name = schema.name.clone();
     match schema.geometry.map(|geometry| geometry.kind) {
-        _ if schema.name.ends_with(LABEL_SUFFIX) => (10, ""),
-        Some(GeometryKind::Polygon) => (
-            FIRST
-                .iter()
-                .position(|&name| name == schema.name)
-                .unwrap_or(7),
-            &schema.name,
-        ),
-        Some(GeometryKind::LineString) => (8, &schema.name),
-        _ => (9, &schema.name),
+        _ if name.ends_with(LABEL_SUFFIX) => LegacyOrder::LabelCopy,
+        Some(GeometryKind::Polygon) => match MAIN_AREAS.iter().position(|&main| main == name) {
+            Some(index) => LegacyOrder::MainArea(index),
+            None => LegacyOrder::Area(name),
+        },
+        Some(GeometryKind::LineString) => LegacyOrder::Line(name),
+        _ => LegacyOrder::Other(name),
     }
 }
 
 /// In the order of the SCD.
 pub(crate) fn legacy(
     lot: &Lot<'_>,
-    shapes: &Shapes,
+    shapes: &[Option<Geometry>],
     options: LegacyOptions,
     findings: &mut Findings,
 ) -> Contents {
-    let by_class = &lot.by_class;
-    let (mut tables, mut copies) = (Vec::new(), Vec::<(u32, Vec<usize>, usize)>::new());
-    for (number, class) in lot
-        .catalog
-        .classes
-        .iter()
-        .enumerate()
-        .filter(|(number, _)| !by_class.get(*number).is_empty())
-    {
-        // Features come in the order of the links that give them their geometry.
-        let mut objects = by_class.get(number).to_vec();
-        objects.sort_by_key(|&object| {
-            lot.graph
-                .parts
-                .get(object as usize)
-                .first()
-                .map_or(u32::MAX, |part| part.link)
-        });
-        let (mut table, columns) = empty_table(lot, class, lot.nature(objects[0] as usize));
-        let first_own = table.schema.fields.len() - if class.is(LABELS) { 5 } else { 2 };
-        for number in objects.into_iter().map(|number| number as usize) {
-            let object = &lot.elements.objects[number];
-            let row = table.rows.push([object.id.into()]);
-            for entry in lot.elements.values_in(&object.values) {
-                let is_pointer = lot.catalog.attributes[entry.attribute as usize].format == b'P';
-                let pointer = entry
-                    .value
-                    .text()
-                    .filter(|_| is_pointer)
-                    .and_then(|text| Pointer::parse(text.as_bytes()));
-                let value = pointer
-                    .and_then(|pointer| std::str::from_utf8(pointer.id).ok())
-                    .map_or(entry.value, Value::Text);
-                columns[entry.attribute as usize]
-                    .into_iter()
-                    .for_each(|column| table.rows.set(row, column, value));
+    let mut tables = Vec::new();
+    let mut label_copies = Vec::new();
+    for class in 0..lot.catalog.classes.len() {
+        let objects = in_link_order(lot, class);
+        if objects.is_empty() {
+            continue;
+        }
+        let mut table = attribute_table(lot, shapes, class, &objects);
+        if lot.catalog.classes[class].is(LABELS) {
+            let owners = add_label_fields(lot, &objects, options, &mut table, findings);
+            if options.has_label_layers {
+                label_copies.extend(owners.iter().map(|owner| owner.copy_from(lot, &table)));
             }
-            if let Some(shape) = &shapes[number] {
-                let single = if let [only] = shape.members() {
-                    only
-                } else {
-                    shape
-                };
-                table.rows.set_geometry(row, single, lot.elements.has_z);
-            }
-            if !class.is(LABELS) {
-                table.rows.set(row, first_own, object.dates.created);
-                table.rows.set(row, first_own + 1, object.dates.updated);
-            } else if let Some(owner) = fill_label(
-                lot,
-                &Label::of(lot, number, findings),
-                &mut table,
-                first_own,
-                options,
-            ) {
-                match copies.iter_mut().find(|(class, ..)| *class == owner) {
-                    Some((_, rows, _)) => rows.push(row),
-                    None => copies.push((owner, vec![row], tables.len())),
-                }
-            }
+        } else {
+            add_dates(lot, &objects, &mut table);
         }
         tables.push(table);
     }
-    for (class, rows, labels) in copies.into_iter().filter(|_| options.has_label_layers) {
-        let name = format!("{}{LABEL_SUFFIX}", lot.catalog.classes[class as usize].id);
-        tables.push(Table {
-            schema: Schema {
-                name,
-                ..tables[labels].schema.clone()
-            },
-            rows: tables[labels].rows.select(rows),
-        });
-    }
+    tables.append(&mut label_copies);
     Contents {
         tables,
         ..Contents::default()
     }
 }
 
-/// With the column of each attribute of the lot.
-fn empty_table(
+/// Features come in the order of the links that give them their geometry.
+fn in_link_order(lot: &Lot<'_>, class: usize) -> Vec<usize> {
+    let objects = lot.by_class.get(class).iter();
+    let mut objects: Vec<usize> = objects.map(|&index| index as usize).collect();
+    objects.sort_by_key(|&index| {
+        let first = lot.graph.parts.get(index).first();
+        first.map_or(u32::MAX, |part| part.link)
+    });
+    objects
+}
+
+fn attribute_table(
     lot: &Lot<'_>,
-    class: &Class<'_>,
-    nature: Option<Nature>,
-) -> (Table, Vec<Option<usize>>) {
-    let kind = match nature {
+    shapes: &[Option<Geometry>],
+    class: usize,
+    objects: &[usize],
+) -> Table {
+    let class = &lot.catalog.classes[class];
+    let has_z = lot.elements.has_z;
+    let kind = match lot.nature(objects[0]) {
         Some(Nature::Point) => GeometryKind::Point,
         Some(Nature::Line) => GeometryKind::LineString,
         Some(Nature::Area) => GeometryKind::Polygon,
         _ => GeometryKind::Any,
     };
-    let geometry = Some(GeometryType {
-        kind,
-        has_z: lot.elements.has_z,
-    });
-    let mut schema = Schema {
+    let mut table = Table::new(Schema {
         name: class.id.to_owned(),
         fields: vec![Field::text(OBJECT_RID)],
-        geometry,
+        geometry: Some(GeometryType { kind, has_z }),
         crs: lot.setting.crs.clone(),
-    };
+    });
     let mut columns = vec![None; lot.catalog.attributes.len()];
-    for &attribute in &class.attributes {
-        let column = add_attribute_field(
-            &mut schema,
-            &lot.catalog.attributes[attribute as usize],
-            None,
-            &[],
-        );
-        (schema.fields[column].alias, schema.fields[column].domain) = (None, None);
-        columns[attribute as usize] = Some(column);
+    for &index in &class.attributes {
+        let field = plain_field(&lot.catalog.attributes[index as usize], &table.schema, &[]);
+        columns[index as usize] = Some(table.schema.push(field));
     }
-    if class.is(LABELS) {
-        schema
-            .fields
-            .extend([OWNER_RID, OWNER_LAYER, TEXT].map(Field::text));
-        schema
-            .fields
-            .extend([ANGLE, FONT_SIZE].map(|name| Field::new(name, FieldType::Real)));
-    } else {
-        schema
-            .fields
-            .extend([CREATED, UPDATED].map(|name| Field::new(name, FieldType::Integer)));
+
+    for &index in objects {
+        let object = &lot.elements.objects[index];
+        let row = table.rows.push([object.id.into()]);
+        for entry in lot.elements.values_in(&object.values) {
+            if let Some(column) = columns[entry.attribute as usize] {
+                let id = pointed_id(lot, entry).and_then(|id| str::from_utf8(id).ok());
+                table
+                    .rows
+                    .set(row, column, id.map_or(entry.value, Value::Text));
+            }
+        }
+        if let Some(shape) = &shapes[index] {
+            let single = match shape.members() {
+                [only] => only,
+                _ => shape,
+            };
+            table.rows.set_geometry(row, single, has_z);
+        }
     }
-    (Table::new(schema), columns)
+    table
 }
 
-/// Fills the last row. Returns the class of the label's owner, if the label has text.
-fn fill_label(
+fn add_dates(lot: &Lot<'_>, objects: &[usize], table: &mut Table) {
+    let created = table.schema.push(Field::new(CREATED, FieldType::Integer));
+    let updated = table.schema.push(Field::new(UPDATED, FieldType::Integer));
+    for (row, &index) in objects.iter().enumerate() {
+        let dates = &lot.elements.objects[index].dates;
+        table.rows.set(row, created, dates.created);
+        table.rows.set(row, updated, dates.updated);
+    }
+}
+
+/// The labels that name the objects of one class.
+struct OwnerLabels {
+    class: u32,
+    rows: Vec<usize>,
+}
+
+impl OwnerLabels {
+    fn copy_from(&self, lot: &Lot<'_>, labels: &Table) -> Table {
+        let class = &lot.catalog.classes[self.class as usize];
+        Table {
+            schema: Schema {
+                name: format!("{}{LABEL_SUFFIX}", class.id),
+                ..labels.schema.clone()
+            },
+            rows: labels.rows.select(self.rows.iter().copied()),
+        }
+    }
+}
+
+/// Returns the labels that have text, by the class of their owner.
+fn add_label_fields(
     lot: &Lot<'_>,
-    label: &Label<'_, '_>,
-    table: &mut Table,
-    first: usize,
+    labels: &[usize],
     options: LegacyOptions,
-) -> Option<u32> {
-    let (row, owner) = (
-        table.rows.len() - 1,
-        label.owner.filter(|_| !label.text.is_null())?,
-    );
-    let [east, north] = ["DI3", "DI4"].map(|name| table.get(row, name).number().unwrap_or(0.0));
+    table: &mut Table,
+    findings: &mut Findings,
+) -> Vec<OwnerLabels> {
+    let Table { schema, rows } = table;
+    let baseline = ["DI3", "DI4"].map(|name| schema.position(name));
+    let [owner_id, owner_layer, text_column] =
+        [OWNER_RID, OWNER_LAYER, TEXT].map(|name| schema.push(Field::text(name)));
+    let [angle_column, font_size] =
+        [ANGLE, FONT_SIZE].map(|name| schema.push(Field::new(name, FieldType::Real)));
+
+    let mut by_owner: Vec<OwnerLabels> = Vec::new();
+    for (row, &index) in labels.iter().enumerate() {
+        let label = Label::of(lot, index);
+        label.report_missing_text(lot, findings);
+        let owner = match label.owner {
+            Some(owner) if !label.text.is_null() => owner,
+            _ => continue,
+        };
+        let angle = angle(baseline.map(|column| rows.get_optional(row, column).number()));
+        let text = label.text.to_string();
+        rows.set(row, owner_id, owner.id);
+        rows.set(row, owner_layer, lot.class(owner).id);
+        rows.set(row, text_column, text.as_str());
+        rows.set(row, angle_column, angle);
+        rows.set(row, font_size, height(&label) * options.font_size_factor);
+        rows.set_style(row, Some(&style(&label, &text, angle, options)));
+        match by_owner.iter_mut().find(|known| known.class == owner.class) {
+            Some(known) => known.rows.push(row),
+            None => by_owner.push(OwnerLabels {
+                class: owner.class,
+                rows: vec![row],
+            }),
+        }
+    }
+    by_owner
+}
+
+/// Equal to that driver's angle to the last bit, which `bearing` is not.
+fn angle(baseline: [Option<f64>; 2]) -> f64 {
+    let [east, north] = baseline.map(|value| value.unwrap_or(0.0));
     let angle = north.atan2(east) / std::f64::consts::PI * 180.0;
-    let angle = if angle < 0.0 { angle + 360.0 } else { angle };
-    let height = label
-        .height
-        .filter(|&height| height > 0.0 && height < 100.0)
-        .unwrap_or(1.0);
-    let (text, mut style) = (label.text.to_string(), "LABEL(t:".to_owned());
-    push_quoted(&text, &mut style);
+    if angle < 0.0 { angle + 360.0 } else { angle }
+}
+
+fn height(label: &Label<'_, '_>) -> f64 {
+    match label.height {
+        Some(height) if height > 0.0 && height < 100.0 => height,
+        _ => 1.0,
+    }
+}
+
+fn style(label: &Label<'_, '_>, text: &str, angle: f64, options: LegacyOptions) -> String {
+    let mut style = "LABEL(t:".to_owned();
+    push_quoted(text, &mut style);
     if angle != 0.0 {
         let _ = write!(style, ",a:{angle:.1}");
     }
-    if let Some(font) = label.font.filter(|_| options.has_font_family) {
+    if options.has_font_family
+        && let Some(font) = label.font
+    {
         style.push_str(",f:");
         push_quoted(font, &mut style);
     }
-    let _ = write!(style, ",s:{height:.1},c:#000000)");
-    table.rows.set_style(row, Some(&style));
-    let values = [
-        owner.id.into(),
-        lot.class(owner).id.into(),
-        Value::Text(&text),
-        angle.into(),
-        (height * options.font_size_factor).into(),
-    ];
-    (first..)
-        .zip(values)
-        .for_each(|(column, value)| table.rows.set(row, column, value));
-    Some(owner.class)
+    let _ = write!(style, ",s:{:.1},c:#000000)", height(label));
+    style
 }

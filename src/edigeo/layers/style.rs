@@ -5,6 +5,8 @@ use crate::edigeo::lot::Lot;
 use crate::edigeo::lot::elements::Object;
 use crate::model::style::{push_number, push_quoted};
 
+/// How every label's style ends.
+const LABEL_END: &str = ",c:#000000)";
 const WATER: &str = "BRUSH(fc:#A6D4F2);PEN(c:#3C87BE,w:0.15mm)";
 
 pub(super) fn of_object(lot: &Lot<'_>, object: &Object<'_>) -> Option<&'static str> {
@@ -38,13 +40,52 @@ pub(super) fn of_label<'b>(label: &Label<'_, '_>, style: &'b mut String) -> Opti
         style.push_str(",f:");
         push_quoted(font, style);
     }
-    for (key, number, unit) in [(",s:", label.height, "g"), (",a:", label.angle, "")] {
-        if let Some(number) = number.filter(|&number| number != 0.0) {
-            style.push_str(key);
-            push_number(number, style);
-            style.push_str(unit);
-        }
-    }
-    style.push_str(",c:#000000)");
+    push_parameter(",s:", label.height, "g", style);
+    push_parameter(",a:", label.angle, "", style);
+    style.push_str(LABEL_END);
     Some(style)
+}
+
+fn push_parameter(key: &str, number: Option<f64>, unit: &str, style: &mut String) {
+    if let Some(number) = number
+        && number != 0.0
+    {
+        style.push_str(key);
+        push_number(number, style);
+        style.push_str(unit);
+    }
+}
+
+/// The style of a label, in either schema, at another angle.
+pub(super) fn with_angle(style: &str, angle: f64) -> Option<String> {
+    let mut turned = String::with_capacity(style.len() + 12);
+    let mut is_quoted = false;
+    let mut is_escaped = false;
+    let parameters = style.strip_suffix(LABEL_END)?.split(|character| {
+        is_quoted ^= character == '"' && !is_escaped;
+        is_escaped = character == '\\' && !is_escaped;
+        character == ',' && !is_quoted
+    });
+    for parameter in parameters.filter(|parameter| !parameter.starts_with("a:")) {
+        if !turned.is_empty() {
+            turned.push(',');
+        }
+        turned.push_str(parameter);
+    }
+    push_parameter(",a:", Some(angle), "", &mut turned);
+    turned.push_str(LABEL_END);
+    Some(turned)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_new_angle_leaves_quoted_text_alone() {
+        let style = r#"LABEL(t:"x\",a:1\\",a:30.0,f:"A,a:2",s:2.5,c:#000000)"#;
+        let turned = r#"LABEL(t:"x\",a:1\\",f:"A,a:2",s:2.5,a:31.25,c:#000000)"#;
+        assert_eq!(with_angle(style, 31.25).as_deref(), Some(turned));
+        assert_eq!(with_angle("PEN(c:#000000,w:0.2mm)", 1.0), None);
+    }
 }

@@ -1,0 +1,116 @@
+//! What the builders of a lot's tables share.
+
+use foldhash::HashSet;
+
+use super::placement::Placement;
+use crate::dataset::findings;
+use crate::edigeo::fields::{CHANGES, EDGE_MATCHES, IDU, LABELS};
+use crate::edigeo::identity::Identity;
+use crate::edigeo::lot::Lot;
+use crate::edigeo::standard::PARCEL;
+use crate::model::{Geometry, unique_name};
+use crate::topology::Grouped;
+
+pub(super) struct Context<'c, 'a> {
+    pub lot: &'c Lot<'a>,
+    pub identity: &'c Identity,
+    pub shapes: &'c [Option<Geometry>],
+    /// The layer of each class; empty for a class without objects.
+    pub layer_names: Vec<String>,
+    pub parcels: LinkedParcels<'a>,
+    pub placement: Placement,
+}
+
+impl<'c, 'a> Context<'c, 'a> {
+    pub(super) fn new(
+        lot: &'c Lot<'a>,
+        identity: &'c Identity,
+        shapes: &'c [Option<Geometry>],
+        names: &mut LayerNames,
+    ) -> Self {
+        let mut layer_names = vec![String::new(); lot.catalog.classes.len()];
+        for (index, class) in lot.catalog.classes.iter().enumerate() {
+            if !lot.by_class.get(index).is_empty() {
+                layer_names[index] = names.claim(class.name);
+            }
+        }
+        Self {
+            lot,
+            identity,
+            shapes,
+            layer_names,
+            parcels: LinkedParcels::of(lot),
+            placement: Placement::of(lot, identity, shapes),
+        }
+    }
+}
+
+/// Layer names in use, in capitals since GDAL ignores their case.
+pub(super) struct LayerNames(HashSet<String>);
+
+impl LayerNames {
+    pub(super) fn new() -> Self {
+        let reserved = [findings::LAYER, EDGE_MATCHES, CHANGES];
+        Self(reserved.into_iter().map(str::to_owned).collect())
+    }
+
+    pub(super) fn claim(&mut self, wanted: &str) -> String {
+        let name = unique_name(wanted, |name| self.0.contains(&name.to_ascii_uppercase()));
+        self.0.insert(name.to_ascii_uppercase());
+        name
+    }
+}
+
+/// What the field `PARCELLES` lists.
+pub(super) struct LinkedParcels<'a> {
+    /// For each object, the IDUs of its parcels, sorted. Two links may give the same one.
+    pub idus: Grouped<&'a str>,
+    /// For each class, whether its objects can have any.
+    pub applies_to: Vec<bool>,
+}
+
+impl<'a> LinkedParcels<'a> {
+    fn of(lot: &Lot<'a>) -> Self {
+        let objects = &lot.elements.objects;
+        let classes = lot.catalog.classes.iter();
+        let is_parcel: Vec<bool> = classes.map(|class| class.is(PARCEL)).collect();
+        let mut applies_to = declared_links(lot, &is_parcel);
+        let mut pairs = Vec::with_capacity(lot.graph.associations.len());
+        for link in &lot.graph.associations {
+            for (object, other) in [(link.child, link.parent), (link.parent, link.child)] {
+                let other = &objects[other as usize];
+                if !is_parcel[other.class as usize] {
+                    continue;
+                }
+                applies_to[objects[object as usize].class as usize] = true;
+                let idu = lot.value(other, IDU).text().map_or("", str::trim);
+                if !idu.is_empty() {
+                    pairs.push((object, idu));
+                }
+            }
+        }
+        let mut idus = Grouped::new(objects.len(), &pairs);
+        for object in 0..objects.len() {
+            idus.get_mut(object).sort_unstable();
+        }
+        Self { idus, applies_to }
+    }
+}
+
+/// For each class, whether the SCD has a relation between it and parcels.
+fn declared_links(lot: &Lot<'_>, is_parcel: &[bool]) -> Vec<bool> {
+    let classes = &lot.catalog.classes;
+    let mut is_linked = vec![false; classes.len()];
+    for relation in lot.catalog.relations.iter() {
+        let members = || relation.classes.iter().map(|&class| class as usize);
+        if relation.construction.is_none()
+            && members().any(|class| is_parcel[class])
+            && !members().any(|class| classes[class].is(LABELS))
+        {
+            for class in members() {
+                is_linked[class] |= !is_parcel[class];
+            }
+        }
+    }
+    is_linked
+}
