@@ -211,7 +211,7 @@ def test_findings_are_capped_and_summed_up(tmp_path, warnings):
     lot = lots.Lot()
     for number in range(50):
         lot.parcel(f"123000AB{number:04}", [(0, 0), (1, 0), (0, 0)])
-    assert codes(open_(save(lot.files(), tmp_path), MAX_FINDINGS=3)) == ["A002", "T016", "T016", "T016"]
+    assert codes(open_(save(lot.files(), tmp_path), MAX_FINDINGS=3, DEPARTEMENT=25)) == ["A002", "T016", "T016", "T016"]
     assert len(warnings) == 2
     assert "A001" in codes(open_(VILLAGE, MAX_VERTICES=9, ON_ERROR="SALVAGE"))
 
