@@ -57,6 +57,25 @@ pub(crate) fn commune_number_in(name: &str) -> Option<&str> {
     (number.len() == 3 && is_number(number)).then_some(number)
 }
 
+/// The department of `…_dep25.zip`, or of a folder that is named after this commune, like `commune-25354`.
+pub(crate) fn department_in(name: &str, commune_number: &str) -> Option<Department> {
+    let stem = name.split('.').next()?;
+    let code = after("commune-", stem).unwrap_or(stem);
+    if let Some(start) = code.strip_suffix(commune_number)
+        && let Some(department) = Department::from_code(&start.to_ascii_uppercase())
+    {
+        return Some(department);
+    }
+    let mut named = words(name).filter_map(|word| {
+        // The DGFiP adds a digit for the directorate, which overseas is the department's own third.
+        let (code, directorate) = after("dep", word)?.split_at_checked(2)?;
+        let department = Department::from_code(&code.to_ascii_uppercase())?;
+        (directorate.len() <= 1 && is_number(directorate)).then_some(department)
+    });
+    let first = named.next()?;
+    named.all(|other| other == first).then_some(first)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -65,6 +84,30 @@ mod tests {
         sheets_in(name)
             .map(|named| format!("{} {} {}", named.department, named.sheet, named.is_certain))
             .collect()
+    }
+
+    #[test]
+    fn a_name_gives_one_department_or_none() {
+        let department = |name| department_in(name, "354").map(|found| found.to_string());
+        for name in [
+            "Commande 1_101_dep25.zip",
+            "DEP250",
+            "25354",
+            "commune-25354.zip",
+        ] {
+            assert_eq!(department(name).as_deref(), Some("25"), "{name}");
+        }
+        assert_eq!(department("dep2a").as_deref(), Some("2A"));
+        for name in [
+            "dep25_dep39.zip",
+            "dep2026",
+            "depot",
+            "com-354",
+            "25355",
+            "order 12354",
+        ] {
+            assert_eq!(department(name), None, "{name}");
+        }
     }
 
     #[test]
