@@ -42,9 +42,8 @@ impl Mesh {
     }
 
     pub(crate) fn add_point(&mut self, vertex: Vertex) -> u32 {
-        let (points, hash) = (&mut self.points, |vertex: Vertex| {
-            self.hasher.hash_one(vertex.key())
-        });
+        let points = &mut self.points;
+        let hash = |vertex: Vertex| self.hasher.hash_one(vertex.key());
         let is_it = |&number: &u32| points[number as usize].coincides(vertex);
         let entry = self
             .point_numbers
@@ -59,7 +58,8 @@ impl Mesh {
 
     /// Returns the side that is on the left going from one point to the other.
     pub(crate) fn add_segment(&mut self, from: u32, to: u32) -> usize {
-        let (earlier, later) = (from.min(to), from.max(to));
+        let earlier = from.min(to);
+        let later = from.max(to);
         let is_free_or_it =
             |slot: &&mut u32| **slot == UNSET || self.segments[**slot as usize].contains(&earlier);
         let slot = self.first_segments[later as usize]
@@ -93,6 +93,13 @@ impl Mesh {
     }
 }
 
+/// A connected set of sides.
+struct Island {
+    /// Its westernmost point.
+    corner: usize,
+    sides: Vec<u32>,
+}
+
 pub(crate) struct Embedding<'m> {
     mesh: &'m Mesh,
     /// For each point, the sides that set out from it, counter-clockwise from just after south.
@@ -115,17 +122,16 @@ impl<'m> Embedding<'m> {
         for point in 0..mesh.points.len() {
             let fan = fans.get_mut(point);
             fan.sort_unstable_by(|&a, &b| turn_order(mesh.ends(a as usize), mesh.ends(b as usize)));
-            for (rank, &side) in fan.iter().enumerate() {
-                following[side as usize ^ 1] = fan[rank.checked_sub(1).unwrap_or(fan.len() - 1)];
+            for (index, &side) in fan.iter().enumerate() {
+                following[side as usize ^ 1] = fan[index.checked_sub(1).unwrap_or(fan.len() - 1)];
             }
         }
-        let (regions, extent) = (vec![UNSET; sides], Bounds::of(&mesh.points));
         let mut embedding = Self {
             mesh,
             fans,
-            regions,
+            regions: vec![UNSET; sides],
             region_count: 1,
-            extent,
+            extent: Bounds::of(&mesh.points),
             index: OnceCell::new(),
         };
         let paint = |regions: &mut [u32], mut side: usize, region: u32| {
@@ -135,7 +141,7 @@ impl<'m> Embedding<'m> {
             }
         };
         // West to east, so that whatever lies around an island is known before it.
-        for (corner, sides) in embedding.islands() {
+        for Island { corner, sides } in embedding.islands() {
             let outer = *embedding
                 .fans
                 .get(corner)
@@ -157,33 +163,35 @@ impl<'m> Embedding<'m> {
         embedding
     }
 
-    /// Each connected set of sides with its westernmost point, from west to east.
-    fn islands(&self) -> Vec<(usize, Vec<u32>)> {
+    /// From west to east.
+    fn islands(&self) -> Vec<Island> {
         let points = &self.mesh.points;
-        let (mut is_seen, mut islands, mut stack) =
-            (vec![false; points.len()], Vec::new(), Vec::new());
+        let mut is_seen = vec![false; points.len()];
+        let mut islands = Vec::new();
+        let mut stack = Vec::new();
         for seed in 0..points.len() {
-            let (mut corner, mut sides) = (seed, Vec::new());
+            let mut island = Island {
+                corner: seed,
+                sides: Vec::new(),
+            };
             stack.push(seed);
             while let Some(point) = stack.pop() {
-                if !std::mem::replace(&mut is_seen[point], true) {
-                    corner = if points[point].sweep_order(points[corner]).is_lt() {
-                        point
-                    } else {
-                        corner
-                    };
-                    sides.extend(self.fans.get(point));
-                    stack.extend(
-                        self.fans
-                            .get(point)
-                            .iter()
-                            .map(|&side| self.mesh.start(side as usize ^ 1)),
-                    );
+                if is_seen[point] {
+                    continue;
                 }
+                is_seen[point] = true;
+                if points[point].sweep_order(points[island.corner]).is_lt() {
+                    island.corner = point;
+                }
+                let fan = self.fans.get(point);
+                island.sides.extend(fan);
+                stack.extend(fan.iter().map(|&side| self.mesh.start(side as usize ^ 1)));
             }
-            islands.extend((!sides.is_empty()).then_some((corner, sides)));
+            if !island.sides.is_empty() {
+                islands.push(island);
+            }
         }
-        islands.sort_unstable_by(|a, b| points[a.0].sweep_order(points[b.0]));
+        islands.sort_unstable_by(|a, b| points[a.corner].sweep_order(points[b.corner]));
         islands
     }
 
@@ -235,11 +243,8 @@ impl<'m> Embedding<'m> {
                     != Orientation::Clockwise
             };
             match nearest.filter(is_within) {
-                Some(side) => {
-                    return Some(self.regions[side ^ 1])
-                        .filter(|&id| id != UNSET)
-                        .unwrap_or(OUTSIDE);
-                }
+                Some(side) if self.regions[side ^ 1] == UNSET => return OUTSIDE,
+                Some(side) => return self.regions[side ^ 1],
                 None if window.min[0] < self.extent.min[0] => return OUTSIDE,
                 None => {}
             }
