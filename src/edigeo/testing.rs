@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 
 use super::read::{self, Exchange, ReadOptions, Reading, is_thf};
 use crate::dataset::Options;
+use crate::model::{Geometry, Vertex};
 use crate::storage::{File, archive};
 
 static VILLAGE: LazyLock<Vec<File>> = LazyLock::new(|| {
@@ -29,6 +30,23 @@ static VILLAGE: LazyLock<Vec<File>> = LazyLock::new(|| {
 
 pub(crate) fn village() -> Vec<File> {
     VILLAGE.clone()
+}
+
+/// The village, with the first `old` that follows `anchor` replaced in the file whose name ends in `suffix`.
+pub(crate) fn village_with(suffix: &str, anchor: &str, old: &str, new: &str) -> Vec<File> {
+    let mut files = village();
+    let file = files.iter_mut().find(|file| file.label.ends_with(suffix)).unwrap();
+    let find = |text: &str, from: usize| {
+        from + memchr::memmem::find(&file.bytes[from..], text.as_bytes()).expect(text)
+    };
+    let start = find(old, find(anchor, 0));
+    file.bytes.splice(start..start + old.len(), new.bytes());
+    files
+}
+
+pub(crate) fn rectangle([west, south]: [f64; 2], [east, north]: [f64; 2]) -> Geometry {
+    let corners = [(west, south), (east, south), (east, north), (west, north), (west, south)];
+    Geometry::Polygon(vec![corners.map(|(x, y)| Vertex::new(x, y)).to_vec()])
 }
 
 /// Reads the files of one exchange, and runs every rule if `checks` is set.

@@ -69,6 +69,7 @@ codes! {
     G041 WRONG_ATTRIBUTE_TYPE Error "Wrong type of attribute"
     G042 MISPLACED_CODE_LIST Error "Code list on an attribute that is not of type A"
     G043 VALUE_NOT_IN_DIC Warning "Value that the DIC does not list"
+    G044 WRONG_CODE_DEFINITION Warning "Code that is not defined as in the standard"
     G045 NONSTANDARD_CODE Warning "Code that the standard does not list"
     G046 DUPLICATE_RELATION_CODE Error "Relation code defined twice"
     G048 WRONG_RELATION_CATEGORY Error "Wrong category of relation"

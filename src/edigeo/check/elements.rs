@@ -1,17 +1,18 @@
 //! That primitives and links are what the SCD says.
 
-use super::Report;
-use super::catalog::Primitives;
-use crate::diag::Code;
+use super::report::Report;
+use super::schema::PrimitiveTypes;
+use crate::diag::{Code, Finding, message};
 use crate::edigeo::lot::Lot;
-use crate::edigeo::lot::elements::Kind;
+use crate::edigeo::lot::catalog::Relation;
+use crate::edigeo::lot::elements::{Kind, Link};
 use crate::edigeo::record::{Descriptor, Pointer, shown};
 
 pub(super) fn primitive(
     descriptor: &Descriptor<'_, '_>,
-    primitives: &Primitives<'_>,
+    types: &PrimitiveTypes<'_>,
     lot: &Lot<'_>,
-    report: &mut Report<'_>,
+    found: &mut Vec<Finding>,
 ) {
     let (kind, wrong_kind, wrong_attribute) = match &descriptor.kind {
         b"PNO" => (
@@ -31,116 +32,108 @@ pub(super) fn primitive(
         ),
         _ => return,
     };
-    let id = || descriptor.id_text();
+    let place = descriptor.place;
     if kind == "NOD"
-        && descriptor
-            .find(b"TYP")
-            .is_some_and(|style| !matches!(style.value, b"1" | b"2"))
+        && let Some(style) = descriptor.find(b"TYP")
+        && !matches!(style.value, b"1" | b"2")
     {
-        report.add(
-            descriptor.place,
-            Code::UNKNOWN_NODE_TYPE,
-            format!("the type of {} must be 1 or 2", id()),
-        );
+        let message = message!("the type of {id} must be 1 or 2", id = descriptor.id_text());
+        found.push(place.finding(Code::UNKNOWN_NODE_TYPE, message));
+    }
+    if !lot.catalog.is_complete {
+        return;
     }
     let Some(pointer) = descriptor
         .find(b"SCP")
         .and_then(|record| Pointer::parse(record.value))
-        .filter(|_| lot.catalog.is_complete)
     else {
         return;
     };
-    let Some((_, attributes)) = primitives.get(pointer.id).filter(|(own, _)| *own == kind) else {
-        // With no such primitive at all, thousands of elements would repeat one fault of the SCD.
-        if primitives.values().any(|(own, _)| *own == kind) {
-            report.add(
-                descriptor.place,
-                wrong_kind,
-                format!("{} must refer to the SCD's primitive of kind {kind}", id()),
-            );
-        }
+    let Some(declared) = types
+        .get(pointer.id)
+        .filter(|declared| declared.kind == kind)
+    else {
+        let message = message!(
+            "{id} must refer to the SCD's primitive of kind {kind}",
+            id = descriptor.id_text(),
+            kind
+        );
+        found.push(place.finding(wrong_kind, message));
         return;
     };
     for record in descriptor.all(b"ATP") {
-        if Pointer::parse(record.value).is_some_and(|pointer| !attributes.contains(&pointer.id)) {
-            report.add(
-                descriptor.place.with(record),
-                wrong_attribute,
-                format!(
-                    "the SCD does not give this attribute to {}; remove it",
-                    id()
-                ),
+        if Pointer::parse(record.value).is_some_and(|it| !declared.attributes.contains(&it.id)) {
+            let message = message!(
+                "the SCD does not give this attribute to {id}; remove it",
+                id = descriptor.id_text()
             );
+            found.push(place.with(record).finding(wrong_attribute, message));
         }
     }
 }
 
 pub(super) fn links(lot: &Lot<'_>, report: &mut Report<'_>) {
+    if !lot.catalog.is_complete {
+        return;
+    }
     for link in &lot.elements.links {
         let relation = &lot.catalog.relations[link.relation as usize];
-        if relation.place.is_none() || !lot.catalog.is_complete {
+        if relation.place.is_none() {
             continue;
         }
-        for value in lot
-            .elements
-            .values_in(&link.values)
-            .iter()
-            .filter(|value| !relation.attributes.contains(&value.attribute))
-        {
-            let message = format!(
-                "the SCD does not give this attribute to {}; remove it",
-                relation.id
-            );
-            report.add(
-                link.place.source.at(value.offset),
-                Code::UNDECLARED_LINK_ATTRIBUTE,
-                message,
-            );
+        for value in lot.elements.values_in(&link.values) {
+            if !relation.attributes.contains(&value.attribute) {
+                let message = message!(
+                    "the SCD does not give this attribute to {id}; remove it",
+                    id = relation.id
+                );
+                report.add(
+                    link.place.source.at(value.offset),
+                    Code::UNDECLARED_LINK_ATTRIBUTE,
+                    message,
+                );
+            }
         }
-        let mut targets = lot
-            .elements
-            .members_of(link)
-            .iter()
-            .filter_map(|member| member.target);
-        let kinds: &[Kind] = match relation.construction.as_ref() {
-            Some(b"IND" | b"FND" | b"BET") => &[Kind::Arc, Kind::Node],
-            Some(b"LPO" | b"RPO") => &[Kind::Arc, Kind::Face],
-            Some(b"ILI") => &[Kind::Node, Kind::Face],
-            _ => &[],
-        };
-        if !kinds.is_empty() && targets.clone().any(|target| !kinds.contains(&target.kind)) {
-            report.add(
-                link.place,
-                Code::WRONG_LINK_MEMBERS,
-                format!(
-                    "{} joins a kind of element that {} does not; correct it",
-                    shown(link.id),
-                    relation.id
-                ),
-            );
-        }
-        let object = |number: u32| &lot.elements.objects[number as usize];
-        let is_declared = |number| lot.class(object(number)).place.is_some();
-        let stranger = targets.find(|to| {
-            to.kind == Kind::Object
-                && is_declared(to.number)
-                && !relation.classes.contains(&object(to.number).class)
-        });
-        if let Some(object) = stranger
-            .filter(|_| kinds.is_empty())
-            .map(|target| object(target.number))
-        {
-            let message = format!(
-                "{} joins a {}, which the SCD does not give to {}; correct one",
-                shown(link.id),
-                lot.class(object).name,
-                relation.id
-            );
-            report.push(
-                link.place
-                    .finding(Code::UNDECLARED_LINK_CLASS, message)
-                    .about(object.key),
-            );
+        if let Some(finding) = member_fault(lot, link, relation) {
+            report.push(link.place.locate(finding));
         }
     }
+}
+
+fn member_fault(lot: &Lot<'_>, link: &Link<'_>, relation: &Relation<'_>) -> Option<Finding> {
+    let kinds = match relation.construction.as_ref() {
+        Some(b"IND" | b"FND" | b"BET") => [Kind::Arc, Kind::Node],
+        Some(b"LPO" | b"RPO") => [Kind::Arc, Kind::Face],
+        Some(b"ILI") => [Kind::Node, Kind::Face],
+        _ => return class_fault(lot, link, relation),
+    };
+    let mut targets = lot
+        .elements
+        .members_of(link)
+        .iter()
+        .filter_map(|member| member.target);
+    let stranger = targets.find(|target| !kinds.contains(&target.kind))?;
+    let message = message!(
+        "{id} joins {name}, a kind of element that {relation} does not; correct it",
+        id = shown(link.id),
+        name = lot.name_of_element(stranger),
+        relation = relation.id
+    );
+    Some(lot.about_user(stranger, Finding::new(Code::WRONG_LINK_MEMBERS, message)))
+}
+
+fn class_fault(lot: &Lot<'_>, link: &Link<'_>, relation: &Relation<'_>) -> Option<Finding> {
+    let objects = &lot.elements.objects;
+    let stranger = lot.elements.targets_of(link, Kind::Object).find(|&index| {
+        let object = &objects[index as usize];
+        lot.class(object).place.is_some() && !relation.classes.contains(&object.class)
+    })? as usize;
+    let message = message!(
+        "{id} joins {name}, whose class the SCD does not give to {relation}; \
+         correct one",
+        id = shown(link.id),
+        name = lot.name_of(stranger),
+        relation = relation.id
+    );
+    Some(Finding::new(Code::UNDECLARED_LINK_CLASS, message).about(objects[stranger].key))
 }

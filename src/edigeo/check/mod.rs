@@ -1,82 +1,45 @@
-//! The rules of Annex 2 that reading does not already apply, and those that the text states without a code.
+//! The rules of Annex 2 that reading does not already apply, and those that chapters 4 to 8 state without a code.
 //!
-//! What the administration's own exporter does is at most a warning.
+//! What the administration's exporter always does is a note, and what its lots sometimes do is at most a
+//! warning. `docs/rules.md` goes through the standard.
 
-mod catalog;
+mod classes;
+mod dictionary;
 mod elements;
 mod grammar;
 mod header;
+mod labels;
+mod links;
 mod objects;
+mod outline;
+mod overlaps;
+mod places;
+mod pointers;
+mod report;
+mod scan;
+mod schema;
+mod setting;
+mod spacing;
+#[cfg(test)]
+mod tests;
 mod topology;
-
-use foldhash::HashSet;
+mod values;
 
 use super::identity::Identity;
 use super::layers::Shapes;
-use super::lot::header::Header;
+use super::lot::header::{Header, Subset};
 use super::lot::{Lot, find_file};
-use super::record::{Descriptor, Descriptors, Place, Source};
-use crate::diag::{Code, Finding, Findings, Message, Severity};
-
-/// Takes findings, but for those on a line that already has one: the first is the cause.
-struct Report<'r> {
-    findings: &'r mut Findings,
-    lines: HashSet<(Option<String>, Option<u64>)>,
-}
-
-impl<'r> Report<'r> {
-    fn new(findings: &'r mut Findings) -> Self {
-        let serious = findings
-            .as_slice()
-            .iter()
-            .filter(|finding| finding.severity > Severity::Info);
-        Self {
-            lines: serious
-                .map(|finding| (finding.file.clone(), finding.line))
-                .collect(),
-            findings,
-        }
-    }
-
-    fn push(&mut self, finding: Finding) {
-        if !self.lines.contains(&(finding.file.clone(), finding.line)) {
-            self.findings.push(finding);
-        }
-    }
-
-    fn add(&mut self, place: Place<'_>, code: Code, message: impl Into<Message>) {
-        self.push(place.finding(code, message));
-    }
-
-    fn warn(&mut self, place: Place<'_>, code: Code, message: impl Into<Message>) {
-        self.push(
-            place
-                .finding(code, message)
-                .with_severity(Severity::Warning),
-        );
-    }
-
-    /// Checks the grammar of each whole descriptor of a file, and then shows it to `visit`.
-    fn scan<'a>(
-        &mut self,
-        file: Option<&'a Source>,
-        mut visit: impl FnMut(&mut Self, &Descriptor<'_, 'a>),
-    ) {
-        let Some(file) = file else { return };
-        // Reading has said what is wrong with the lines themselves.
-        let (mut descriptors, mut known) = (Descriptors::new(file), Findings::new(0));
-        let mut grammar = grammar::Grammar::new(file);
-        while let Some(descriptor) = descriptors.next(&mut known) {
-            if descriptor.is_whole {
-                grammar.check(&descriptor, self);
-                visit(self, &descriptor);
-            }
-        }
-    }
-}
+use super::record::Source;
+use super::standard::PARCEL;
+use crate::diag::Findings;
+use outline::{Layer, Outlines};
+use report::Report;
+use scan::scan;
 
 pub(crate) fn exchange(thf: &Source, header: &Header<'_>, findings: &mut Findings) {
-    header::exchange(thf, header, &mut Report::new(findings));
+    let mut report = Report::new(findings);
+    header::check(thf, header, &mut report);
+    report.finish();
 }
 
 pub(crate) fn lot<'a>(
@@ -86,30 +49,58 @@ pub(crate) fn lot<'a>(
     shapes: &Shapes,
     findings: &mut Findings,
 ) {
-    let is_whole = !findings.has_damage();
-    let report = &mut Report::new(findings);
-    let file =
-        |subset: &Option<super::lot::header::Subset<'_>>| find_file(files, &subset.as_ref()?.file);
-    header::setting(
+    let department = identity.department.as_ref().map(|code| code.as_str());
+    let mut report = Report::new(findings);
+    check_records(lot, files, department, &mut report);
+    elements::links(lot, &mut report);
+    values::check(lot, &mut report);
+    objects::check(lot, department, &mut report);
+    labels::check(lot, &mut report);
+    topology::check(lot, &mut report);
+    spacing::check(lot, &mut report);
+
+    // These come last, to pass over the shapes that are known to be wrong.
+    let outlines = Outlines::new(lot, shapes, &report);
+    let displaced = places::check(lot, &outlines, &mut report);
+    let outlines = outlines.without(&displaced);
+    let parcels = Layer::of(lot, &outlines, PARCEL);
+    links::check(lot, &outlines, &parcels, &mut report);
+    overlaps::check(lot, &outlines, &parcels, &mut report);
+    values::legal_areas(lot, &outlines, &mut report);
+    report.finish();
+}
+
+fn check_records<'a>(
+    lot: &Lot<'a>,
+    files: &'a [Source],
+    department: Option<&str>,
+    report: &mut Report<'_>,
+) {
+    let file = |subset: &Option<Subset<'_>>| find_file(files, &subset.as_ref()?.file);
+    let header = lot.header;
+    setting::check(
         lot,
-        [file(&lot.header.general), file(&lot.header.reference)],
-        identity,
-        is_whole,
+        file(&header.general),
+        file(&header.reference),
+        department,
         report,
     );
-    report.scan(file(&lot.header.quality), |_, _| {});
-    let primitives = catalog::check(
-        lot,
-        file(&lot.header.dictionary),
-        file(&lot.header.schema),
-        report,
-    );
-    for subset in &lot.header.vectors {
-        report.scan(find_file(files, &subset.file), |report, descriptor| {
-            elements::primitive(descriptor, &primitives, lot, report)
-        });
+    scan(file(&header.quality), Some(lot), report, |_, _| {});
+    dictionary::check(lot, file(&header.dictionary), report);
+    let primitives = schema::check(lot, file(&header.schema), report);
+    if let Some(schema) = file(&header.schema)
+        && lot.catalog.is_complete
+    {
+        classes::check(lot, schema, report);
     }
-    elements::links(lot, report);
-    objects::check(lot, identity, shapes, is_whole, report);
-    topology::check(lot, report);
+    for subset in &header.vectors {
+        scan(
+            find_file(files, &subset.file),
+            Some(lot),
+            report,
+            |descriptor, found| {
+                elements::primitive(descriptor, &primitives, lot, found);
+            },
+        );
+    }
 }

@@ -1,283 +1,227 @@
-//! The rules of chapters 7 and 8 on objects: attributes, identifiers, links and place.
+//! The rules of chapters 7 and 8 on objects: their identifiers, subsets and primitives.
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
-use super::Report;
-use crate::diag::{Code, Finding, Severity};
+use super::report::{Peers, Report};
+use crate::diag::{Code, Severity, message};
 use crate::edigeo::fields::{IDU, LABELS};
-use crate::edigeo::identity::Identity;
-use crate::edigeo::layers::Shapes;
+use crate::edigeo::ids::{ParcelId, SectionId, SheetId};
 use crate::edigeo::lot::Lot;
 use crate::edigeo::lot::elements::Object;
-use crate::edigeo::standard::{self, COMMUNE, Nature, PARCEL, RELATIONS, SECTION, SHEET};
-use crate::model::Value;
-use crate::topology::measure::{self, Boundary};
+use crate::edigeo::rules::numbers;
+use crate::edigeo::standard::{CLASSES, Class, Nature, PARCEL, SECTION, SHEET, SUBSETS, zone_of};
 
-/// Required attributes that the administration's own lots often lack.
-const OFTEN_ABSENT: [&str; 3] = ["RCAD", "INDP", "TEX"];
-/// How far, in metres, a line or a symbol may be from its sheet: margins show what lies beyond.
-const MARGIN: f64 = 100.0;
+/// The departments that keep a land register of their own, and so have charges, bolts and crosses.
+const ALSACE_AND_MOSELLE: [&str; 3] = ["57", "67", "68"];
 
-fn about(lot: &Lot<'_>, object: &Object<'_>, code: Code, text: &str) -> Finding {
-    object.finding(
-        code,
-        format!("{} {} {text}", lot.class(object).name, object.id),
-    )
-}
-
-pub(super) fn check(
-    lot: &Lot<'_>,
-    identity: &Identity,
-    shapes: &Shapes,
-    is_whole: bool,
-    report: &mut Report<'_>,
-) {
-    let sheets: Vec<&str> = lot
-        .objects_of(SHEET)
-        .filter_map(|(_, sheet)| lot.value(sheet, IDU).text())
-        .collect();
-    let (mut ids, mut demoted) = (HashSet::default(), HashSet::default());
-    for (number, object) in lot.elements.objects.iter().enumerate() {
-        values(lot, object, report);
-        let Some(class) = lot.class(object).standard else {
-            continue;
-        };
-        if let Some(idu) = lot.value(object, IDU).text().map(str::trim) {
-            let shared = idu.len().min(if class.name == "PTCANV" { 3 } else { 8 });
-            let is_local = |sheet: &&str| sheet.as_bytes().starts_with(&idu.as_bytes()[..shared]);
-            if let Some(expected) = class.id_fault(idu) {
-                report.push(about(
-                    lot,
-                    object,
-                    Code::MALFORMED_IDENTIFIER,
-                    &format!("has the IDU \"{idu}\"; it must be {expected}"),
-                ));
-            } else if !ids.insert((class.name, idu)) {
-                report.push(about(
-                    lot,
-                    object,
-                    Code::MISUSED_IDENTIFIER,
-                    &format!("shares the IDU {idu} with another; renumber one"),
-                ));
-            } else if !sheets.is_empty() && !sheets.iter().any(is_local) {
-                let sheet = identity.sheet.as_deref().unwrap_or("");
-                report.push(about(
-                    lot,
-                    object,
-                    Code::MISUSED_IDENTIFIER,
-                    &format!(
-                        "has the IDU {idu}, which does not go with sheet {sheet}; correct one"
-                    ),
-                ));
-            }
+pub(super) fn check(lot: &Lot<'_>, department: Option<&str>, report: &mut Report<'_>) {
+    let sections = SheetSections::of(lot);
+    for class in CLASSES {
+        if class.attribute(IDU).is_some() {
+            identifiers(lot, class, &sections, report);
         }
-        let subset = lot.header.vectors[object.subset as usize].name;
-        if subset != class.subset
-            && class.name != LABELS
-            && standard::SUBSETS.iter().any(|(name, _)| *name == subset)
-        {
-            let finding = about(
-                lot,
-                object,
-                Code::WRONG_SUBSET,
-                &format!("is in {subset}; its class belongs in {}", class.subset),
-            );
-            // §8.1 itself sends a whole class to S1 when one of its objects does not fit.
-            match subset {
-                "S1" if demoted.insert(class.name) => {
-                    report.push(finding.with_severity(Severity::Warning))
-                }
-                "S1" => {}
-                _ => report.push(finding),
-            }
+        if class.name != LABELS {
+            subsets(lot, class, report);
         }
-        if lot.graph.parts.get(number).len() > 1
-            && class.nature != Nature::Line
-            && !class.has_many_faces
-        {
-            report.push(about(
-                lot,
-                object,
-                Code::SEVERAL_PRIMITIVES,
-                "has several primitives, where its class has one; split it",
-            ));
-        }
+        primitives(lot, class, report);
     }
-    if is_whole {
-        for name in [SECTION, SHEET]
-            .into_iter()
-            .filter(|name| lot.objects_of(name).next().is_none())
-        {
-            report.add(
-                lot.header.place,
-                Code::NO_SECTION_OR_SHEET,
-                format!("the lot has no {name}; add one"),
-            );
-        }
-        cardinalities(lot, report);
-    }
-    places(lot, shapes, report);
-}
-
-fn values(lot: &Lot<'_>, object: &Object<'_>, report: &mut Report<'_>) {
-    let (class, values) = (
-        lot.class(object).standard,
-        lot.elements.values_in(&object.values),
-    );
-    for entry in values {
-        let (attribute, Value::Text(text)) = (
-            &lot.catalog.attributes[entry.attribute as usize],
-            entry.value,
-        ) else {
-            continue;
-        };
-        let mut fault = |code, cause: &str| {
-            let message = format!("{} of {} is \"{text}\", {cause}", attribute.code, object.id);
-            report.push(
-                object
-                    .place
-                    .source
-                    .at(entry.offset)
-                    .finding(code, message)
-                    .about(object.key),
-            );
-        };
-        let own = || {
-            class
-                .filter(|_| attribute.code == "TEX")
-                .and_then(|class| class.longest("TEX"))
-        };
-        let most = own()
-            .or(attribute.max_length)
-            .filter(|&most| most > 0 && text.len() > most && text.chars().count() > most);
-        let is_foreign = |symbol: u8| {
-            let is_standard = standard::CLASSES
-                .iter()
-                .any(|other| other.symbols.contains(&symbol));
-            is_standard && class.is_some_and(|class| !class.symbols.contains(&symbol))
-        };
-        if !attribute.codes.is_empty() && attribute.codes.iter().all(|(code, _)| *code != text) {
-            fault(
-                Code::VALUE_NOT_IN_DIC,
-                "which the DIC does not list; correct it, or add the code",
-            );
-        } else if attribute.code == "SYM" && text.parse().is_ok_and(is_foreign) {
-            fault(
-                Code::NONSTANDARD_CODE,
-                "which is a symbol of another class; correct it",
-            );
-        } else if let Some(most) = most.filter(|_| attribute.code != IDU) {
-            fault(
-                Code::VALUE_TOO_LONG,
-                &format!("longer than the {most} characters allowed; shorten it"),
-            );
-        }
-    }
-    let has = |code: &str| {
-        values
-            .iter()
-            .any(|entry| lot.catalog.attributes[entry.attribute as usize].code == code)
-    };
-    let required = class
-        .iter()
-        .flat_map(|class| class.attributes)
-        .filter(|attribute| attribute.is_required);
-    for code in required
-        .map(|attribute| attribute.code)
-        .filter(|code| lot.catalog.is_complete && !has(code))
+    if department.is_some_and(|code| zone_of(code).is_some() && !ALSACE_AND_MOSELLE.contains(&code))
     {
-        let finding = about(
-            lot,
-            object,
-            Code::MISSING_ATTRIBUTE,
-            &format!("lacks {code}, which chapter 8 requires; add it"),
-        );
-        report.push(if OFTEN_ABSENT.contains(&code) {
-            finding.with_severity(Severity::Warning)
+        local_law_objects(lot, report);
+    }
+    if !report.has_damage() {
+        required_objects(lot, report);
+    }
+}
+
+/// The sections that the lot's sheets are in, by their IDUs.
+struct SheetSections {
+    first: Option<SheetId>,
+    sections: HashSet<SectionId>,
+    communes: HashSet<String>,
+}
+
+impl SheetSections {
+    fn of(lot: &Lot<'_>) -> Self {
+        let sheets: Vec<SheetId> = lot
+            .objects_of(SHEET)
+            .filter_map(|(_, sheet)| SheetId::parse(lot.text(sheet, IDU)?))
+            .collect();
+        let sections: HashSet<SectionId> = sheets.iter().map(SheetId::section).collect();
+        Self {
+            first: sheets.first().copied(),
+            communes: sections.iter().map(|it| it.commune().to_owned()).collect(),
+            sections,
+        }
+    }
+
+    /// A sheet of the lot, if a well-formed IDU goes with none.
+    fn at_odds_with(&self, class: &Class, idu: &str) -> Option<SheetId> {
+        let is_local = match class.name {
+            SHEET => true,
+            PARCEL => self.sections.contains(&ParcelId::parse(idu)?.section()),
+            SECTION => self.sections.contains(&SectionId::parse(idu)?),
+            // The IDUs of a commune and of a control point start with the commune's number.
+            _ => self.communes.contains(idu.get(..3)?),
+        };
+        if is_local { None } else { self.first }
+    }
+}
+
+fn identifiers(lot: &Lot<'_>, class: &Class, sections: &SheetSections, report: &mut Report<'_>) {
+    let mut seen = HashSet::default();
+    for (index, object) in lot.objects_of(class.name) {
+        let Some(idu) = lot.text(object, IDU) else {
+            continue;
+        };
+        let name = || lot.name_of(index);
+        let (code, message) = if let Some(expected) = class.expected_id(idu) {
+            (
+                Code::MALFORMED_IDENTIFIER,
+                message!(
+                    "{class} {id} has the IDU \"{idu}\"; it must be {expected}",
+                    class = class.name,
+                    id = object.id,
+                    idu,
+                    expected
+                ),
+            )
+        } else if !seen.insert(idu) {
+            (
+                Code::MISUSED_IDENTIFIER,
+                message!(
+                    "{name} shares its IDU with another; renumber one",
+                    name = name()
+                ),
+            )
+        } else if let Some(sheet) = sections.at_odds_with(class, idu) {
+            (
+                Code::MISUSED_IDENTIFIER,
+                message!(
+                    "the IDU of {name} does not go with sheet {sheet}; correct one",
+                    name = name(),
+                    sheet
+                ),
+            )
+        } else if let Some(text) = lot.text(object, "TEX")
+            && !numbers::agrees(class.name, idu, text)
+        {
+            (
+                Code::NUMBER_MISFITS_IDU,
+                message!(
+                    "{name} is shown on the plan as \"{text}\", which is not what its IDU \
+                     says; correct TEX or IDU",
+                    name = name(),
+                    text
+                ),
+            )
         } else {
-            finding
-        });
+            continue;
+        };
+        report.add_object(lot, index, code, message);
     }
 }
 
-fn cardinalities(lot: &Lot<'_>, report: &mut Report<'_>) {
-    let mut parents = vec![0_usize; lot.elements.objects.len()];
-    lot.graph
-        .associations
-        .iter()
-        .for_each(|association| parents[association.child as usize] += 1);
-    for relation in RELATIONS {
-        for (number, object) in relation
-            .children
-            .iter()
-            .flat_map(|class| lot.objects_of(class))
-        {
-            if parents[number] == 0 && relation.is_required {
-                let finding = about(
-                    lot,
-                    object,
-                    Code::MISSING_GEOMETRY_OR_LINK,
-                    &format!(
-                        "is linked to no {}; add a {} link",
-                        relation.parent, relation.id
-                    ),
-                );
-                report.push(finding.with_severity(if relation.parent == SHEET {
-                    Severity::Error
-                } else {
-                    Severity::Warning
-                }));
-            } else if parents[number] > 1 && relation.has_one_parent {
-                report.push(about(
-                    lot,
-                    object,
-                    Code::SEVERAL_LINKS,
-                    &format!("is linked to several of {}; keep one", relation.parent),
-                ));
-            }
+fn subsets(lot: &Lot<'_>, class: &Class, report: &mut Report<'_>) {
+    let subset_of = |object: &Object<'_>| lot.header.vectors[object.subset as usize].name;
+    let mut objects = lot.objects_of(class.name);
+    // §8.1 itself sends a whole class to S1 when one of its objects does not fit the topology.
+    if class.subset != "S1"
+        && lot
+            .objects_of(class.name)
+            .all(|(_, it)| subset_of(it) == "S1")
+    {
+        if let Some((_, first)) = objects.next() {
+            let message = message!(
+                "every {class} is in S1 and not in {subset}, so their topology is not assured",
+                class = class.name,
+                subset = class.subset
+            );
+            report.push(
+                first
+                    .finding(Code::WRONG_SUBSET, message)
+                    .with_severity(Severity::Warning),
+            );
+        }
+        return;
+    }
+    for (index, object) in objects {
+        let subset = subset_of(object);
+        if subset != class.subset && SUBSETS.iter().any(|(name, _)| *name == subset) {
+            let message = message!(
+                "{name} is in {subset}; its class belongs in {expected}",
+                name = lot.name_of(index),
+                subset,
+                expected = class.subset
+            );
+            // Its shape is whole in S1, where §8.1 sends what does not fit the topology.
+            let severity = if subset == "S1" {
+                Severity::Warning
+            } else {
+                Severity::Error
+            };
+            let finding = object
+                .finding(Code::WRONG_SUBSET, message)
+                .with_severity(severity);
+            report.push_among(Peers::of_object(lot, index), finding);
         }
     }
 }
 
-fn places(lot: &Lot<'_>, shapes: &Shapes, report: &mut Report<'_>) {
-    let outlines: Vec<Boundary> = lot
-        .objects_of(SHEET)
-        .filter_map(|(number, _)| shapes[number].as_ref())
-        .map(Boundary::of)
-        .collect();
-    for (object, shape) in lot
-        .elements
-        .objects
-        .iter()
-        .zip(shapes)
-        .filter(|_| !outlines.is_empty())
-    {
-        let (Some(shape), name) = (shape, lot.class(object).name) else {
-            continue;
-        };
-        let is_within = |point, reach| {
-            outlines
-                .iter()
-                .any(|outline| outline.covers(point) || outline.nearest(point, reach).is_some())
-        };
-        let is_outside = match name {
-            COMMUNE | SECTION | SHEET | LABELS => false,
-            PARCEL | "BATIMENT" | "SUBDFISC" => {
-                measure::inner_point(shape).is_some_and(|point| !is_within(point, 0.1))
+/// §8.2: most objects have one primitive, and a primitive has one object of a class.
+fn primitives(lot: &Lot<'_>, class: &Class, report: &mut Report<'_>) {
+    let mut users = HashMap::default();
+    for (index, object) in lot.objects_of(class.name) {
+        let parts = lot.graph.parts.get(index);
+        if parts.len() > 1 && class.nature != Nature::Line && !class.has_many_faces {
+            let message = message!(
+                "{name} has several primitives, where its class has one; split it",
+                name = lot.name_of(index)
+            );
+            report.add_object(lot, index, Code::SEVERAL_PRIMITIVES, message);
+        }
+        for part in parts {
+            let first = *users
+                .entry((part.element.kind, part.element.number))
+                .or_insert(index);
+            if first == index {
+                continue;
             }
-            _ => !shape
-                .paths()
-                .into_iter()
-                .flatten()
-                .any(|&point| is_within(point, MARGIN)),
-        };
-        if is_outside {
-            report.push(about(
-                lot,
-                object,
-                Code::OUTSIDE_SHEET,
-                "lies outside its sheet; move it, or correct the sheet's outline",
-            ));
+            report.mark_misshapen(lot.elements.objects[first].key);
+            // Reading has reported the classes that share out the land.
+            if !class.is_partition() {
+                let message = message!(
+                    "{name} is drawn with a primitive of {other}; give each its own",
+                    name = lot.name_of(index),
+                    other = lot.name_of(first)
+                );
+                let finding = object
+                    .finding(Code::SHARED_PRIMITIVE, message)
+                    .with_severity(Severity::Warning);
+                report.push_among(Peers::of_object(lot, index), finding);
+            }
+            break;
+        }
+    }
+}
+
+fn local_law_objects(lot: &Lot<'_>, report: &mut Report<'_>) {
+    for class in ["CHARGE", "BOULON", "CROIX"] {
+        for (index, _) in lot.objects_of(class) {
+            let message = message!(
+                "{name} is of a class that only Alsace and Moselle should have",
+                name = lot.name_of(index)
+            );
+            report.add_object(lot, index, Code::OUTSIDE_ALSACE_MOSELLE, message);
+        }
+    }
+}
+
+fn required_objects(lot: &Lot<'_>, report: &mut Report<'_>) {
+    for class in [SECTION, SHEET] {
+        if lot.objects_of(class).next().is_none() {
+            let message = message!("the lot has no {class}; add one", class);
+            report.add(lot.header.place, Code::NO_SECTION_OR_SHEET, message);
         }
     }
 }

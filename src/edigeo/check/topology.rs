@@ -1,123 +1,137 @@
-//! Hands each topological subset to the shared constraints, and applies the spacing of §7.5.
+//! Holds each topological subset to §5.3.
 
-use std::ops::ControlFlow;
+use std::ops::Range;
 
-use foldhash::HashSet;
-
-use super::Report;
-use crate::diag::Code;
+use super::report::{Peers, Report};
+use crate::diag::{Code, Decimal, Finding, message};
 use crate::edigeo::lot::Lot;
-use crate::edigeo::lot::elements::{Kind, Primitive};
-use crate::edigeo::record::shown;
-use crate::model::{Bounds, Vertex};
+use crate::edigeo::lot::elements::{ElementRef, Elements, Kind, Link};
 use crate::topology::constraints::{self, Edge, Element, Node, Slot};
-use crate::topology::pairs;
-use crate::topology::predicates::{nearest_on, segments};
-
-/// In metres, less what rounding can take from it.
-const SPACING: f64 = 0.1 - 1e-6;
 
 pub(super) fn check(lot: &Lot<'_>, report: &mut Report<'_>) {
-    let elements = &lot.elements;
-    for arc in &elements.arcs {
-        let vertices = elements.vertices_of(arc);
-        if let Some(finding) = constraints::repeated_point(vertices, || shown(arc.id)) {
-            report.push(arc.place.locate(finding));
-        } else if let Some([at, _]) =
-            segments(vertices).find(|[a, b]| arc.style == 1 && a.distance(*b) < SPACING)
-        {
-            let message = format!(
-                "{} has points less than 10 cm apart; remove one",
-                shown(arc.id)
-            );
-            report.push(
-                arc.place
-                    .finding(Code::POINTS_TOO_CLOSE, message)
-                    .near(at.xy()),
-            );
-        }
-    }
-    let (nodes, edges) = network(lot);
-    for (subset, file) in (0..).zip(&lot.header.vectors) {
-        if lot.setting.structure(file.id) != Some(1)
+    let whole = Network::of(lot);
+    let areas = lot.signed_areas();
+    let owners = face_owners(lot);
+    let mut is_mirror_told = false;
+    for (subset, file) in lot.header.vectors.iter().enumerate() {
+        if !lot.setting.is_topological(file.id)
             || file.name == "S1"
-            || !elements.is_complete[subset as usize]
+            || !lot.elements.is_complete[subset]
         {
             continue;
         }
-        // The elements of a file follow each other, and a link between two files is out of place anyway.
-        let range = |all: &[Primitive<'_>]| {
-            all.partition_point(|it| it.subset < subset)
-                ..all.partition_point(|it| it.subset <= subset)
-        };
-        let (own_nodes, own_arcs) = (range(&elements.nodes), range(&elements.arcs));
-        let local = |number: usize, range: &std::ops::Range<usize>| {
-            range.contains(&number).then(|| number - range.start)
-        };
-        let node = |node: &Node| Node {
-            on_edge: node.on_edge.and_then(|arc| local(arc, &own_arcs)),
-            ..node.clone()
-        };
-        let end = |slot| {
-            if let Slot::One(node) = slot {
-                local(node, &own_nodes).map_or(Slot::Empty, Slot::One)
-            } else {
-                slot
-            }
-        };
-        let nodes: Vec<Node> = nodes[own_nodes.clone()].iter().map(node).collect();
-        let edges: Vec<Edge<'_>> = edges[own_arcs.clone()]
-            .iter()
-            .map(|edge| Edge {
-                nodes: edge.nodes.map(end),
-                ..edge.clone()
-            })
-            .collect();
-        let primitive = |element| match element {
-            Element::Node(node) => &elements.nodes[own_nodes.start + node],
-            Element::Edge(arc) => &elements.arcs[own_arcs.start + arc],
-            Element::Face(face) => &elements.faces[face],
-        };
-        for (element, finding) in
-            constraints::check(&nodes, &edges, &|element| shown(primitive(element).id))
+        let plane = Plane::of(lot, subset, &whole);
+        let name = |element| lot.name_of_element(plane.in_lot(element));
+        let mut found = constraints::check(&plane.network.nodes, &plane.network.edges, &name);
+        let is_about_sides =
+            |finding: &Finding| [Code::SIDES_SWAPPED, Code::OVERLAP_OR_GAP].contains(&finding.code);
+        if found.iter().all(|(_, finding)| is_about_sides(finding))
+            && !report.has(Code::ON_OUTSIDE_FACE)
+            && let Some(finding) = mirror_fault(lot, subset, &areas, &owners)
         {
-            report.push(primitive(element).place.locate(finding));
+            // A mirror turns all three subsets.
+            if !is_mirror_told {
+                report.push(finding);
+            }
+            is_mirror_told = true;
+            continue;
         }
-        if file.name == "T1" {
-            parcel_spacing(&edges, &elements.arcs[own_arcs], report);
+        if found.is_empty() {
+            found = plane.superfluous_nodes(lot);
+            found.extend(plane.empty_faces(lot, &areas, &owners, report));
+        }
+        for (element, finding) in found {
+            plane.report(lot, element, finding, report);
         }
     }
 }
 
-/// All nodes and arcs of the lot, numbered as in it.
-fn network<'l>(lot: &'l Lot<'_>) -> (Vec<Node>, Vec<Edge<'l>>) {
-    let elements = &lot.elements;
-    let node = |node: &Primitive<'_>| Node {
-        at: elements.vertices_of(node).first().copied(),
-        is_isolated: matches!(node.style, 1 | 2).then_some(node.style == 2),
-        ..Node::default()
+/// An object of each face.
+fn face_owners(lot: &Lot<'_>) -> Vec<Option<usize>> {
+    let mut owners = vec![None; lot.elements.faces.len()];
+    for object in 0..lot.elements.objects.len() {
+        for part in lot.graph.parts.get(object) {
+            if part.element.kind == Kind::Face {
+                owners[part.element.number as usize] = Some(object);
+            }
+        }
+    }
+    owners
+}
+
+/// The finding for a subset in which every face that has an object is on the outer side of its arcs.
+fn mirror_fault(
+    lot: &Lot<'_>,
+    subset: usize,
+    areas: &[f64],
+    owners: &[Option<usize>],
+) -> Option<Finding> {
+    let mut owned = Vec::new();
+    for face in Elements::range_in(&lot.elements.faces, subset) {
+        match owners[face] {
+            Some(_) if areas[face] >= 0.0 => return None,
+            Some(owner) => owned.push(owner),
+            None => {}
+        }
+    }
+    let first = *owned.first()?;
+    let name = lot.name_of(first);
+    let message = if owned.len() == 1 {
+        message!(
+            "{name} is on the outer side of its boundary; swap the left and right \
+             faces of its arcs, or tie it to the inner face",
+            name
+        )
+    } else {
+        message!(
+            "all {count} faces, from that of {name} on, are on the wrong side of \
+             their arcs, as in a mirror; see whether X and Y are swapped",
+            count = owned.len(),
+            name
+        )
     };
-    let mut nodes: Vec<Node> = elements.nodes.iter().map(node).collect();
-    let mut edges: Vec<Edge<'_>> = elements
-        .arcs
-        .iter()
-        .map(|arc| Edge {
+    Some(lot.elements.objects[first].finding(Code::SIDES_SWAPPED, message))
+}
+
+struct Network<'l> {
+    nodes: Vec<Node>,
+    edges: Vec<Edge<'l>>,
+}
+
+impl<'l> Network<'l> {
+    /// All nodes and arcs of the lot, numbered as in it.
+    fn of(lot: &'l Lot<'_>) -> Self {
+        let elements = &lot.elements;
+        let nodes = elements.nodes.iter().map(|node| Node {
+            at: elements.vertices_of(node).first().copied(),
+            is_isolated: match node.style {
+                1 => Some(false),
+                2 => Some(true),
+                _ => None,
+            },
+            ..Node::default()
+        });
+        let edges = elements.arcs.iter().map(|arc| Edge {
             vertices: elements.vertices_of(arc),
             ..Edge::default()
-        })
-        .collect();
-    for link in &elements.links {
-        let targets = elements
-            .members_of(link)
-            .iter()
-            .filter_map(|member| member.target);
-        let all = |kind| {
-            targets
-                .clone()
-                .filter(move |target| target.kind == kind)
-                .map(|target| target.number as usize)
+        });
+        let mut network = Self {
+            nodes: nodes.collect(),
+            edges: edges.collect(),
         };
-        let (rank, other) = match lot.catalog.relations[link.relation as usize]
+        for link in &elements.links {
+            network.add_link(lot, link);
+        }
+        network
+    }
+
+    fn add_link(&mut self, lot: &Lot<'_>, link: &Link<'_>) {
+        let all = |kind| {
+            lot.elements
+                .targets_of(link, kind)
+                .map(|index| index as usize)
+        };
+        let (side, kind) = match lot.catalog.relations[link.relation as usize]
             .construction
             .as_ref()
         {
@@ -126,81 +140,187 @@ fn network<'l>(lot: &'l Lot<'_>) -> (Vec<Node>, Vec<Edge<'l>>) {
             Some(b"LPO") => (0, Kind::Face),
             Some(b"RPO") => (1, Kind::Face),
             Some(b"ILI") => {
-                all(Kind::Node).for_each(|node| nodes[node].in_face = all(Kind::Face).next());
-                continue;
+                let face = all(Kind::Face).next();
+                all(Kind::Node).for_each(|node| self.nodes[node].in_face = face);
+                return;
             }
             Some(b"BET") => {
-                all(Kind::Node).for_each(|node| nodes[node].on_edge = all(Kind::Arc).next());
-                continue;
+                let arc = all(Kind::Arc).next();
+                all(Kind::Node).for_each(|node| self.nodes[node].on_edge = arc);
+                return;
             }
-            _ => continue,
+            _ => return,
         };
-        let named: Vec<usize> = all(other).take(2).collect();
+        let mut named = all(kind);
+        let first_two = [named.next(), named.next()];
         for arc in all(Kind::Arc) {
-            let slot = if other == Kind::Node {
-                &mut edges[arc].nodes[rank]
-            } else {
-                &mut edges[arc].faces[rank]
+            let edge = &mut self.edges[arc];
+            let slot = match kind {
+                Kind::Node => &mut edge.nodes[side],
+                _ => &mut edge.faces[side],
             };
-            named.iter().for_each(|&number| slot.add(number));
+            first_two
+                .into_iter()
+                .flatten()
+                .for_each(|index| slot.add(index));
             // Reading has reported a link whose other end is missing.
-            *slot = if *slot == Slot::Empty {
-                Slot::Unknown
-            } else {
-                *slot
-            };
+            if *slot == Slot::Empty {
+                *slot = Slot::Unknown;
+            }
         }
     }
-    (nodes, edges)
 }
 
-/// §7.5.5: no corner of a parcel is within 10 cm of another boundary.
-fn parcel_spacing(edges: &[Edge<'_>], arcs: &[Primitive<'_>], report: &mut Report<'_>) {
-    let all: Vec<_> = edges
-        .iter()
-        .enumerate()
-        .flat_map(|(arc, edge)| segments(edge.vertices).map(move |part| (arc, part)))
-        .collect();
-    let boxes: Vec<Bounds> = all
-        .iter()
-        .map(|(_, part)| Bounds::of(part).widened(SPACING / 2.0))
-        .collect();
-    let (mut reported, mut tests_left) = (HashSet::default(), 1_000_000 + 200 * all.len());
-    let _ = pairs::meeting(&boxes, |one, other| {
-        for ((arc, corners), (near, part)) in [(all[one], all[other]), (all[other], all[one])] {
-            let ends = [
-                edges[near].vertices[0],
-                edges[near].vertices[edges[near].vertices.len() - 1],
-            ];
-            // Near a node, arcs are bound to be close.
-            let is_close = |at: &Vertex| {
-                (f64::MIN_POSITIVE..SPACING).contains(&nearest_on(*at, part).distance(*at))
-                    && ends.iter().all(|end| end.distance(*at) >= SPACING)
+/// The nodes and arcs of one subset, numbered from 0. Faces keep their numbers in the lot.
+struct Plane<'l> {
+    subset: usize,
+    nodes: Range<usize>,
+    arcs: Range<usize>,
+    network: Network<'l>,
+}
+
+impl<'l> Plane<'l> {
+    fn of(lot: &Lot<'_>, subset: usize, whole: &Network<'l>) -> Self {
+        let nodes = Elements::range_in(&lot.elements.nodes, subset);
+        let arcs = Elements::range_in(&lot.elements.arcs, subset);
+        // A link between two files is out of place, and counts as none.
+        let local = |index: usize, range: &Range<usize>| {
+            index
+                .checked_sub(range.start)
+                .filter(|&local| local < range.len())
+        };
+        let local_end = |slot| match slot {
+            Slot::One(node) => local(node, &nodes).map_or(Slot::Empty, Slot::One),
+            other => other,
+        };
+        let local_node = |node: &Node| Node {
+            on_edge: node.on_edge.and_then(|arc| local(arc, &arcs)),
+            ..node.clone()
+        };
+        let local_edge = |edge: &Edge<'l>| Edge {
+            nodes: edge.nodes.map(local_end),
+            ..edge.clone()
+        };
+        let network = Network {
+            nodes: whole.nodes[nodes.clone()].iter().map(local_node).collect(),
+            edges: whole.edges[arcs.clone()].iter().map(local_edge).collect(),
+        };
+        Self {
+            subset,
+            nodes,
+            arcs,
+            network,
+        }
+    }
+
+    fn in_lot(&self, element: Element) -> ElementRef {
+        match element {
+            Element::Node(node) => ElementRef::new(Kind::Node, self.nodes.start + node),
+            Element::Edge(arc) => ElementRef::new(Kind::Arc, self.arcs.start + arc),
+            Element::Face(face) => ElementRef::new(Kind::Face, face),
+        }
+    }
+
+    fn report(&self, lot: &Lot<'_>, element: Element, finding: Finding, report: &mut Report<'_>) {
+        let peer_count = match element {
+            Element::Node(_) => self.nodes.len(),
+            Element::Edge(_) => self.arcs.len(),
+            Element::Face(_) => Elements::range_in(&lot.elements.faces, self.subset).len(),
+        };
+        let element = self.in_lot(element);
+        if let Some(primitive) = lot.elements.primitive(element) {
+            let finding = primitive.place.locate(lot.about_user(element, finding));
+            report.push_among(Peers::in_subset(self.subset, peer_count), finding);
+        }
+    }
+
+    /// §5.3.1: a node joins three arcs or more, or closes a ring.
+    fn superfluous_nodes(&self, lot: &Lot<'_>) -> Vec<(Element, Finding)> {
+        let mut degrees = vec![0_usize; self.nodes.len()];
+        for edge in &self.network.edges {
+            let [Slot::One(start), Slot::One(end)] = edge.nodes else {
+                return Vec::new();
             };
-            if let Some(at) = corners
-                .into_iter()
-                .filter(|_| arc != near)
-                .find(is_close)
-                .filter(|_| reported.insert(arc))
+            // A ring is reason enough for its node.
+            let weight = if start == end { 3 } else { 1 };
+            degrees[start] += weight;
+            degrees[end] += weight;
+        }
+        // An arc that is missing has been reported, and leaves its nodes short.
+        if !lot.graph.dangling.is_empty() {
+            return Vec::new();
+        }
+        // An arc that is loose at both ends is one fault.
+        for edge in &self.network.edges {
+            if let [Slot::One(start), Slot::One(end)] = edge.nodes
+                && degrees[start] == 1
+                && degrees[end] == 1
             {
-                let message = format!(
-                    "{} has a corner within 10 cm of {}; move it onto that arc, or away",
-                    shown(arcs[arc].id),
-                    shown(arcs[near].id)
-                );
-                report.push(
-                    arcs[arc]
-                        .place
-                        .finding(Code::POINTS_TOO_CLOSE, message)
-                        .near(at.xy()),
-                );
+                degrees[end] = 0;
             }
         }
-        tests_left -= 1;
-        if tests_left == 0 {
-            ControlFlow::Break(())
-        } else {
-            ControlFlow::Continue(())
+        let mut found = Vec::new();
+        for (index, degree) in degrees.into_iter().enumerate() {
+            let element = Element::Node(index);
+            let name = || lot.name_of_element(self.in_lot(element));
+            let message = match degree {
+                1 => message!(
+                    "{name} is the loose end of an arc that bounds nothing; remove the arc, \
+                     or extend it",
+                    name = name()
+                ),
+                2 => message!("{name} joins only two arcs; make them one", name = name()),
+                _ => continue,
+            };
+            let point = self.network.nodes[index].at.map(|at| at.xy());
+            found.push((
+                element,
+                Finding::new(Code::SUPERFLUOUS_NODE, message).near(point),
+            ));
         }
-    });
+        found
+    }
+
+    /// The standard lets public land have faces of its own, but the administration gives it all to the outside face.
+    fn empty_faces(
+        &self,
+        lot: &Lot<'_>,
+        areas: &[f64],
+        owners: &[Option<usize>],
+        report: &Report<'_>,
+    ) -> Vec<(Element, Finding)> {
+        let faces = Elements::range_in(&lot.elements.faces, self.subset);
+        // An object that has lost its face, or has taken a wrong one, has been reported.
+        let causes = [
+            Code::SHARED_PRIMITIVE,
+            Code::ON_OUTSIDE_FACE,
+            Code::DANGLING_LINK,
+            Code::MISSING_GEOMETRY_OR_LINK,
+        ];
+        if causes.into_iter().any(|code| report.has(code)) {
+            return Vec::new();
+        }
+        let mut found = Vec::new();
+        for face in faces.filter(|&face| owners[face].is_none() && areas[face] > 0.0) {
+            let arc = lot.graph.borders.get(face)[0] as usize;
+            let element = Element::Face(face);
+            let message = message!(
+                "{name}, of {area} m² and bounded by {arc}, has no object; restore it, \
+                 unless this is land outside the cadastre",
+                name = lot.name_of_element(self.in_lot(element)),
+                area = Decimal(areas[face], 0),
+                arc = lot.name_of_element(ElementRef::new(Kind::Arc, arc))
+            );
+            let point = lot
+                .elements
+                .vertices_of(&lot.elements.arcs[arc])
+                .first()
+                .map(|at| at.xy());
+            found.push((
+                element,
+                Finding::new(Code::FACE_WITHOUT_OBJECT, message).near(point),
+            ));
+        }
+        found
+    }
 }

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::header::misplaced;
-use crate::diag::{Code, Findings};
+use crate::diag::{Code, Findings, message};
 use crate::edigeo::fields;
 use crate::edigeo::record::{
     Descriptor, Descriptors, Id, Place, Pointer, Record, Source, Tag, shown,
@@ -105,11 +105,13 @@ impl<'a> Catalog<'a> {
         let entries = dictionary
             .map(|file| read_dictionary(file, findings))
             .unwrap_or_default();
-        let mut catalog = Self::default();
         // A definition may refer to a later one, so the descriptors are all held, then taken kind by kind.
-        let (mut records, mut heads) = (Vec::new(), Vec::new());
+        let mut records = Vec::new();
+        let mut heads = Vec::new();
         if let Some(mut descriptors) = schema.map(Descriptors::new) {
             while let Some(descriptor) = descriptors.next(findings) {
+                let range = records.len()..records.len() + descriptor.records.len();
+                records.extend_from_slice(descriptor.records);
                 let Descriptor {
                     kind,
                     id,
@@ -117,36 +119,31 @@ impl<'a> Catalog<'a> {
                     is_whole,
                     ..
                 } = descriptor;
-                let range = records.len()..records.len() + descriptor.records.len();
-                records.extend_from_slice(descriptor.records);
-                heads.push((
-                    Descriptor {
-                        kind,
-                        id,
-                        place,
-                        is_whole,
-                        records: &[],
-                    },
-                    range,
-                ));
+                let head = Descriptor {
+                    kind,
+                    id,
+                    place,
+                    is_whole,
+                    records: &[],
+                };
+                heads.push((head, range));
             }
         }
-        catalog.is_complete = !findings.has_damage();
-        heads.sort_by_key(|(head, _)| {
-            [b"ATT", b"OBJ"]
-                .iter()
-                .position(|&kind| *kind == head.kind)
-                .unwrap_or(2)
+        heads.sort_by_key(|(head, _)| match &head.kind {
+            b"ATT" => 0,
+            b"OBJ" => 1,
+            _ => 2,
         });
+        let mut catalog = Self {
+            is_complete: !findings.has_damage(),
+            ..Self::default()
+        };
         for (head, range) in heads {
-            catalog.define(
-                &Descriptor {
-                    records: &records[range],
-                    ..head
-                },
-                &entries,
-                findings,
-            );
+            let descriptor = Descriptor {
+                records: &records[range],
+                ..head
+            };
+            catalog.define(&descriptor, &entries, findings);
         }
         catalog
     }
@@ -157,76 +154,68 @@ impl<'a> Catalog<'a> {
         dictionary: &Dictionary<'a>,
         findings: &mut Findings,
     ) {
-        let (id, place) = (descriptor.id_text(), Some(descriptor.place));
-        let pointer = descriptor
-            .find(b"DIP")
-            .and_then(|record| Pointer::parse(record.value));
-        let entry = pointer.and_then(|pointer| dictionary.get(&(pointer.kind, pointer.id)));
-        if entry.is_none()
-            && self.is_complete
-            && matches!(&descriptor.kind, b"ATT" | b"OBJ" | b"ASS")
-        {
-            let message = format!(
-                "{id} refers to \"{}\", which the DIC lacks; add it there",
-                descriptor.text(b"DIP")
-            );
-            findings.push(descriptor.place.finding(Code::NOT_IN_DIC, message));
-        }
+        let id = descriptor.id_text();
+        let place = Some(descriptor.place);
+        let entry = self.entry_of(descriptor, dictionary, findings);
         let code = entry.map_or("", |entry| entry.code);
         let attributes = self.follow(descriptor, b"AAP", &self.attributes, findings);
         match &descriptor.kind {
             b"ATT" => {
-                let max_length = descriptor.find(b"CAN").and_then(Record::count);
-                let format = descriptor
-                    .find(b"AV1")
-                    .map_or(b'T', |record| record.format());
-                let known = entry.filter(|entry| !entry.code.is_empty()).cloned();
-                let known = known.unwrap_or_else(|| Attribute::undeclared(id, format));
-                self.attributes.add(
-                    descriptor.id,
-                    Attribute {
-                        id,
-                        max_length,
-                        place,
-                        ..known
-                    },
-                );
+                self.attributes
+                    .add(descriptor.id, Attribute::declared(descriptor, entry));
             }
             b"OBJ" => {
-                let nature = Nature::ALL
-                    .into_iter()
-                    .find(|nature| nature.code() == descriptor.text(b"KND"));
-                self.classes.add(
-                    descriptor.id,
-                    Class {
-                        nature,
-                        attributes,
-                        place,
-                        ..Class::new(id, code)
-                    },
-                );
+                let nature = Nature::coded(descriptor.text(b"KND"));
+                let class = Class {
+                    nature,
+                    attributes,
+                    place,
+                    ..Class::new(id, code)
+                };
+                self.classes.add(descriptor.id, class);
             }
             b"ASS" | b"REL" => {
-                let construction = descriptor
-                    .find(b"KND")
-                    .and_then(Record::tag)
-                    .filter(|_| &descriptor.kind == b"REL");
+                let construction = match &descriptor.kind {
+                    b"REL" => descriptor.find(b"KND").and_then(Record::tag),
+                    _ => None,
+                };
                 let classes = self.follow(descriptor, b"SCP", &self.classes, findings);
-                self.relations.add(
-                    descriptor.id,
-                    Relation {
-                        id,
-                        code,
-                        construction,
-                        classes,
-                        attributes,
-                        place,
-                    },
-                );
+                let relation = Relation {
+                    id,
+                    code,
+                    construction,
+                    classes,
+                    attributes,
+                    place,
+                };
+                self.relations.add(descriptor.id, relation);
             }
             b"PGE" => {}
             _ => findings.push(misplaced(descriptor)),
         }
+    }
+
+    /// What the DIC says of a definition.
+    fn entry_of<'d>(
+        &self,
+        descriptor: &Descriptor<'_, 'a>,
+        dictionary: &'d Dictionary<'a>,
+        findings: &mut Findings,
+    ) -> Option<&'d Attribute<'a>> {
+        let pointer = descriptor
+            .find(b"DIP")
+            .and_then(|record| Pointer::parse(record.value));
+        let entry = pointer.and_then(|pointer| dictionary.get(&(pointer.kind, pointer.id)));
+        let needs_entry = matches!(&descriptor.kind, b"ATT" | b"OBJ" | b"ASS");
+        if entry.is_none() && needs_entry && self.is_complete {
+            let message = message!(
+                "{id} refers to \"{target}\", which the DIC lacks; add it there",
+                id = descriptor.id_text(),
+                target = descriptor.text(b"DIP")
+            );
+            findings.push(descriptor.place.finding(Code::NOT_IN_DIC, message));
+        }
+        entry
     }
 
     /// The definitions that the records of this name point to. Primitives are passed over.
@@ -245,14 +234,16 @@ impl<'a> Catalog<'a> {
                 None if self.is_complete
                     && pointer.is_none_or(|pointer| &pointer.kind != b"PGE") =>
                 {
-                    let (id, target) = (descriptor.id_text(), shown(record.value));
                     let code = if name == b"AAP" {
                         Code::ATTRIBUTE_NOT_IN_SCD
                     } else {
                         Code::NOT_IN_SCD
                     };
-                    let message =
-                        format!("{id} refers to {target}, which the SCD lacks; add it there");
+                    let message = message!(
+                        "{id} refers to {target}, which the SCD lacks; add it there",
+                        id = descriptor.id_text(),
+                        target = shown(record.value)
+                    );
                     findings.push(descriptor.place.with(record).finding(code, message));
                 }
                 None => {}
@@ -292,6 +283,21 @@ fn read_dictionary<'a>(file: &'a Source, findings: &mut Findings) -> Dictionary<
 }
 
 impl<'a> Attribute<'a> {
+    /// From its descriptor in the SCD, and its entry in the DIC if it has one.
+    fn declared(descriptor: &Descriptor<'_, 'a>, entry: Option<&Self>) -> Self {
+        let id = descriptor.id_text();
+        let known = match entry {
+            Some(entry) if !entry.code.is_empty() => entry.clone(),
+            _ => Self::undeclared(id, descriptor.find(b"AV1").map_or(b'T', Record::format)),
+        };
+        Self {
+            id,
+            max_length: descriptor.find(b"CAN").and_then(Record::count),
+            place: Some(descriptor.place),
+            ..known
+        }
+    }
+
     /// An attribute known only by its id, and the format of one of its values.
     pub(crate) fn undeclared(id: &'a str, format: u8) -> Self {
         let code = id

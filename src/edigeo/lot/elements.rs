@@ -47,6 +47,15 @@ pub(crate) struct ElementRef {
     pub number: u32,
 }
 
+impl ElementRef {
+    pub(crate) fn new(kind: Kind, index: usize) -> Self {
+        Self {
+            kind,
+            number: index as u32,
+        }
+    }
+}
+
 /// A node, an arc or a face.
 pub(crate) struct Primitive<'a> {
     pub id: &'a [u8],
@@ -134,5 +143,38 @@ impl<'a> Elements<'a> {
 
     pub(crate) fn members_of(&self, link: &Link<'_>) -> &[Member<'a>] {
         slice(&self.members, &link.members)
+    }
+
+    /// The members of a link that exist and are of one kind.
+    pub(crate) fn targets_of(
+        &self,
+        link: &Link<'_>,
+        kind: Kind,
+    ) -> impl Iterator<Item = u32> + Clone + use<'_, 'a> {
+        let targets = self
+            .members_of(link)
+            .iter()
+            .filter_map(|member| member.target);
+        targets
+            .filter(move |target| target.kind == kind)
+            .map(|target| target.number)
+    }
+
+    /// `None` for an object.
+    pub(crate) fn primitive(&self, element: ElementRef) -> Option<&Primitive<'a>> {
+        let primitives = match element.kind {
+            Kind::Node => &self.nodes,
+            Kind::Arc => &self.arcs,
+            Kind::Face => &self.faces,
+            Kind::Object => return None,
+        };
+        Some(&primitives[element.number as usize])
+    }
+
+    /// Where the primitives of one VEC file are in a list of them.
+    pub(crate) fn range_in(primitives: &[Primitive<'_>], subset: usize) -> Range<usize> {
+        let start = primitives.partition_point(|it| (it.subset as usize) < subset);
+        let end = primitives.partition_point(|it| it.subset as usize <= subset);
+        start..end
     }
 }

@@ -1,6 +1,6 @@
 //! The THF file (§4.1): who sent the exchange, and which files make up each lot.
 
-use crate::diag::{Code, Finding, Findings};
+use crate::diag::{Code, Finding, Findings, message};
 use crate::edigeo::record::{Descriptor, Descriptors, Place, Record, Source, Tag, shown};
 use crate::model::Date;
 
@@ -52,61 +52,72 @@ impl<'a> Header<'a> {
                     header.metadata = metadata("THF", &descriptor, |_| true);
                     announced = descriptor.find(b"LOC").copied();
                 }
-                b"GTL" => {
-                    let lot = LotHeader::read(&descriptor, findings);
-                    if header
-                        .lots
-                        .iter()
-                        .any(|other| other.name.eq_ignore_ascii_case(lot.name))
-                    {
-                        let message =
-                            format!("the lot {} is listed twice, and is read once", lot.name);
-                        findings.push(lot.place.finding(Code::LISTED_TWICE, message));
-                    } else {
-                        header.lots.push(lot);
-                    }
-                }
+                b"GTL" => header.add_lot(LotHeader::read(&descriptor, findings), findings),
                 _ => findings.push(misplaced(&descriptor)),
             }
         }
+        header.check_lot_count(thf, announced, findings);
+        header
+    }
 
-        let count = header.lots.len();
-        if count == 0 && !findings.has_damage() {
-            findings.push(
-                thf.at(0)
-                    .finding(Code::NO_LOT, "the THF describes no lot")
-                    .as_damage(),
-            );
-        } else if let Some(record) =
-            announced.filter(|record| count > 0 && record.count() != Some(count))
+    fn add_lot(&mut self, lot: LotHeader<'a>, findings: &mut Findings) {
+        let name = lot.name;
+        if self
+            .lots
+            .iter()
+            .any(|other| other.name.eq_ignore_ascii_case(name))
         {
-            let message = format!(
-                "LOC announces {} lots, but the THF describes {count}",
-                shown(record.value)
+            let message = message!("the lot {name} is listed twice, and is read once", name);
+            findings.push(lot.place.finding(Code::LISTED_TWICE, message));
+        } else {
+            self.lots.push(lot);
+        }
+    }
+
+    fn check_lot_count(
+        &self,
+        thf: &Source,
+        announced: Option<Record<'_>>,
+        findings: &mut Findings,
+    ) {
+        let count = self.lots.len();
+        if count == 0 {
+            if !findings.has_damage() {
+                let message = message!("the THF describes no lot");
+                findings.push(thf.at(0).finding(Code::NO_LOT, message).as_damage());
+            }
+        } else if let Some(record) = announced
+            && record.count() != Some(count)
+        {
+            let message = message!(
+                "LOC announces {announced} lots, but the THF describes {count}",
+                announced = shown(record.value),
+                count
             );
-            let finding = thf
+            let mut finding = thf
                 .at(record.offset)
                 .finding(Code::WRONG_LOT_COUNT, message);
-            findings.push(if record.count() > Some(count) {
-                finding.as_damage()
-            } else {
-                finding
-            });
+            if record.count() > Some(count) {
+                finding = finding.as_damage();
+            }
+            findings.push(finding);
         }
-        header
     }
 }
 
 impl<'a> LotHeader<'a> {
     fn read(descriptor: &Descriptor<'_, 'a>, findings: &mut Findings) -> Self {
-        let (place, name) = (descriptor.place, descriptor.text(b"LON"));
+        let place = descriptor.place;
+        let name = descriptor.text(b"LON");
         let subset = |record: &Record<'a>, id: &'a str, extension: &str| {
             let suffix = place.source.text(record).trim();
-            let file = format!("{name}{suffix}.{extension}");
-            (!suffix.is_empty()).then(|| Subset {
+            if suffix.is_empty() {
+                return None;
+            }
+            Some(Subset {
                 name: suffix,
                 id,
-                file,
+                file: format!("{name}{suffix}.{extension}"),
                 place: place.with(record),
             })
         };
@@ -117,12 +128,13 @@ impl<'a> LotHeader<'a> {
         };
         let mut vectors: Vec<Subset<'a>> = Vec::new();
         for (record, id) in descriptor.all(b"GDN").zip(descriptor.all(b"GDI")) {
-            let vector = subset(record, place.source.text(id).trim(), "VEC");
-            vectors.extend(vector.filter(|new| {
-                !vectors
+            if let Some(new) = subset(record, place.source.text(id).trim(), "VEC")
+                && !vectors
                     .iter()
                     .any(|old| old.name.eq_ignore_ascii_case(new.name))
-            }));
+            {
+                vectors.push(new);
+            }
         }
         let lot = Self {
             id: descriptor.id_text(),
@@ -144,33 +156,37 @@ impl<'a> LotHeader<'a> {
 
     /// A subset that is left out of the THF would otherwise vanish without a word.
     fn check_subsets(&self, descriptor: &Descriptor<'_, 'a>, findings: &mut Findings) {
-        let (name, count) = (self.name, self.vectors.len());
+        let name = self.name;
+        let count = self.vectors.len();
         let announced = descriptor.find(b"GDC").and_then(Record::count);
         let listed = descriptor
             .all(b"GDN")
             .count()
             .max(descriptor.all(b"GDI").count());
         if count == 0 {
-            findings.push(
-                self.place
-                    .finding(Code::NO_SUBSET, format!("the lot {name} names no VEC file"))
-                    .as_damage(),
+            let message = message!("the lot {name} names no VEC file", name);
+            findings.push(self.place.finding(Code::NO_SUBSET, message).as_damage());
+            return;
+        }
+        if announced != Some(count) || listed != count {
+            let message = message!(
+                "the lot {name} names {count} distinct VEC files, which GDC, GDN or GDI \
+                 contradicts",
+                name,
+                count
             );
-        } else if announced != Some(count) || listed != count {
-            let message = format!(
-                "the lot {name} names {count} distinct VEC files, which GDC, GDN or GDI contradicts"
-            );
-            let finding = self.place.finding(Code::INCONSISTENT_THF, message);
-            findings.push(if announced.unwrap_or(0).max(listed) > count {
-                finding.as_damage()
-            } else {
-                finding
-            });
+            let mut finding = self.place.finding(Code::INCONSISTENT_THF, message);
+            if announced.unwrap_or(0).max(listed) > count {
+                finding = finding.as_damage();
+            }
+            findings.push(finding);
         }
         for (subset, extension) in [(&self.dictionary, "DIC"), (&self.schema, "SCD")] {
-            if subset.is_none() && count > 0 {
-                let message = format!(
-                    "the lot {name} names no {extension} file, so its objects cannot be understood"
+            if subset.is_none() {
+                let message = message!(
+                    "the lot {name} names no {extension} file, so its objects cannot be understood",
+                    name,
+                    extension
                 );
                 findings.push(
                     self.place
@@ -217,9 +233,11 @@ pub(crate) fn metadata(
 
 /// A descriptor of a type that its file cannot hold. It may be an object whose type is garbled.
 pub(crate) fn misplaced(descriptor: &Descriptor<'_, '_>) -> Finding {
-    let (kind, id) = (shown(&descriptor.kind), descriptor.id_text());
-    let message =
-        format!("{id} is of type {kind}, which does not belong in this file, so it is ignored");
+    let message = message!(
+        "{id} is of type {kind}, which does not belong in this file, so it is ignored",
+        id = descriptor.id_text(),
+        kind = shown(&descriptor.kind)
+    );
     descriptor
         .place
         .finding(Code::MISPLACED_DESCRIPTOR, message)

@@ -4,10 +4,9 @@
 
 use super::catalog::{Catalog, Relation};
 use super::elements::{ElementRef, Elements, Kind, Link, Member};
-use super::header::LotHeader;
-use crate::diag::{Code, Findings};
+use crate::diag::{Code, Findings, message};
 use crate::edigeo::fields;
-use crate::edigeo::record::{PointerSplitter, shown};
+use crate::edigeo::record::{Pointer, shown};
 use crate::topology::Grouped;
 
 /// A primitive of an object, or a member of a complex one.
@@ -38,11 +37,12 @@ pub(crate) struct Graph {
     pub owners: Vec<Option<u32>>,
     /// The objects and faces with a part that is missing, whose shape is therefore unknown. Sorted.
     pub incomplete: Vec<ElementRef>,
+    /// The links with a member that does not exist.
+    pub dangling: Vec<u32>,
 }
 
 impl Graph {
     pub(crate) fn resolve<'a>(
-        lot: &LotHeader<'a>,
         elements: &Elements<'a>,
         catalog: &Catalog<'a>,
         findings: &mut Findings,
@@ -66,37 +66,30 @@ impl Graph {
             owners: vec![None; elements.objects.len()],
             incomplete: Vec::new(),
         };
-        for (number, link) in elements.links.iter().enumerate() {
+        let mut dangling = Vec::new();
+        for (number, link) in (0..).zip(&elements.links) {
             if elements
                 .members_of(link)
                 .iter()
                 .any(|member| member.target.is_none())
             {
-                builder.report_dangling(link, lot, findings);
+                dangling.push(number);
+                builder.mark_incomplete(link);
             }
-            builder.add(number as u32, link, findings);
+            builder.add(number, link, findings);
         }
-        let Builder {
-            parts,
-            borders,
-            mut associations,
-            owners,
-            mut incomplete,
-            ..
-        } = builder;
-        associations.sort_unstable();
-        associations.dedup_by_key(|row| (row.relation, row.child, row.parent));
-        incomplete.sort_unstable();
-        let (parts, borders) = (
-            Grouped::new(elements.objects.len(), &parts),
-            Grouped::new(elements.faces.len(), &borders),
-        );
+        builder.associations.sort_unstable();
+        builder
+            .associations
+            .dedup_by_key(|row| (row.relation, row.child, row.parent));
+        builder.incomplete.sort_unstable();
         Self {
-            parts,
-            borders,
-            associations,
-            owners,
-            incomplete,
+            parts: Grouped::new(elements.objects.len(), &builder.parts),
+            borders: Grouped::new(elements.faces.len(), &builder.borders),
+            associations: builder.associations,
+            owners: builder.owners,
+            incomplete: builder.incomplete,
+            dangling,
         }
     }
 
@@ -130,56 +123,46 @@ struct Builder<'b, 'a> {
     incomplete: Vec<ElementRef>,
 }
 
-fn of_kind<'m>(members: &'m [Member<'_>], kind: Kind) -> impl Iterator<Item = u32> + Clone + 'm {
-    members
-        .iter()
-        .filter_map(|member| member.target)
-        .filter(move |target| target.kind == kind)
-        .map(|target| target.number)
-}
-
 impl Builder<'_, '_> {
     fn add(&mut self, number: u32, link: &Link<'_>, findings: &mut Findings) {
         let members = self.elements.members_of(link);
         // Most links put a face on one side of an arc.
-        if let [
-            Member {
-                target: Some(arc), ..
-            },
-            Member {
-                target: Some(face), ..
-            },
-        ] = members
-            && (arc.kind, face.kind) == (Kind::Arc, Kind::Face)
+        if let [first, second] = members
+            && let (Some(arc), Some(face)) = (first.target, second.target)
+            && arc.kind == Kind::Arc
+            && face.kind == Kind::Face
         {
-            return self.borders.push((face.number, arc.number));
+            self.borders.push((face.number, arc.number));
+            return;
         }
         let mut counts = [0_usize; 4];
-        members
-            .iter()
-            .filter_map(|member| member.target)
-            .for_each(|target| counts[target.kind as usize] += 1);
+        for target in members.iter().filter_map(|member| member.target) {
+            counts[target.kind as usize] += 1;
+        }
         let is_construction = self.catalog.relations[link.relation as usize]
             .construction
             .is_some();
         // Counts are of nodes, arcs, faces and objects.
         let is_understood = match counts.into() {
             (0, 1, 1.., 0) | (0, 1.., 1, 0) => {
-                for face in of_kind(members, Kind::Face) {
-                    self.borders
-                        .extend(of_kind(members, Kind::Arc).map(|arc| (face, arc)));
+                for face in self.elements.targets_of(link, Kind::Face) {
+                    self.borders.extend(
+                        self.elements
+                            .targets_of(link, Kind::Arc)
+                            .map(|arc| (face, arc)),
+                    );
                 }
                 true
             }
-            (0, 0, 0, 2..) if !is_construction => self.associate(number, link, members),
+            (0, 0, 0, 2..) if !is_construction => self.associate(number, link),
             (_, _, _, 1..) if is_construction => self.compose(number, link, members),
             (1.., _, _, 0) => true,
             _ => false,
         };
         if !is_understood && counts.iter().sum::<usize>() == members.len() {
-            let message = format!(
-                "{} does not join elements that go together, so it is ignored",
-                shown(link.id)
+            let message = message!(
+                "{id} does not join elements that go together, so it is ignored",
+                id = shown(link.id)
             );
             findings.push(link.place.finding(Code::WRONG_LINK_MEMBERS, message));
         }
@@ -192,17 +175,20 @@ impl Builder<'_, '_> {
                 .target
                 .is_some_and(|target| target.kind == Kind::Object)
         };
-        let Some(rank) = members.iter().position(is_object) else {
+        let Some(index) = members.iter().position(is_object) else {
             return false;
         };
-        let Some(whole) = members[rank].target.map(|target| target.number) else {
+        let Some(whole) = members[index].target.map(|target| target.number) else {
             return false;
         };
         // With the complex object missing, the first of its members must not take its place.
-        if rank > 0 && members[0].target.is_none() && of_kind(members, Kind::Object).count() > 1 {
+        if index > 0
+            && members[0].target.is_none()
+            && self.elements.targets_of(link, Kind::Object).count() > 1
+        {
             return false;
         }
-        for member in members[..rank].iter().chain(&members[rank + 1..]) {
+        for member in members[..index].iter().chain(&members[index + 1..]) {
             let Some(element) = member.target else {
                 continue;
             };
@@ -226,9 +212,10 @@ impl Builder<'_, '_> {
         members.len() > 1
     }
 
-    fn associate(&mut self, number: u32, link: &Link<'_>, members: &[Member<'_>]) -> bool {
-        let objects = of_kind(members, Kind::Object);
-        let class = |object: u32| self.elements.objects[object as usize].class;
+    fn associate(&mut self, number: u32, link: &Link<'_>) -> bool {
+        let elements = self.elements;
+        let objects = elements.targets_of(link, Kind::Object);
+        let class = |object: u32| elements.objects[object as usize].class;
         let is_label = |object: &u32| self.is_label[class(*object) as usize];
         if objects.clone().any(|object| is_label(&object)) {
             let owner = objects.clone().find(|object| !is_label(object));
@@ -241,27 +228,20 @@ impl Builder<'_, '_> {
 
         let parent_class = self.parent_classes[link.relation as usize];
         let is_parent = |object: &u32| Some(class(*object)) == parent_class;
-        let parent_count = objects.clone().filter(is_parent).count();
-        let child_count = objects.clone().count() - parent_count;
+        let parents = objects.clone().filter(is_parent);
+        let children = objects.clone().filter(|object| !is_parent(object));
         let row = |child, parent| Association {
             relation: link.relation,
             child,
             parent,
             link: number,
         };
-        if parent_count == 1 || (child_count == 1 && parent_count > 0) {
-            for parent in objects.clone().filter(is_parent).take(if child_count == 1 {
-                parent_count
-            } else {
-                1
-            }) {
-                let children = objects
-                    .clone()
-                    .filter(|object| !is_parent(object))
-                    .take(child_count);
-                self.associations
-                    .extend(children.map(|child| row(child, parent)));
-            }
+        if let Some(parent) = only(parents.clone()) {
+            self.associations
+                .extend(children.map(|child| row(child, parent)));
+        } else if let Some(child) = only(children) {
+            self.associations
+                .extend(parents.map(|parent| row(child, parent)));
         } else if let Some(first) = objects.clone().next() {
             // Annex 1: the first member is the parent of the others.
             self.associations
@@ -270,43 +250,31 @@ impl Builder<'_, '_> {
         true
     }
 
+    /// A face or an object that is tied to a missing primitive has no known shape.
     #[cold]
-    fn report_dangling(&mut self, link: &Link<'_>, lot: &LotHeader<'_>, findings: &mut Findings) {
+    fn mark_incomplete(&mut self, link: &Link<'_>) {
         let members = self.elements.members_of(link);
-        let object = of_kind(members, Kind::Object)
-            .next()
-            .map(|number| &self.elements.objects[number as usize]);
-        let mut lacks_geometry = false;
-        for member in members.iter().filter(|member| member.target.is_none()) {
-            let pointer = PointerSplitter::default().split(member.pointer);
-            lacks_geometry |= pointer.is_none_or(|pointer| &pointer.kind != b"FEA");
-            let subset = pointer.and_then(|pointer| {
-                lot.vectors
-                    .iter()
-                    .position(|vector| vector.id.as_bytes() == pointer.subset)
-            });
-            // A cut or missing file has been reported; its thousands of loose links would bury that.
-            if subset.is_none_or(|subset| self.elements.is_complete[subset]) {
-                let (id, target) = (shown(link.id), shown(member.pointer));
-                let message = format!(
-                    "{id} refers to {target}, which does not exist; restore it or remove the link"
-                );
-                let finding = link
-                    .place
-                    .source
-                    .at(member.offset)
-                    .finding(Code::DANGLING_LINK, message);
-                findings.push(object.map_or(finding.clone(), |object| finding.about(object.key)));
-            }
-        }
+        let is_missing_primitive = |member: &Member<'_>| {
+            member.target.is_none()
+                && Pointer::parse(member.pointer).is_none_or(|pointer| &pointer.kind != b"FEA")
+        };
         let construction = self.catalog.relations[link.relation as usize].construction;
-        if lacks_geometry && construction.is_some_and(|kind| !matches!(&kind, b"ILI" | b"BET")) {
-            let targets = members.iter().filter_map(|member| member.target);
-            self.incomplete.extend(
-                targets
-                    .max_by_key(|target| target.kind)
-                    .filter(|target| target.kind >= Kind::Face),
-            );
+        let builds_shape = construction.is_some_and(|kind| !matches!(&kind, b"ILI" | b"BET"));
+        let targets = members.iter().filter_map(|member| member.target);
+        if builds_shape
+            && members.iter().any(is_missing_primitive)
+            && let Some(whole) = targets.max_by_key(|target| target.kind)
+            && whole.kind >= Kind::Face
+        {
+            self.incomplete.push(whole);
         }
+    }
+}
+
+/// The item, if there is just one.
+fn only(mut items: impl Iterator<Item = u32>) -> Option<u32> {
+    match (items.next(), items.next()) {
+        (Some(item), None) => Some(item),
+        _ => None,
     }
 }

@@ -2,8 +2,8 @@
 
 use foldhash::{HashMap, HashMapExt};
 
-use crate::diag::{Code, Findings};
-use crate::edigeo::record::{Ahead, Descriptors, Id, Record, Source, shown};
+use crate::diag::{Code, Findings, message};
+use crate::edigeo::record::{Ahead, Descriptor, Descriptors, Id, Record, Source, Tag, shown};
 use crate::model::Date;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -31,33 +31,16 @@ impl<'a> Quality<'a> {
         let mut dates = HashMap::with_capacity(file.bytes().len() / BYTES_EACH);
         let mut descriptors = Descriptors::new(file);
         loop {
-            while let Some((head, found)) =
-                descriptors.next_if(|kind, ahead| (kind == b"QUP").then(|| usual_dates(ahead))?)
-            {
+            while let Some((head, found)) = descriptors.next_if(usual_dates) {
                 dates.entry(Id::new(head.id)).or_insert(found);
             }
             let Some(descriptor) = descriptors.next(findings) else {
                 break;
             };
-            if &descriptor.kind != b"QUP" {
-                continue;
+            if &descriptor.kind == b"QUP" {
+                let found = read_dates(&descriptor, findings);
+                dates.entry(Id::new(descriptor.id)).or_insert(found);
             }
-            let mut found = Dates::default();
-            for record in descriptor.records {
-                match record.name() {
-                    b"ODA" => found.created = date(record, file, findings),
-                    b"UDA" => found.updated = date(record, file, findings),
-                    b"UTY" if record.count() == Some(3) => {
-                        let message = "this asks the receiver to delete an object, which is read like any other";
-                        findings.push(
-                            file.at(record.offset)
-                                .finding(Code::DATA_NOT_SHOWN, message),
-                        );
-                    }
-                    _ => {}
-                }
-            }
-            dates.entry(Id::new(descriptor.id)).or_insert(found);
         }
         Self {
             dates,
@@ -66,9 +49,34 @@ impl<'a> Quality<'a> {
     }
 }
 
+fn read_dates(descriptor: &Descriptor<'_, '_>, findings: &mut Findings) -> Dates {
+    let file = descriptor.place.source;
+    let mut dates = Dates::default();
+    for record in descriptor.records {
+        match record.name() {
+            b"ODA" => dates.created = date(record, file, findings),
+            b"UDA" => dates.updated = date(record, file, findings),
+            b"UTY" if record.count() == Some(3) => {
+                let message = message!(
+                    "this asks the receiver to delete an object, which is read like any other"
+                );
+                findings.push(
+                    file.at(record.offset)
+                        .finding(Code::DATA_NOT_SHOWN, message),
+                );
+            }
+            _ => {}
+        }
+    }
+    dates
+}
+
 /// A short cut for a QUP in just the form that exporters give it.
 #[inline(always)]
-fn usual_dates(ahead: &mut Ahead<'_>) -> Option<Dates> {
+fn usual_dates(kind: &Tag, ahead: &mut Ahead<'_>) -> Option<Dates> {
+    if kind != b"QUP" {
+        return None;
+    }
     let created = Some(Date::from_digits(ahead.record(b"ODA")?.value)?);
     ahead
         .line(b"UTYSN01:1")
@@ -86,9 +94,9 @@ fn date(record: &Record<'_>, file: &Source, findings: &mut Findings) -> Option<D
     let digits = record.value.trim_ascii();
     let date = Date::from_digits(digits);
     if date.is_none() && !digits.is_empty() {
-        let message = format!(
-            "\"{}\" is not a date, and is read as null; write it as YYYYMMDD",
-            shown(digits)
+        let message = message!(
+            "\"{value}\" is not a date, and is read as null; write it as YYYYMMDD",
+            value = shown(digits)
         );
         findings.push(file.at(record.offset).finding(Code::INVALID_VALUE, message));
     }

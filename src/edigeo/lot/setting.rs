@@ -1,10 +1,17 @@
 //! The GEN and GEO files (§4.2, §4.3): where the lot is, and how each subset is structured.
 
 use super::header::{Metadata, metadata, misplaced};
-use crate::diag::{Code, Findings};
-use crate::edigeo::record::{Descriptors, Place, Record, Source};
+use crate::diag::{Code, Findings, message};
+use crate::edigeo::record::{Descriptor, Descriptors, Place, Record, Source};
 use crate::edigeo::standard::epsg_of;
 use crate::model::Crs;
+
+/// A GSE descriptor.
+struct Structure<'a> {
+    subset: &'a str,
+    /// Its STR.
+    code: Option<usize>,
+}
 
 #[derive(Default)]
 pub(crate) struct Setting<'a> {
@@ -12,8 +19,7 @@ pub(crate) struct Setting<'a> {
     pub reference: &'a str,
     pub crs: Option<Crs>,
     pub has_z: bool,
-    /// Each subset's id and its STR code.
-    pub structures: Vec<(&'a str, Option<usize>)>,
+    structures: Vec<Structure<'a>>,
     pub metadata: Metadata,
 }
 
@@ -31,9 +37,10 @@ impl<'a> Setting<'a> {
         let place = reference.and_then(|file| setting.read_reference(file, findings));
         setting.crs = epsg_of(setting.reference).map(Crs::Epsg);
         if setting.crs.is_none() && (place.is_some() || !findings.has_damage()) {
-            let message = format!(
-                "the coordinate reference \"{}\" is unknown, so the layers have no CRS; assign one, as with -a_srs",
-                setting.reference
+            let message = message!(
+                "the coordinate reference \"{code}\" is unknown, so the layers have no \
+                 CRS; assign one, as with -a_srs",
+                code = setting.reference
             );
             findings.push(place.unwrap_or(lot).finding(Code::UNKNOWN_CRS, message));
         }
@@ -48,8 +55,8 @@ impl<'a> Setting<'a> {
                 b"DEG" => self.metadata.extend(metadata("GEN", &descriptor, |_| true)),
                 b"GSE" => {
                     let id = descriptor.id_text();
-                    self.structures
-                        .push((id, descriptor.find(b"STR").and_then(Record::count)));
+                    let code = descriptor.find(b"STR").and_then(Record::count);
+                    self.structures.push(Structure { subset: id, code });
                     self.metadata
                         .extend(metadata(&format!("GEN_{id}"), &descriptor, |_| true));
                 }
@@ -64,28 +71,11 @@ impl<'a> Setting<'a> {
         let mut descriptors = Descriptors::new(file);
         while let Some(descriptor) = descriptors.next(findings) {
             match &descriptor.kind {
-                b"GEO" => {
-                    self.reference = descriptor.text(b"REL");
-                    self.has_z = descriptor.text(b"DIM") == "3";
-                    self.metadata.extend(metadata("GEO", &descriptor, |_| true));
-                    place = Some(
-                        descriptor
-                            .find(b"REL")
-                            .map_or(descriptor.place, |record| file.at(record.offset)),
-                    );
-                    if let Some(unit) = descriptor
-                        .find(b"UNH")
-                        .filter(|unit| !matches!(unit.value.trim_ascii(), b"m" | b"M"))
-                    {
-                        let message = format!(
-                            "the unit is \"{}\", yet coordinates are read as metres",
-                            file.text(unit)
-                        );
-                        findings.push(file.at(unit.offset).finding(Code::NOT_METRES, message));
-                    }
-                }
+                b"GEO" => place = Some(self.read_system(&descriptor, findings)),
                 b"RPR" => {
-                    let message = "the lot has control points for fitting its coordinates, which are not applied";
+                    let message = message!(
+                        "the lot has control points for fitting its coordinates, which are not applied"
+                    );
                     findings.push(descriptor.place.finding(Code::CONTROL_POINTS, message));
                 }
                 _ => findings.push(misplaced(&descriptor)),
@@ -94,11 +84,35 @@ impl<'a> Setting<'a> {
         place
     }
 
-    pub(crate) fn structure(&self, subset: &str) -> Option<usize> {
-        self.structures
-            .iter()
-            .find(|(id, _)| *id == subset)
-            .and_then(|&(_, structure)| structure)
+    fn read_system(
+        &mut self,
+        descriptor: &Descriptor<'_, 'a>,
+        findings: &mut Findings,
+    ) -> Place<'a> {
+        let place = descriptor.place;
+        self.reference = descriptor.text(b"REL");
+        self.has_z = descriptor.text(b"DIM") == "3";
+        self.metadata.extend(metadata("GEO", descriptor, |_| true));
+        if let Some(unit) = descriptor.find(b"UNH")
+            && !matches!(unit.value.trim_ascii(), b"m" | b"M")
+        {
+            let message = message!(
+                "the unit is \"{unit}\", yet coordinates are read as metres",
+                unit = place.source.text(unit)
+            );
+            findings.push(place.with(unit).finding(Code::NOT_METRES, message));
+        }
+        descriptor
+            .find(b"REL")
+            .map_or(place, |record| place.with(record))
+    }
+
+    fn structure(&self, subset: &str) -> Option<usize> {
+        self.structures.iter().find(|it| it.subset == subset)?.code
+    }
+
+    pub(crate) fn is_topological(&self, subset: &str) -> bool {
+        self.structure(subset) == Some(1)
     }
 
     pub(crate) fn is_raster(&self, subset: &str) -> bool {

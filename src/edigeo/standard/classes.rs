@@ -1,5 +1,6 @@
 //! The 22 classes of §8.1.
 
+use crate::diag::{Message, message};
 use crate::edigeo::fields;
 
 /// The KND of a class in the SCD.
@@ -22,6 +23,10 @@ impl Nature {
             Self::Area => "an area",
             Self::Complex => "made of objects",
         }
+    }
+
+    pub(crate) fn coded(code: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|nature| nature.code() == code)
     }
 
     pub(crate) fn code(self) -> &'static str {
@@ -75,32 +80,39 @@ impl Class {
         }
     }
 
-    /// The form of its IDU (§7.10): `9` for a digit, `A` for a digit or a capital.
-    fn id_pattern(&self) -> Option<(&'static str, &'static str)> {
-        match self.name {
-            COMMUNE => Some(("999", "the 3 digits of the commune")),
-            SECTION => Some(("999999AA", "commune, prefix and section, as in 643000AB")),
-            SHEET => Some((
-                "999999AA99",
-                "commune, prefix, section and subdivision, as in 643000AB01",
-            )),
-            PARCEL => Some((
-                "999999AA9999",
-                "commune, prefix, section and number, as in 643000AB0143",
-            )),
-            "PTCANV" => Some(("99999999", "commune and number, as in 64300012")),
-            _ => None,
-        }
+    /// Whether its objects share out the land, with neither gap nor overlap (§5.3).
+    pub(crate) fn is_partition(&self) -> bool {
+        self.subset != "S1"
     }
 
-    /// What the IDU should be, if it is not that.
-    pub(crate) fn id_fault(&self, idu: &str) -> Option<&'static str> {
-        let (pattern, expected) = self.id_pattern()?;
-        let fits = |(byte, kind): (u8, u8)| {
-            byte.is_ascii_digit() || (kind == b'A' && byte.is_ascii_uppercase())
+    /// As [`Self::expected_id`], in English.
+    pub(crate) fn id_fault(&self, idu: &str) -> Option<String> {
+        self.expected_id(idu).map(|expected| expected.english())
+    }
+
+    /// What the IDU must be made of (§7.10), if it is not.
+    pub(crate) fn expected_id(&self, idu: &str) -> Option<Message> {
+        // `9` stands for a digit, and `A` for a digit or a capital.
+        let misfits = |pattern: &str| {
+            let fits = |(byte, kind): (u8, u8)| {
+                byte.is_ascii_digit() || (kind == b'A' && byte.is_ascii_uppercase())
+            };
+            idu.len() != pattern.len() || !idu.bytes().zip(pattern.bytes()).all(fits)
         };
-        (idu.len() != pattern.len() || !idu.bytes().zip(pattern.bytes()).all(fits))
-            .then_some(expected)
+        Some(match self.name {
+            COMMUNE if misfits("999") => message!("the 3 digits of the commune"),
+            SECTION if misfits("999999AA") => {
+                message!("commune, prefix and section, as in 643000AB")
+            }
+            SHEET if misfits("999999AA99") => {
+                message!("commune, prefix, section and subdivision, as in 643000AB01")
+            }
+            PARCEL if misfits("999999AA9999") => {
+                message!("commune, prefix, section and number, as in 643000AB0143")
+            }
+            "PTCANV" if misfits("99999999") => message!("commune and number, as in 64300012"),
+            _ => return None,
+        })
     }
 
     /// The most characters that an attribute may have in this class.

@@ -37,26 +37,24 @@ impl<'a> Targets<'a> {
     /// `indexes` are those of the subsets read so far.
     #[inline(always)]
     pub(crate) fn find(&mut self, pointer: &'a [u8], indexes: &[Index<'_>]) -> Option<ElementRef> {
-        let (length, subset) = match &self.last {
-            Some(last) if pointer.get(..last.length).map(Id::new) == Some(last.text) => {
-                (last.length, last.subset)
-            }
+        let start = match self.last {
+            Some(last) if pointer.get(..last.length).map(Id::new) == Some(last.text) => last,
             _ => self.learn(pointer)?,
         };
-        let (tag, [b';', id @ ..]) = pointer[length..].split_first_chunk()? else {
+        let (tag, [b';', id @ ..]) = pointer[start.length..].split_first_chunk()? else {
             return None;
         };
-        let (kind, id) = (Kind::from_tag(tag)?, id.strip_suffix(b";").unwrap_or(id));
-        let number = *indexes.get(subset)?[kind as usize].get(&Id::new(id))?;
+        let kind = Kind::from_tag(tag)?;
+        let id = id.strip_suffix(b";").unwrap_or(id);
+        let number = *indexes.get(start.subset)?[kind as usize].get(&Id::new(id))?;
         Some(ElementRef { kind, number })
     }
 
-    /// The length of the pointer's start, and the subset that it names.
-    fn learn(&mut self, pointer: &'a [u8]) -> Option<(usize, usize)> {
-        let parts = self
-            .splitter
-            .split(pointer)
-            .filter(|parts| !self.other_lots.contains(&parts.lot))?;
+    fn learn(&mut self, pointer: &'a [u8]) -> Option<Start<'a>> {
+        let parts = self.splitter.split(pointer)?;
+        if self.other_lots.contains(&parts.lot) {
+            return None;
+        }
         let subset = self.subsets.iter().position(|&id| id == parts.subset)?;
         let length = parts.lot.len() + parts.subset.len() + 2;
         self.last = Some(Start {
@@ -64,6 +62,6 @@ impl<'a> Targets<'a> {
             length,
             subset,
         });
-        Some((length, subset))
+        self.last
     }
 }

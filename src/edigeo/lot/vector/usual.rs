@@ -1,11 +1,12 @@
 //! A short cut for descriptors in just the form that exporters give them: nearly all of a lot.
 //!
 //! With the order of the records known, the processor mispredicts few branches. Anything else, and so
-//! anything that deserves a finding, is left to the general reader.
+//! anything that deserves a finding, is left to the general parser, to which `differential` holds it.
 
-use super::{Body, Parser, typed};
+use super::Parser;
+use super::body::{Body, typed};
 use crate::edigeo::lot::elements::{AttributeValue, Dates, Kind, Link};
-use crate::edigeo::record::{Ahead, Descriptors, Id};
+use crate::edigeo::record::{Ahead, Descriptor, Descriptors, Id};
 
 enum Usual {
     Link { relation: u32 },
@@ -14,14 +15,10 @@ enum Usual {
 }
 
 impl<'a> Parser<'_, 'a> {
-    /// `None` if the next descriptor is not usual.
+    /// False, with nothing taken, if the next descriptor is not usual.
     #[inline(always)]
-    pub(super) fn add_usual(&mut self, descriptors: &mut Descriptors<'a>) -> Option<()> {
-        let (members, vertices, values) = (
-            self.elements.members.len(),
-            self.elements.vertices.len(),
-            self.elements.values.len(),
-        );
+    pub(super) fn add_usual(&mut self, descriptors: &mut Descriptors<'a>) -> bool {
+        let start = self.list_ends();
         let found = descriptors.next_if(|kind, ahead| {
             let usual = match kind {
                 b"FEA" => return self.usual_object(ahead),
@@ -33,54 +30,56 @@ impl<'a> Parser<'_, 'a> {
             Some(usual)
         });
         let Some((head, usual)) = found else {
-            self.elements.members.truncate(members);
-            self.elements.vertices.truncate(vertices);
-            self.elements.values.truncate(values);
-            return None;
+            self.elements.members.truncate(start.members);
+            self.elements.vertices.truncate(start.vertices);
+            self.elements.values.truncate(start.values);
+            return false;
         };
         match usual {
-            Usual::Link { relation } => {
-                // A link between an arc and its node makes no shape. Once it is seen to be whole, only a check needs it.
-                let kinds = [0, 1].map(|rank| {
-                    self.elements.members[members + rank]
-                        .target
-                        .map(|it| it.kind)
-                });
-                if !self.keeps_all_links && kinds == [Some(Kind::Arc), Some(Kind::Node)] {
-                    self.elements.members.truncate(members);
-                    return Some(());
-                }
-                let members = members as u32..self.elements.members.len() as u32;
-                self.elements.links.push(Link {
-                    id: head.id,
-                    place: head.place,
-                    relation,
-                    members,
-                    values: 0..0,
-                });
-            }
+            Usual::Link { relation } => self.add_usual_link(relation, &head, start.members),
             Usual::Primitive { kind, style } => {
-                let vertices = vertices as u32..self.elements.vertices.len() as u32;
+                let vertices = start.vertices as u32..self.elements.vertices.len() as u32;
                 let mut body = Body {
                     style,
                     vertices,
                     ..Body::default()
                 };
                 self.add_primitive(kind, &head, &mut body);
-                self.report(body);
+                self.report(head.place, body);
             }
             Usual::Object { class, dates } => {
-                let values = values as u32..self.elements.values.len() as u32;
+                let values = start.values as u32..self.elements.values.len() as u32;
                 let mut body = Body {
                     values,
                     dates,
                     ..Body::default()
                 };
                 self.add_object_of(class, &head, &mut body);
-                self.report(body);
+                self.report(head.place, body);
             }
         }
-        Some(())
+        true
+    }
+
+    #[inline(always)]
+    fn add_usual_link(&mut self, relation: u32, head: &Descriptor<'_, 'a>, first_member: usize) {
+        let members = &mut self.elements.members;
+        let kind_of = |index: usize| members[index].target.map(|target| target.kind);
+        // A link between an arc and its node makes no shape. Once it is seen to be whole, only a check needs it.
+        if !self.mode.keeps_all_links
+            && kind_of(first_member) == Some(Kind::Arc)
+            && kind_of(first_member + 1) == Some(Kind::Node)
+        {
+            members.truncate(first_member);
+            return;
+        }
+        self.elements.links.push(Link {
+            id: head.id,
+            place: head.place,
+            relation,
+            members: first_member as u32..members.len() as u32,
+            values: 0..0,
+        });
     }
 
     #[inline(always)]
@@ -103,11 +102,10 @@ impl<'a> Parser<'_, 'a> {
         if kind == Kind::Face {
             return Some(Usual::Primitive { kind, style: 0 });
         }
-        let style = ahead
-            .record(b"TYP")
-            .filter(|_| !self.declares_z)?
-            .count()?
-            .min(9) as u8;
+        if self.mode.declares_z {
+            return None;
+        }
+        let style = ahead.record(b"TYP")?.count()?.min(9) as u8;
         let count = if kind == Kind::Arc {
             ahead.record(b"PTC")?.count()?
         } else {

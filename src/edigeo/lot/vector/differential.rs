@@ -1,0 +1,155 @@
+//! Holds the short cut in `usual` to the general parser: both must make the same of any file.
+
+use super::{Mode, Targets, read};
+use crate::diag::Findings;
+use crate::edigeo::lot::catalog::Catalog;
+use crate::edigeo::lot::elements::{Elements, Kind, Link};
+use crate::edigeo::lot::find_file;
+use crate::edigeo::lot::header::{Header, Subset};
+use crate::edigeo::lot::quality::Quality;
+use crate::edigeo::record::Source;
+use crate::storage::{File, has_suffix};
+
+/// Panics if the two parsers differ on the first lot of an exchange.
+pub(crate) fn compare_parsers(files: Vec<File>) {
+    let source = |file: File| Source::new(file.label, file.bytes, None);
+    let files: Vec<Source> = files.into_iter().map(source).collect();
+    let general = Mode {
+        declares_z: false,
+        keeps_all_links: true,
+        takes_short_cuts: false,
+    };
+    let quick = Mode {
+        takes_short_cuts: true,
+        ..general
+    };
+    let expected = parse(&files, general);
+    let found = parse(&files, quick);
+    for (expected, found) in expected.iter().zip(&found) {
+        assert_eq!(expected, found);
+    }
+    assert_eq!(expected.len(), found.len());
+}
+
+/// All that is read, an element or a finding to a line.
+fn parse(files: &[Source], mode: Mode) -> Vec<String> {
+    let Some(thf) = files.iter().find(|file| has_suffix(file.name(), ".THF")) else {
+        return Vec::new();
+    };
+    let mut findings = Findings::new(usize::MAX);
+    let header = Header::read(thf, &mut findings);
+    let Some(lot) = header.lots.first() else {
+        return Vec::new();
+    };
+    let file = |subset: Option<&Subset<'_>>| find_file(files, &subset?.file);
+    let dictionary = file(lot.dictionary.as_ref());
+    let mut catalog = Catalog::read(dictionary, file(lot.schema.as_ref()), &mut findings);
+    let quality = Quality::read(file(lot.quality.as_ref()), &mut findings);
+    let vectors: Vec<_> = lot.vectors.iter().map(Some).map(file).collect();
+    let targets = Targets::new(&header, lot);
+    let parsed = read(
+        &vectors,
+        targets,
+        &mut catalog,
+        &quality,
+        mode,
+        &mut findings,
+    );
+    findings.extend(parsed.remarks.into_iter().map(|remark| remark.finding));
+
+    let mut lines = describe(&parsed.elements);
+    lines.extend(findings.finish().iter().map(|it| format!("{it:?}")));
+    lines
+}
+
+fn describe(elements: &Elements<'_>) -> Vec<String> {
+    let values = |range| -> Vec<_> {
+        let values = elements.values_in(range).iter();
+        values
+            .map(|it| (it.attribute, it.offset, it.value))
+            .collect()
+    };
+    let members = |link: &Link<'_>| -> Vec<_> {
+        let members = elements.members_of(link).iter();
+        members
+            .map(|it| (it.offset, it.is_reversed, it.target))
+            .collect()
+    };
+    let mut lines = vec![format!("{:?}", (elements.has_z, &elements.is_complete))];
+    for (kind, primitives) in [
+        (Kind::Node, &elements.nodes),
+        (Kind::Arc, &elements.arcs),
+        (Kind::Face, &elements.faces),
+    ] {
+        for it in primitives {
+            let head = (kind, it.id, it.place.offset, it.subset);
+            lines.push(format!(
+                "{head:?} {} {:?}",
+                it.style,
+                elements.vertices_of(it)
+            ));
+        }
+    }
+    for it in &elements.objects {
+        let head = (it.id, it.key, it.place.offset, it.subset, it.class);
+        lines.push(format!("{head:?} {:?} {:?}", it.dates, values(&it.values)));
+    }
+    for it in &elements.links {
+        let head = (it.id, it.place.offset, it.relation);
+        lines.push(format!(
+            "{head:?} {:?} {:?}",
+            members(it),
+            values(&it.values)
+        ));
+    }
+    lines
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::edigeo::testing::village;
+
+    /// A few descriptors from anywhere in a file, with up to three lines damaged.
+    fn damaged_excerpt(bytes: &[u8], random: &mut fastrand::Rng) -> Vec<u8> {
+        const LINES: usize = 120;
+        const BYTES: &[u8] = b"0129 ;:+-.eEPMTCS\0\r\n\xe9";
+        let all: Vec<&[u8]> = bytes.split_inclusive(|&byte| byte == b'\n').collect();
+        let start = random.usize(2..all.len() - 2);
+        let excerpt = all[start..].iter().take(LINES);
+        let mut lines: Vec<Vec<u8>> = excerpt.map(|line| line.to_vec()).collect();
+        for _ in 0..random.usize(..4) {
+            let index = random.usize(..lines.len());
+            let other = lines[random.usize(..lines.len())].clone();
+            let line = &mut lines[index];
+            match random.u8(..6) {
+                0 => line.clear(),
+                1 => line.extend(other),
+                2 => *line = other,
+                _ if line.is_empty() => {}
+                _ => {
+                    let position = random.usize(..line.len());
+                    line[position] = BYTES[random.usize(..BYTES.len())];
+                }
+            }
+        }
+        [all[..2].concat(), lines.concat(), b"EOMT 00:\r\n".to_vec()].concat()
+    }
+
+    #[test]
+    fn both_parsers_read_the_village_alike() {
+        compare_parsers(village());
+    }
+
+    #[test]
+    fn both_parsers_read_damaged_files_alike() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..200 {
+            let mut files = village();
+            for file in files.iter_mut().filter(|file| file.label.ends_with(".VEC")) {
+                file.bytes = damaged_excerpt(&file.bytes, &mut random);
+            }
+            compare_parsers(files);
+        }
+    }
+}
