@@ -28,7 +28,7 @@ use links::Graph;
 use quality::Quality;
 use setting::Setting;
 #[cfg(feature = "fuzzing")]
-pub(crate) use vector::differential::compare_parsers;
+pub use vector::differential::edigeo_parsers;
 
 pub(crate) struct Lot<'a> {
     pub header: &'a LotHeader<'a>,

@@ -10,8 +10,14 @@ use crate::edigeo::lot::quality::Quality;
 use crate::edigeo::record::Source;
 use crate::storage::{File, has_suffix};
 
+/// The fuzz target: its input is the files of an exchange.
+#[cfg(feature = "fuzzing")]
+pub fn edigeo_parsers(data: &[u8]) {
+    compare_parsers(crate::dataset::fuzzing::unbundle(data));
+}
+
 /// Panics if the two parsers differ on the first lot of an exchange.
-pub(crate) fn compare_parsers(files: Vec<File>) {
+fn compare_parsers(files: Vec<File>) {
     let source = |file: File| Source::new(file.label, file.bytes, None);
     let files: Vec<Source> = files.into_iter().map(source).collect();
     let general = Mode {
