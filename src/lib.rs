@@ -59,6 +59,7 @@ pub use {arrow_array, geo, jiff};
 #[cfg(feature = "fuzzing")]
 #[doc(hidden)]
 pub mod fuzzing {
+    pub use crate::edigeo::edigeo_parsers;
     pub use crate::edigeo::fuzzing::*;
     pub use crate::sdts::fuzzing::*;
     pub use crate::topology::fuzzing::*;

@@ -28,6 +28,7 @@ def main(corpus):
     drawing = transfers.drawing().files()
     save(written | small.files(), corpus / "edigeo_records")
     save({"small": bundle(small.files()), "written": bundle(written)}, corpus / "edigeo_lot")
+    save({"written": bundle(written)}, corpus / "edigeo_parsers")
     save(drawing | restorable, corpus / "iso8211")
     save({"drawing": bundle(drawing), "restorable": bundle(restorable)}, corpus / "sdts_transfer")
     save({"squares": bytes([0, 8, 136, 128, 0, 255, 17, 19, 51, 49, 17])}, corpus / "rings")

@@ -17,6 +17,7 @@ fn what_fuzzing_found_stays_fixed() {
             "bzip2" => bzip2(&data),
             "edigeo_records" => edigeo_records(&data),
             "edigeo_lot" => edigeo_lot(&data),
+            "edigeo_parsers" => edigeo_parsers(&data),
             "iso8211" => iso8211(&data),
             "sdts_transfer" => sdts_transfer(&data),
             "rings" => rings(&data),

@@ -29,3 +29,5 @@ mod write;
 pub use edges::EdgeMatch;
 pub(crate) use format::Edigeo;
 pub(crate) use layers::is_legacy_name;
+#[cfg(feature = "fuzzing")]
+pub use lot::edigeo_parsers;
