@@ -112,7 +112,9 @@ impl OpenOptions {
             (Format::of(driver), inner)
         };
         // Lots are in that system already, as sheets are reprojected before they are merged.
-        if let Some(target) = target {
+        if let Some(target) = target
+            && format != Format::Edigeo
+        {
             inner.reproject(&target, host)?;
         }
         let mut systems = inner

@@ -66,16 +66,7 @@ pub(crate) fn run(arguments: &Arguments, speech: Speech) -> Result<Verdict> {
         }
         Ok(written) => {
             let language = speech.for_people;
-            for warning in written.warnings() {
-                eprintln!(
-                    "{}",
-                    say!(
-                        language,
-                        "warning: {text}",
-                        text = warning.message(language)
-                    )
-                );
-            }
+            progress::print_warnings(&written, language);
             Ok(Verdict::well(summary(&written, arguments, language) + "\n"))
         }
         Err(refusal) => {

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use arpent::{ErrorKind, Language, Monitor, Progress, Stage};
+use arpent::{ErrorKind, Language, Monitor, Progress, Stage, Written};
 use indicatif::{ProgressBar, ProgressState, ProgressStyle};
 use serde_json::json;
 
@@ -118,6 +118,13 @@ pub(crate) fn kind_name(kind: ErrorKind) -> &'static str {
 /// A reader that has gone away does not stop the job.
 pub(crate) fn print_line(object: &serde_json::Value) {
     let _ = writeln!(io::stdout(), "{object}");
+}
+
+pub(crate) fn print_warnings(written: &Written, language: Language) {
+    for warning in written.warnings() {
+        let text = warning.message(language);
+        eprintln!("{}", say!(language, "warning: {text}", text));
+    }
 }
 
 const BAR_STEPS: u64 = 10_000;

@@ -7,6 +7,7 @@ use arpent::Language;
 use clap::ValueHint;
 
 use crate::options::OpenArguments;
+use crate::progress::{Mode, Watcher, print_warnings};
 use crate::words::{Verdict, say};
 
 #[derive(clap::Args)]
@@ -22,20 +23,11 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn run(arguments: &Arguments, language: Language) -> Result<Verdict> {
-    let written = arguments
-        .open
-        .options()?
-        .write_qgis_project(&arguments.path, &arguments.output)?;
-    for warning in written.warnings() {
-        eprintln!(
-            "{}",
-            say!(
-                language,
-                "warning: {text}",
-                text = warning.message(language)
-            )
-        );
-    }
+    let watcher = Watcher::new(Mode::Auto, language);
+    let options = arguments.open.options()?.monitor(watcher.monitor());
+    let written = options.write_qgis_project(&arguments.path, &arguments.output)?;
+    drop(watcher);
+    print_warnings(&written, language);
     let line = say!(
         language,
         "Wrote {path} with {count} layers.",

@@ -34,13 +34,15 @@ pub(super) fn has_column(database: &Connection, table: &str, column: &str) -> Ou
 
 /// In the order that GDAL gives them.
 pub(super) fn tables(database: &Connection) -> Outcome<Vec<Table>> {
-    // GDAL once put a placeholder in a GeoPackage that had no other features.
+    // GDAL once put a placeholder in a GeoPackage that had no other features, and lists the mapping tables
+    // that it copies.
     let mut query = database.prepare(
         "SELECT table_name, min_x, min_y, max_x, max_y FROM gpkg_contents
          WHERE data_type IN ('features', 'attributes', 'aspatial') AND table_name NOT IN (?, 'ogr_empty_table')
+         AND instr(table_name, ?) != 1
          ORDER BY data_type != 'features', rowid",
     )?;
-    let mut rows = query.query([STYLE_TABLE])?;
+    let mut rows = query.query([STYLE_TABLE, MAPPING_PREFIX])?;
     let mut tables = Vec::new();
     while let Some(row) = rows.next()? {
         let mut table = Table {

@@ -29,6 +29,9 @@ fn steps_of<'t>(
     let mut rows = Rows::new(table.name(), table.column_count());
     let mut shapes = Shapes::default();
     let mut entries = Vec::new();
+    if table.geometry_column.is_some() {
+        entries.reserve_exact(table.layer.len as usize);
+    }
     let mut fid = 0;
     for part in 0..table.layer.part_count() {
         let batch = table.layer.batch(part)?;
