@@ -1,6 +1,7 @@
 """Asks real QGIS about a project or a dataset, and prints JSON. It runs in a process of its own.
 
 qgis_probe.py PROJECT.qgs PICTURE.png [WEST SOUTH EAST NORTH]
+qgis_probe.py PLAN.gpkg PICTURE.png [WEST SOUTH EAST NORTH]
 qgis_probe.py DATASET
 """
 
@@ -51,7 +52,21 @@ def render(project, picture, window):
     }
 
 
+def dropped(path, picture, *window):
+    """As QGIS shows a GeoPackage with no project: by its default styles, points above lines above areas."""
+    project = core.QgsProject.instance()
+    names = [it.name() for it in core.QgsProviderRegistry.instance().querySublayers(path)]
+    layers = {name: core.QgsVectorLayer(f"{path}|layername={name}", name) for name in names}
+    project.addMapLayers(sorted(layers.values(), key=lambda layer: layer.geometryType()))
+    sheets = layers["SUBDSECT"]
+    project.setCrs(sheets.crs())
+    project.viewSettings().setDefaultViewExtent(core.QgsReferencedRectangle(sheets.extent(), sheets.crs()))
+    return {"layers": {name: describe(layer) for name, layer in layers.items()}, **render(project, picture, window)}
+
+
 def main(path, *rest):
+    if path.endswith(".gpkg") and rest:
+        return dropped(path, *rest)
     if not path.endswith(".qgs"):
         options = core.QgsProviderSublayerDetails.LayerOptions(core.QgsCoordinateTransformContext())
         found = core.QgsProviderRegistry.instance().querySublayers(path)

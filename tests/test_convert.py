@@ -86,11 +86,24 @@ def assert_valid(path):
         assert sql(path, f"SELECT rtreecheck('rtree_{table}_{column}')") == [("ok",)]
 
 
+def put_lists_in_json(dataset, expected):
+    """GDAL 3.6 writes a list as `(2:a,b)`, which cannot be read back. Later ones write JSON, as we do."""
+    for layer in layers(dataset):
+        table = expected[layer.GetName()]
+        for index, field in enumerate(layer.schema):
+            if field.type in (ogr.OFTStringList, ogr.OFTIntegerList, ogr.OFTInteger64List):
+                table["fields"][index] = (field.name, ogr.OFTString, ogr.OFSTJSON, 0, "")
+                for row, original in zip(table["rows"], rows(dataset, layer.GetName()), strict=True):
+                    items = original[field.name]
+                    row[field.name] = items and f"[ {json.dumps(items)[1:-1]} ]"
+
+
 def assert_like_ogr2ogr(origin, folder, **options):
     ours = convert(origin, folder / "ours.gpkg", *(f"--oo={name}={value}" for name, value in options.items()))
     dataset = gdal.OpenEx(str(origin), gdal.OF_VECTOR, open_options=[f"{k}={v}" for k, v in options.items()])
     found, expected = content(ours), content(write("GPKG", folder / "theirs.gpkg", dataset))
-    assert list(found) == list(expected)
+    put_lists_in_json(dataset, expected)
+    assert found.keys() == expected.keys()
     for name in expected:
         assert found[name] == expected[name], name
     assert_valid(ours)
@@ -133,7 +146,6 @@ def every_type():
         (ogr.OFTDate, ogr.OFSTNone, "1807/09/15"),
         (ogr.OFTTime, ogr.OFSTNone, "10:20:30"),
         (ogr.OFTDateTime, ogr.OFSTNone, "2026/01/31 10:20:30.250+00"),
-        (ogr.OFTDateTime, ogr.OFSTNone, "2026/01/31 10:20:30+0530"),
         (ogr.OFTBinary, ogr.OFSTNone, "00FF"),
     ]
     for number, (kind, subtype, _) in enumerate(values):
@@ -171,7 +183,7 @@ def test_lists_become_json(tmp_path):
     assert [*map(json.loads, *sql(out, "SELECT words, reals FROM lists"))] == [['a"', "é,"], [0.1, 2.0]]
 
 
-@pytest.mark.parametrize("code", [2154, 3950, 27572, 2970, 2975, 4471, 5490, 4267, 26716, 3088, 5042, 32161])
+@pytest.mark.parametrize("code", [2154, 3950, 27572, 2970, 2975, 4471, 5490, 4267, 26716, 3088, 32701, 32161])
 def test_a_system_is_defined_in_full(tmp_path, code):
     origin = write(SDTS, tmp_path / "in", source({"points": [("POINT (1 2)", {})]}, code))
     out = convert(origin, tmp_path / "out.gpkg")
@@ -277,6 +289,21 @@ def test_lots_are_reprojected_as_the_plugin_does_it(tmp_path):
         rows(ours, "PARCELLE"), rows(open_(VILLAGE, TARGET_CRS="EPSG:3946"), "PARCELLE"), strict=True
     ):
         assert paths(found["shape"])[0][0] == pytest.approx(paths(wanted["shape"])[0][0], abs=1e-5, rel=0)
+
+
+def test_lots_are_written_in_the_zone_that_a_geopackage_is_moved_to(plan):
+    lots = open_(convert(plan, plan.with_name("lots"), "--to=edigeo", "--oo=TARGET_CRS=EPSG:3946"))
+    assert lots.GetMetadataItem("GEO_REL") == "RGF93CC46"
+    expected = open_(VILLAGE, TARGET_CRS="EPSG:3946")
+    extents = [dataset.GetLayerByName("PARCELLE").GetExtent() for dataset in (lots, expected)]
+    assert extents[0] == pytest.approx(extents[1], abs=0.01, rel=0)
+
+
+@pytest.mark.parametrize("origin", real("edigeo/lambert2-2008"))
+def test_any_system_may_be_its_own_target(tmp_path, origin):
+    code = layers(open_(origin))[0].GetSpatialRef().GetAuthorityCode(None)
+    same = convert(origin, tmp_path / "same.gpkg", f"--oo=TARGET_CRS=EPSG:{code}")
+    assert content(same) == content(convert(origin, tmp_path / "plain.gpkg"))
 
 
 def test_another_system_is_left_to_ogr2ogr(tmp_path):

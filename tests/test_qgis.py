@@ -33,10 +33,14 @@ def test_dropping_a_dataset(tmp_path, form):
     assert (buildings["aliases"]["DUR"], buildings["widgets"]["DUR"]) == ("Type de bâtiment", "ValueMap")
 
 
-@pytest.mark.parametrize("is_converted", [False, True])
-def test_the_project_draws_the_plan(tmp_path, is_converted):
+@pytest.mark.parametrize("converter", [None, "ogr2ogr", "arpent"])
+def test_the_project_draws_the_plan(tmp_path, converter):
     village = open_(VILLAGE)
-    path = write("GPKG", tmp_path / "plan.gpkg", village) if is_converted else VILLAGE
+    path = tmp_path / "plan.gpkg" if converter else VILLAGE
+    if converter == "ogr2ogr":
+        write("GPKG", path, village)
+    if converter == "arpent":
+        run(ARPENT, "convert", VILLAGE, path)
     run(ARPENT, "qgis", path, "-o", tmp_path / "plan.qgs")
     plan = ask(tmp_path / "plan.qgs", tmp_path / "plan.png")
     assert all(layer["valid"] for layer in plan["layers"].values()) and all(plan["relations"].values())
@@ -49,6 +53,15 @@ def test_the_project_draws_the_plan(tmp_path, is_converted):
     street = labels["Géomètres"]
     assert math.degrees(rotation) == pytest.approx(street["ANGLE"], abs=0.1)
     assert (east, north) == pytest.approx(street["shape"].GetPoint_2D(), abs=2)
+
+
+def test_a_converted_file_draws_the_plan_without_a_project(tmp_path):
+    run(ARPENT, "convert", VILLAGE, tmp_path / "plan.gpkg")
+    plan = ask(tmp_path / "plan.gpkg", tmp_path / "plan.png")
+    assert {"#ffcc33", "#bfe3f7"} <= set(plan["colours"]), "buildings and water"
+    assert "Géomètres" in map(str.strip, plan["labels"])
+    buildings = plan["layers"]["BATIMENT"]
+    assert (buildings["aliases"]["DUR"], buildings["widgets"]["DUR"]) == ("Type de bâtiment", "ValueMap")
 
 
 def test_a_project_saved_with_gdals_driver_still_opens(tmp_path):
