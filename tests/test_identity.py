@@ -75,10 +75,11 @@ def test_a_department_is_never_guessed_and_that_is_said_once(tmp_path, number, n
     assert len(said) == 1 and "DEPARTEMENT" in said[0]
 
 
-def test_a_lot_takes_the_department_of_another_of_its_commune(tmp_path):
-    one, two = sheet(name=NOWHERE), sheet("354000AB02", NOWHERE)
-    bare = open_(deliver(tmp_path / "bare", {"edigeo-25354000AB01.tar.bz2": one, "a": one, "b": two}))
-    named = open_(deliver(tmp_path / "named", {"edigeo-25354000AB01": one, "edigeo-25354000AB02": two}))
+@pytest.mark.parametrize(("name", "other_name"), [(NOWHERE, NOWHERE), ("LUXIOL", "LUXIOL"), (NOWHERE, "FORMER NAME")])
+def test_a_lot_takes_the_department_of_another_of_its_commune(tmp_path, name, other_name):
+    one, two = sheet(name=name), sheet("354000AB02", other_name)
+    bare = open_(deliver(tmp_path / "bare", {"edigeo-39354000AB01.tar.bz2": one, "a": one, "b": two}))
+    named = open_(deliver(tmp_path / "named", {"edigeo-39354000AB01": one, "edigeo-39354000AB02": two}))
     assert (snapshot(bare), codes(bare)) == (snapshot(named), ["A005"])
     assert len(checked(tmp_path / "bare", "A005")) == 1
 

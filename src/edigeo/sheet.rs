@@ -89,6 +89,7 @@ impl StoredSheet {
             .collect();
         let identity = Identity {
             department: super::ids::Department::from_code(&national_ids[..2]),
+            is_department_stated: true,
             commune: Some(national_ids[2..5].to_owned()),
             commune_name: Some("VILLAGE".to_owned()),
             scope: national_ids[..5].to_owned(),

@@ -1,5 +1,7 @@
 //! Which sheets are of one commune, and whether they lie together.
 
+use std::collections::BTreeSet;
+
 use foldhash::HashMap;
 
 use super::reproject::Reprojections;
@@ -47,6 +49,15 @@ impl<'r> Ruler<'r> {
         }
         let distance = self.distance(one, other);
         distance.is_some_and(|distance| distance > max_gap(one, other))
+    }
+
+    /// Whether two lots with one commune number are of one commune, whatever their departments.
+    fn must_share_commune(&self, one: &StoredSheet, other: &StoredSheet) -> bool {
+        let name = &one.identity.commune_name;
+        if name.is_none() || *name != other.identity.commune_name {
+            return self.distance(one, other) == Some(0.0);
+        }
+        !self.are_far_apart(one, other)
     }
 
     /// Whether two lots with one scope can be of one commune.
@@ -97,45 +108,50 @@ fn have_one_grid_under_two_names(one: &StoredSheet, other: &StoredSheet) -> bool
         && gap(one.footprint.extent, other.footprint.extent) <= max_gap(one, other)
 }
 
-/// The lots without a department that get one from another lot: of a commune with their number and name, in
-/// their place. Each comes by its index.
+/// The lots that take the department of others of their commune, which know it better. Each comes by its index.
 pub(super) fn shared_departments(
     sheets: &[StoredSheet],
     ruler: &Ruler<'_>,
 ) -> Vec<(usize, Department)> {
-    fn key(sheet: &StoredSheet) -> Option<(&str, Option<&str>)> {
-        let identity = &sheet.identity;
-        Some((
-            identity.commune.as_deref()?,
-            identity.commune_name.as_deref(),
-        ))
+    let mut by_number: HashMap<&str, Vec<&StoredSheet>> = HashMap::default();
+    for sheet in sheets {
+        if let Some(number) = &sheet.identity.commune {
+            by_number.entry(number).or_default().push(sheet);
+        }
     }
-    let mut known: HashMap<_, Vec<&StoredSheet>> = HashMap::default();
-    for sheet in sheets
-        .iter()
-        .filter(|sheet| sheet.identity.department.is_some())
-    {
-        known.entry(key(sheet)).or_default().push(sheet);
-    }
-    let shared_department = |sheet: &StoredSheet| {
-        let is_beside = |other: &&&StoredSheet| match ruler.distance(sheet, other) {
-            Some(distance) => distance <= max_gap(sheet, other),
-            None => sheet.identity.commune_name.is_some(),
-        };
-        let beside = known.get(&Some(key(sheet)?))?.iter().filter(is_beside);
-        let mut departments = beside.filter_map(|other| other.identity.department);
-        let first = departments.next()?;
-        departments.all(|other| other == first).then_some(first)
-    };
     let mut found = Vec::new();
     for (index, sheet) in sheets.iter().enumerate() {
-        if sheet.identity.department.is_none()
-            && let Some(department) = shared_department(sheet)
+        if !sheet.identity.is_department_stated
+            && let Some(number) = sheet.identity.commune.as_deref()
+            && let Some(department) = best_department(sheet, &by_number[number], ruler)
+            && sheet.identity.department != Some(department)
         {
             found.push((index, department));
         }
     }
     found
+}
+
+/// The one department that names give to the sheet's fellows, or else that the list of communes does.
+fn best_department(
+    sheet: &StoredSheet,
+    others: &[&StoredSheet],
+    ruler: &Ruler<'_>,
+) -> Option<Department> {
+    let departments = |is_stated: bool| -> BTreeSet<Department> {
+        others
+            .iter()
+            .filter(|other| other.identity.is_department_stated == is_stated)
+            .filter(|other| ruler.must_share_commune(sheet, other))
+            .filter_map(|other| other.identity.department)
+            .collect()
+    };
+    let mut found = departments(true);
+    if found.is_empty() && sheet.identity.department.is_none() {
+        found = departments(false);
+    }
+    let first = found.pop_first()?;
+    found.is_empty().then_some(first)
 }
 
 /// Gives each of the lots of one scope the index of its commune. There is nearly always one.
@@ -288,8 +304,10 @@ mod tests {
     #[test]
     fn a_department_is_shared_only_nearby_and_beyond_doubt() {
         let mut sheets = sheets_at(&[0.0, 1.0, 90.0]);
-        sheets[1].identity.department = None;
-        sheets[2].identity.department = None;
+        for sheet in &mut sheets[1..] {
+            sheet.identity.department = None;
+            sheet.identity.is_department_stated = false;
+        }
         let shared = with_ruler(|ruler| shared_departments(&sheets, ruler));
         assert_eq!(shared, [(1, Department::from_code("25").unwrap())]);
         sheets.push(StoredSheet::example("b", "39354000AB01", 0.0));

@@ -15,25 +15,26 @@ pub(super) fn in_department(
     department: Department,
     store: Option<&Store>,
 ) -> Result<()> {
-    let old_scope = lot.scope.clone();
-    lot.set_identity(lot.identity.clone().in_department(department));
+    let old = lot.identity.clone();
+    lot.set_identity(old.clone().in_department(department));
     let Some(store) = store else {
         return Ok(());
+    };
+    let restated = |id: &str| {
+        let idu = id.strip_prefix(old.department_code()).unwrap_or(id);
+        lot.identity.national(idu)
     };
     for part in lot.parts.iter_mut().filter(|part| has_sheet_fields(part)) {
         let schema = &part.schema;
         let mut rows = Batch::clone(&*part.load()?);
         for name in UID_FIELDS {
             derive(&mut rows, schema, name, name, |uid| {
-                uid.replacen(&old_scope, &lot.scope, 1)
+                uid.replacen(&old.scope, &lot.scope, 1)
             });
         }
         for name in [SHEET_ID, SHEET_IDS, INSEE_CODE, PARCELS] {
             derive(&mut rows, schema, name, name, |list| {
-                let ids: Vec<String> = list
-                    .split(',')
-                    .map(|id| lot.identity.national(id))
-                    .collect();
+                let ids: Vec<String> = list.split(',').map(restated).collect();
                 ids.join(",")
             });
         }

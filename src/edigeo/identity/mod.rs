@@ -12,6 +12,8 @@ use crate::diag::{Code, Finding, Findings, message};
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Identity {
     pub department: Option<Department>,
+    /// Whether an option or a name gave the department, and not only the list of communes.
+    pub is_department_stated: bool,
     /// The three digits of the commune within its department.
     pub commune: Option<String>,
     /// Reduced to what does not vary with its spelling.
@@ -54,9 +56,14 @@ impl Identity {
         let named = components(path)
             .flat_map(sheets_in)
             .find(|named| named.sheet.section().commune() == commune);
-        let department = given
+        let listed = communes::departments_with(&commune, &name);
+        let stated = given
             .or(named.map(|named| named.department))
-            .or_else(|| infer_department(lot, path, &commune, &name, findings));
+            .or_else(|| department_in_path(lot, path, &commune, &listed, findings));
+        let department = match listed[..] {
+            [only] if stated.is_none() => Some(only),
+            _ => stated,
+        };
         let own = own
             .or_else(|| sheet_in_thf_name(&commune, lot.header.place.source.name()))
             .or(named.map(|named| named.sheet));
@@ -65,6 +72,7 @@ impl Identity {
         }
         let identity = Self {
             department,
+            is_department_stated: stated.is_some(),
             scope: scope(department, &commune, written_name),
             commune: Some(commune),
             commune_name: (!name.is_empty()).then_some(name),
@@ -84,10 +92,13 @@ impl Identity {
 
     /// The same identity, once another lot of its commune has told the department.
     pub(crate) fn in_department(self, department: Department) -> Self {
+        let old_code = self.department_code().len();
         Self {
             department: Some(department),
             scope: scope(Some(department), self.commune.as_deref().unwrap_or(""), ""),
-            sheet: self.sheet.map(|sheet| format!("{department}{sheet}")),
+            sheet: self
+                .sheet
+                .map(|sheet| format!("{department}{}", &sheet[old_code..])),
             ..self
         }
     }
@@ -144,33 +155,30 @@ fn commune_number(lot: &Lot<'_>, sheet: Option<SheetId>) -> Option<String> {
         .map(str::to_owned)
 }
 
-/// From a name like `dep25`, or else from the commune. It never chooses between two.
-fn infer_department(
+/// From a name like `dep25`, which may cover a neighbour's communes too. `listed` is what INSEE's list gives.
+fn department_in_path(
     lot: &Lot<'_>,
     path: &str,
     number: &str,
-    name: &str,
+    listed: &[Department],
     findings: &mut Findings,
 ) -> Option<Department> {
-    let listed = communes::departments_with(number, name);
-    let named = components(path).find_map(|name| Some((department_in(name, number)?, name)));
-    match (named, &listed[..]) {
-        (Some((department, file)), &[other, ..]) if !listed.contains(&department) => {
-            let message = message!(
-                "the name {file} gives the department {department}, but INSEE lists this commune as {other}{number}; if so, set DEPARTEMENT={other}",
-                file,
-                department,
-                other,
-                number
-            );
-            let finding = Finding::new(Code::DOUBTFUL_DEPARTMENT, message);
-            findings.push(finding.in_file(&lot.header.place.source.label));
-            Some(department)
-        }
-        (Some((department, _)), _) => Some(department),
-        (None, &[only]) => Some(only),
-        (None, _) => None,
+    let (department, file) =
+        components(path).find_map(|name| Some((department_in(name, number)?, name)))?;
+    if let Some(other) = listed.first()
+        && !listed.contains(&department)
+    {
+        let message = message!(
+            "the name {file} gives the department {department}, but INSEE lists this commune as {other}{number}; if so, set DEPARTEMENT={other}",
+            file,
+            department,
+            other,
+            number
+        );
+        let finding = Finding::new(Code::DOUBTFUL_DEPARTMENT, message);
+        findings.push(finding.in_file(&lot.header.place.source.label));
     }
+    Some(department)
 }
 
 /// Without a department, the commune's name keeps apart two communes with one number.
