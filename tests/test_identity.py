@@ -92,6 +92,12 @@ def test_a_copy_is_found_even_where_no_object_says_its_sheet(tmp_path):
     assert (len(rows(dataset, "BORNE")), codes(dataset)) == (1, ["A005"])
 
 
+def test_of_two_equal_copies_that_in_the_system_of_the_others_is_kept(tmp_path):
+    conic = sheet(at=(1_950_000, 6_245_000), reference="RGF93CC47")
+    dataset = open_(deliver(tmp_path, {"a": conic, "b": sheet(), "c": sheet("354000AB02")}))
+    assert column(dataset, "FINDINGS", "FILE") == ["a/E000AB01.THF"]
+
+
 def test_one_commune_has_one_row_whatever_its_record_ids_and_names(tmp_path):
     lots = {"25354/a": sheet(), "25354/b": sheet("354000AB02", "LUXIOL-LES-BAINS", commune_id="D", date="20260601")}
     (commune,) = rows(open_(deliver(tmp_path, lots)), "COMMUNE")

@@ -1,6 +1,7 @@
 //! Sheets that a delivery holds twice, and parcel ids that two sheets use.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
 use super::restate;
 use crate::dataset::Store;
@@ -14,7 +15,8 @@ pub(super) fn best_copies(
     store: Option<&Store>,
     findings: &mut Vec<Finding>,
 ) -> Result<Vec<StoredSheet>> {
-    copies.sort_by(|a, b| precedence(a).cmp(&precedence(b)));
+    let system = usual_system(&copies);
+    copies.sort_by(|a, b| precedence(a, &system).cmp(&precedence(b, &system)));
     let mut kept: Vec<StoredSheet> = Vec::with_capacity(copies.len());
     let mut commune_start = 0;
     for mut copy in copies {
@@ -49,13 +51,24 @@ pub(super) fn best_copies(
     Ok(kept)
 }
 
-fn precedence(sheet: &StoredSheet) -> impl Ord {
-    let faults = (sheet.is_salvaged, sheet.misplacement.is_some());
+/// The system of most lots. Etalab publishes each sheet in two, and a mixture would need `TARGET_CRS`.
+fn usual_system(lots: &[StoredSheet]) -> String {
+    let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
+    for lot in lots {
+        *counts.entry(&lot.system.code).or_default() += 1;
+    }
+    let usual = counts.into_iter().min_by_key(|&(_, count)| Reverse(count));
+    usual.map_or("", |(code, _)| code).to_owned()
+}
+
+fn precedence(sheet: &StoredSheet, usual_system: &str) -> impl Ord {
     (
         &sheet.scope,
         sheet.commune_index,
-        faults,
+        sheet.is_salvaged,
+        sheet.misplacement.is_some(),
         Reverse(sheet.age),
+        sheet.system.code != usual_system,
         &sheet.label,
     )
 }
