@@ -17,12 +17,13 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Literal
 
 from . import _core
-from ._dataset import Dataset, Layer
+from ._dataset import Changes, Dataset, Layer
 from ._errors import DamagedError, DataWarning, Error, FileError, OptionError, UnsuitableError
 from ._options import Option, Path, settings
-from ._records import Finding
+from ._finding import Finding
 
 __all__ = [
+    "Changes",
     "DamagedError",
     "DataWarning",
     "Dataset",
@@ -34,6 +35,7 @@ __all__ = [
     "UnsuitableError",
     "check",
     "convert",
+    "diff",
     "open",
 ]
 __version__: str = _core.VERSION
@@ -72,6 +74,16 @@ def convert(
     _require_choice("to", to, ["gpkg", "edigeo", "sdts"])
     job = _job(options, lang, progress)
     _warn(job.convert(source, destination, to, settings(creation_options or {}), overwrite))
+
+
+def diff(
+    old: Path, new: Path, *, lang: _Language = "en", progress: _Listener | None = None, **options: Option
+) -> Changes:
+    """Finds what changed between two states of a plan. Each is a delivery, or a GeoPackage converted from one."""
+    layer, records, is_same = _job(options, lang, progress).diff(old, new)
+    findings = [Finding(**fields) for fields in records]
+    _warn(str(finding) for finding in findings if finding.severity != "info")
+    return Changes(layer, findings, is_same)
 
 
 def _job(options: Mapping[str, Option], lang: _Language, progress: _Listener | None) -> _core.Job:

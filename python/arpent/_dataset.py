@@ -1,4 +1,4 @@
-"""What `arpent.open` returns."""
+"""What `arpent.open` and `arpent.diff` return."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 from . import _core
+from ._finding import Finding
 
 if TYPE_CHECKING:
     import geopandas
@@ -67,6 +68,20 @@ class Layer:
 
     def __repr__(self) -> str:
         return f"<arpent.Layer {self.name}: {len(self)} features>"
+
+
+class Changes(Layer):
+    """The layer `CHANGES`, with one row for each event."""
+
+    findings: list[Finding]
+    """What could not be compared, such as a sheet that only one side has."""
+    is_same: bool
+    """Whether nothing changed, and no sheet is missing or damaged."""
+
+    def __init__(self, native: _core.Layer, findings: list[Finding], is_same: bool) -> None:
+        super().__init__(native)
+        self.findings = findings
+        self.is_same = is_same
 
 
 class Dataset(Mapping[str, Layer]):

@@ -32,7 +32,7 @@ impl Dataset {
 }
 
 #[pyclass(frozen, module = "arpent._core")]
-pub(crate) struct Layer(arpent::Layer);
+pub(crate) struct Layer(pub(crate) arpent::Layer);
 
 #[pymethods]
 impl Layer {

@@ -6,11 +6,13 @@ use arpent::{ErrorKind, Finding, Format, Language, OpenOptions, Warning, WriteOp
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::dataset::Dataset;
+use crate::dataset::{Dataset, Layer};
 use crate::watch;
 
 /// The names and values of a driver's options.
 type Settings = Vec<(String, String)>;
+/// The arguments of `arpent.Finding`, for each finding.
+type Records<'py> = Vec<Bound<'py, PyDict>>;
 
 /// How to read, in which language to answer, and whom to tell of progress.
 #[pyclass(frozen, module = "arpent._core")]
@@ -53,10 +55,21 @@ impl Job {
         Ok(Dataset { inner, warnings })
     }
 
-    fn check<'py>(&self, py: Python<'py>, path: PathBuf) -> PyResult<Vec<Bound<'py, PyDict>>> {
+    fn check<'py>(&self, py: Python<'py>, path: PathBuf) -> PyResult<Records<'py>> {
         let report = self.run(py, |options| options.check(path))?;
-        let findings = report.findings().iter();
-        findings.map(|finding| self.fields(py, finding)).collect()
+        self.records(py, report.findings())
+    }
+
+    /// Returns the layer of changes, the findings, and whether the plans are the same.
+    fn diff<'py>(
+        &self,
+        py: Python<'py>,
+        old: PathBuf,
+        new: PathBuf,
+    ) -> PyResult<(Layer, Records<'py>, bool)> {
+        let changes = self.run(py, |options| options.diff(old, new))?;
+        let findings = self.records(py, changes.findings())?;
+        Ok((Layer(changes.layer()), findings, changes.is_same()))
     }
 
     /// Returns the warnings.
@@ -102,7 +115,10 @@ impl Job {
         warnings.map(|it| it.message(self.language)).collect()
     }
 
-    /// The arguments of `arpent.Finding`.
+    fn records<'py>(&self, py: Python<'py>, findings: &[Finding]) -> PyResult<Records<'py>> {
+        findings.iter().map(|it| self.fields(py, it)).collect()
+    }
+
     fn fields<'py>(&self, py: Python<'py>, finding: &Finding) -> PyResult<Bound<'py, PyDict>> {
         let fields = PyDict::new(py);
         fields.set_item("code", finding.code().id())?;

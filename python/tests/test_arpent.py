@@ -5,10 +5,12 @@ import gc
 import pickle
 import shutil
 import signal
+import sqlite3
 import sys
 import tarfile
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from pathlib import Path
 
 import geopandas
@@ -196,3 +198,23 @@ def test_convert_writes_each_format_and_replaces_only_when_asked(tmp_path, plan)
         assert any(b"20260115" in file.read_bytes() for file in (tmp_path / to).rglob("*.[TD][HD]F"))
     with pytest.raises(arpent.OptionError, match="dxf"):
         arpent.convert(VILLAGE, tmp_path / "plan.dxf", to="dxf")
+
+
+def test_diff_gives_the_changes_as_a_layer(tmp_path):
+    arpent.convert(VILLAGE, tmp_path / "plan.gpkg")
+    same = arpent.diff(VILLAGE, tmp_path / "plan.gpkg")
+    assert same.is_same and same.to_geopandas().empty
+    with closing(sqlite3.connect(tmp_path / "plan.gpkg")) as database, database:
+        (removed,) = database.execute("SELECT max(ID) FROM PARCELLE").fetchone()
+        database.execute("DELETE FROM PARCELLE WHERE ID = ?", [removed])
+    changes = arpent.diff(VILLAGE, tmp_path / "plan.gpkg")
+    parcels = changes.to_geopandas().query("CLASS == 'PARCELLE'")
+    assert not changes.is_same
+    assert parcels[["CHANGE", "OLD_IDS"]].values.tolist() == [["REMOVED", removed]]
+
+
+def test_diff_warns_of_what_it_could_not_compare(cut):
+    with pytest.warns(arpent.DataWarning) as caught:
+        changes = arpent.diff(VILLAGE, cut.parent, on_error="salvage", departement="99")
+    assert not changes.is_same
+    assert str(caught[0].message) in map(str, changes.findings)
