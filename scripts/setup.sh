@@ -9,7 +9,7 @@ for job in "$@"; do
     test) packages="$packages python3-gdal python3-numpy python3-venv bzip2 xz-utils zstd p7zip-full valgrind" ;;
     extra) packages="$packages python3-qgis qgis-providers fonts-liberation r-cran-sf postgresql postgresql-postgis
         qgis xvfb xauth xdotool chromium" ;;
-    bench) packages="$packages bzip2$(command -v npm >/dev/null || echo ' npm')" ;;
+    bench) packages="$packages time bzip2$(command -v npm >/dev/null || echo ' npm')" ;;
     deb) packages="$packages dpkg-dev python3" ;;
     dist) packages="$packages gcc libc6-dev python3-venv" ;;
     windows) packages="$packages gcc-mingw-w64-x86-64-win32" ;;
