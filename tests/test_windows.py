@@ -75,8 +75,8 @@ def test_it_gives_the_same_data_as_on_linux(arpent, linux, tmp_path, path):
 
 @pytest.mark.parametrize("to", ["edigeo", "sdts"])
 def test_it_writes_the_same_bytes_as_on_linux(arpent, linux, tmp_path, to):
-    run(linux, "convert", VILLAGE, tmp_path / "linux", "--to", to, *DATED)
     arpent("convert", "village.tar.bz2", "plan.gpkg")
+    run(linux, "convert", "plan.gpkg", "linux", "--to", to, *DATED, cwd=tmp_path)
     arpent("convert", "plan.gpkg", "windows", "--to", to, *DATED)
     assert files_of(tmp_path / "windows") == files_of(tmp_path / "linux") != {}
 
@@ -112,8 +112,10 @@ def test_paths(wine, arpent, tmp_path, folder, spelling):
     arpent("convert", f"{spelling}\\in\\", f"{spelling}\\plan.gpkg")
     arpent("qgis", f"{spelling}\\plan.gpkg", "-o", f"{spelling}\\plan.qgs")
     arpent("convert", f"{spelling}\\plan.gpkg", f"{spelling}\\lots", "--to", "edigeo")
-    arpent("check", f"{spelling}\\lots")
-    assert names(tmp_path / folder) == ["in", "lots", "plan.gpkg", "plan.qgs"]
+    arpent("convert", f"{spelling}\\plan.gpkg", f"{spelling}\\lots", "--to", "edigeo", "--overwrite")
+    arpent("check", f"{spelling}\\lots", "--html", f"{spelling}\\report.html")
+    arpent("diff", f"{spelling}\\in", f"{spelling}\\plan.gpkg", "-o", f"{spelling}\\changes.gpkg")
+    assert names(tmp_path / folder) == ["changes.gpkg", "in", "lots", "plan.gpkg", "plan.qgs", "report.html"]
     assert parcel_count(tmp_path / folder / "plan.gpkg") == 33
     assert ">./plan.gpkg|layername=PARCELLE<" in (tmp_path / folder / "plan.qgs").read_text()
 
@@ -124,12 +126,11 @@ def test_a_project_on_another_drive_names_its_source_in_full(wine, arpent):
     assert ">D:/plan.gpkg|layername=PARCELLE<" in (wine.prefix / "drive_c/plan.qgs").read_text()
 
 
-@pytest.mark.parametrize(
-    "name", ["NUL", "con.gpkg", "COM1.gpkg", "a?.gpkg", "a<b.gpkg", "plan:2026.gpkg", "a|b\\c.gpkg"]
-)
-@pytest.mark.parametrize("flags", [[], ["--to", "sdts"]], ids=["file", "folder"])
-def test_a_forbidden_name_is_refused_and_nothing_is_left(arpent, tmp_path, name, flags):
-    assert name in arpent("convert", "village.tar.bz2", name, "--overwrite", *flags, status=2).stderr
+@pytest.mark.parametrize("name", ["NUL", "con.gpkg", "COM1.gpkg", "a?.gpkg", "plan:2026.gpkg", "lots.", "a|b"])
+def test_a_forbidden_name_is_refused_and_nothing_is_left(arpent, tmp_path, name):
+    flags = [] if name.endswith(".gpkg") else ["--to", "sdts"]
+    done = arpent("convert", "village.tar.bz2", name, "--overwrite", *flags, status=2)
+    assert f"{name}: Windows forbids this name" in done.stderr
     assert names(tmp_path) == ["village.tar.bz2"]
 
 
@@ -143,7 +144,7 @@ def test_an_archive_may_hold_forbidden_names(arpent, tmp_path):
 def held_open(wine, python, file):
     """As QGIS holds a layer: others may read and write the file, but not remove or rename it."""
     script = "import sys; file = open(sys.argv[1]); print('open', flush=True); sys.stdin.read()"
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     with subprocess.Popen(["wine", python, "-c", script, f"Z:{file}"], env=os.environ | wine.env, **pipes) as holder:
         assert holder.stdout.readline().strip() == b"open"
         yield
