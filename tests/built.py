@@ -36,7 +36,8 @@ def copy_wheel_tests(folder):
 
 
 def tables(geopackage):
-    """Every row of every layer, geometry included, as it is stored."""
+    """Every row of every layer, geometry included, as it is stored. The styles are left out, as they bear the time."""
     with closing(sqlite3.connect(geopackage)) as database:
         names = [name for (name,) in database.execute("SELECT table_name FROM gpkg_contents")]
+        names = [name for name in names if name != "layer_styles"]
         return {name: database.execute(f'SELECT * FROM "{name}"').fetchall() for name in names}

@@ -1,8 +1,8 @@
-use std::fs;
 use std::path::Path;
 
 use super::{Format, OpenOptions, WriteOptions, Written};
 use crate::diag::{Error, Result, message};
+use crate::storage::canonical;
 
 /// Converts a delivery or a transfer to a new GeoPackage, with the default options.
 ///
@@ -58,7 +58,7 @@ impl OpenOptions {
 }
 
 pub(super) fn refuse_overlap(source: &Path, destination: &Path) -> Result<()> {
-    let (Ok(read), Ok(written)) = (fs::canonicalize(source), fs::canonicalize(destination)) else {
+    let (Ok(read), Ok(written)) = (canonical(source), canonical(destination)) else {
         return Ok(());
     };
     // Lots in a folder below the source are part of the source. A GeoPackage there is not.

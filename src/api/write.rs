@@ -6,6 +6,7 @@ use crate::dataset::{self, Host, findings};
 use crate::diag::{Error, Message, Result, Severity, message};
 use crate::drivers::{Creation, Request};
 use crate::model::Date;
+use crate::storage::refuse_forbidden_name;
 use crate::{geopackage, qgis};
 
 const DATE: &str = "DATE";
@@ -75,6 +76,7 @@ impl WriteOptions {
 
     /// Checks all that can be checked without the data.
     pub(super) fn prepare(&self, path: &Path, host: &dyn Host) -> Result<Prepared> {
+        refuse_forbidden_name(path)?;
         if path.exists() && !self.overwrites {
             return Err(Error::io(
                 path,

@@ -6,6 +6,7 @@ use std::path::Path;
 use rusqlite::{Connection, OpenFlags};
 
 use crate::diag::Error;
+use crate::storage::canonical;
 
 #[derive(Clone, Copy)]
 pub(super) enum Access {
@@ -18,7 +19,7 @@ pub(super) enum Access {
 /// The file must exist.
 pub(super) fn open(path: &Path, access: Access) -> Outcome<Connection> {
     let mut uri = String::from("file:");
-    for byte in std::fs::canonicalize(path)?.as_os_str().as_encoded_bytes() {
+    for byte in canonical(path)?.as_os_str().as_encoded_bytes() {
         let _ = write!(uri, "%{byte:02X}");
     }
     uri.push_str(match access {

@@ -19,7 +19,7 @@ use crate::dataset::{Dataset, Host};
 use crate::diag::{Error, Message, Result, message};
 use crate::drivers::{self, Request};
 use crate::geopackage::{self, Style};
-use crate::storage::{file_name, has_suffix};
+use crate::storage::{canonical, file_name, has_suffix, refuse_forbidden_name};
 use layers::Layer;
 
 pub(crate) struct Project {
@@ -58,12 +58,13 @@ pub(crate) fn write_project(request: &Request, output: &Path, host: &dyn Host) -
     if !has_suffix(&file_name(output), ".qgs") {
         return Err(Error::io(output, message!("name a .qgs file")));
     }
-    let data = fs::canonicalize(&request.path).map_err(|error| Error::io(&request.path, error))?;
+    refuse_forbidden_name(output)?;
+    let data = canonical(&request.path).map_err(|error| Error::io(&request.path, error))?;
     let folder = match output.parent() {
         Some(folder) if !folder.as_os_str().is_empty() => folder,
         _ => Path::new("."),
     };
-    let folder = fs::canonicalize(folder).map_err(|error| Error::io(output, error))?;
+    let folder = canonical(folder).map_err(|error| Error::io(output, error))?;
     let source = source_path(&data, &folder)?;
 
     let mut warnings = Vec::new();

@@ -8,6 +8,7 @@ mod native;
 pub(crate) mod output;
 mod stamp;
 pub(crate) mod walk;
+mod windows;
 
 use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
@@ -18,6 +19,7 @@ pub(crate) use names::{file_name, has_suffix, is_clutter, is_remote, is_virtual,
 pub(crate) use native::Native;
 pub(crate) use output::Output;
 pub(crate) use stamp::{Doubt, Stamp};
+pub(crate) use windows::{canonical, refuse_forbidden_name};
 
 pub(crate) trait ReadSeek: Read + Seek {}
 impl<T: Read + Seek> ReadSeek for T {}

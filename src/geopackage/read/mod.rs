@@ -14,7 +14,7 @@ use super::sql::{self, Access, Failure, Outcome};
 use crate::dataset::{Dataset, Host, Meter, Stage, Store};
 use crate::diag::{Error, ErrorKind, Message, Result, message};
 use crate::projection;
-use crate::storage::{file_name, has_suffix};
+use crate::storage::{canonical, file_name, has_suffix};
 use catalog::Table;
 
 const SQLITE_MAGIC: &[u8] = b"SQLite format 3\0";
@@ -97,7 +97,7 @@ fn is_closed_in_wal_mode(path: &Path, host: &dyn Host) -> bool {
     const WRITE_VERSION: usize = 18;
     const WAL: u8 = 2;
     // The log is beside the file itself, not beside a link to it.
-    let Ok(real_path) = std::fs::canonicalize(path) else {
+    let Ok(real_path) = canonical(path) else {
         return false;
     };
     let mut log = real_path.into_os_string();

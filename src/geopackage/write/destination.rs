@@ -11,7 +11,7 @@ use tempfile::NamedTempFile;
 use super::not_written;
 use crate::diag::{Error, Message, Result, message};
 use crate::geopackage::sql::{self, Access};
-use crate::storage::{file_name, has_suffix};
+use crate::storage::{canonical, file_name, has_suffix};
 
 const DRAFT_PREFIX: &str = ".arpent-draft-";
 const DRAFT_SUFFIX: &str = ".tmp";
@@ -95,8 +95,8 @@ impl Draft {
 
 /// A link is written through. On Windows, only a canonical path can be a long one.
 fn resolve(path: &Path) -> io::Result<PathBuf> {
-    fs::canonicalize(path).or_else(|_| {
-        let folder = fs::canonicalize(folder_of(&std::path::absolute(path)?))?;
+    canonical(path).or_else(|_| {
+        let folder = canonical(folder_of(&std::path::absolute(path)?))?;
         Ok(folder.join(path.file_name().unwrap_or_default()))
     })
 }

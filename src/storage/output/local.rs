@@ -7,7 +7,7 @@ use std::{fs, io};
 use super::staging::{Staging, flush_names};
 use super::{remove, unwritable};
 use crate::diag::Result;
-use crate::storage::{File, FileSystem, Native};
+use crate::storage::{File, FileSystem, Native, canonical};
 
 pub(super) struct LocalOutput {
     /// As the user named it.
@@ -41,7 +41,7 @@ impl LocalOutput {
             return Err(io::ErrorKind::PermissionDenied.into());
         }
         let target = match permissions {
-            Some(_) => fs::canonicalize(folder)?,
+            Some(_) => canonical(folder)?,
             None => std::path::absolute(folder)?,
         };
         let parent = target.parent().unwrap_or(&target);
@@ -109,6 +109,6 @@ fn can_be_renamed(folder: &Path) -> bool {
         return false;
     };
     let device = |path: &Path| Native.stat(path)?.identity.map(|(device, _)| device);
-    let current = std::env::current_dir().and_then(fs::canonicalize);
+    let current = std::env::current_dir().and_then(|current| canonical(&current));
     current.is_ok_and(|current| current != folder) && device(folder) == device(parent)
 }

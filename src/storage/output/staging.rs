@@ -84,8 +84,11 @@ impl Staging {
 fn is_abandoned(staging: &Path) -> bool {
     match fs::File::open(staging.join("lock")) {
         Ok(lock) => lock.try_lock().is_ok(),
-        // Killed while it was being removed.
-        Err(_) => staging.join("content").exists() && !staging.join("new").exists(),
+        // Killed while it was being removed, or Windows would not remove a file that was open.
+        Err(_) => {
+            let has_files = staging.join("content").exists() || staging.join("old").exists();
+            has_files && !staging.join("new").exists()
+        }
     }
 }
 
