@@ -40,6 +40,13 @@ ArpentValue value_of(const OGRFeature &feature, int field, OGRFieldType type, st
 
 bool is_mesh(OGRwkbGeometryType type) { return wkbFlatten(type) >= wkbPolyhedralSurface && wkbFlatten(type) <= wkbTriangle; }
 
+bool has_mesh(const OGRGeometry &geometry) {
+    if (wkbFlatten(geometry.getGeometryType()) != wkbGeometryCollection) return is_mesh(geometry.getGeometryType());
+    for (const OGRGeometry *member : *geometry.toGeometryCollection())
+        if (has_mesh(*member)) return true;
+    return false;
+}
+
 OGRwkbGeometryType without_mesh(OGRwkbGeometryType type) {
     const OGRwkbGeometryType plain = wkbFlatten(type) == wkbTriangle ? wkbPolygon : wkbMultiPolygon;
     return is_mesh(type) ? OGR_GT_SetModifier(plain, OGR_GT_HasZ(type), false) : type;
@@ -60,7 +67,7 @@ uint32_t epsg_of(const OGRSpatialReference &system) {
     uint32_t code = code_of(system);
     int count = 0;
     OGRSpatialReferenceH *matches = code == 0 ? system.FindMatches(nullptr, &count, nullptr) : nullptr;
-    for (int rank = 0; rank < count && code == 0; rank++) code = code_of(*OGRSpatialReference::FromHandle(matches[rank]));
+    for (int index = 0; index < count && code == 0; index++) code = code_of(*OGRSpatialReference::FromHandle(matches[index]));
     OSRFreeSRSArray(matches);
     return code;
 }
@@ -107,11 +114,11 @@ void WriteLayer::warn_once(bool &was_told, const char *loss) const {
 ArpentText WriteLayer::wkb_of(const OGRGeometry *geometry) {
     if (!geometry) return {};
     std::unique_ptr<OGRGeometry> changed;
-    if (const OGRwkbGeometryType type = geometry->getGeometryType(); is_mesh(type) || geometry->IsMeasured()) {
-        if (is_mesh(type)) warn_once(was_told_of_surfaces_, "triangles and meshes are written as polygons");
-        if (geometry->IsMeasured()) warn_once(was_told_of_measures_, "M values are not kept");
-        changed.reset(is_mesh(type) ? OGRGeometry::FromHandle(OGR_G_ForceTo(OGRGeometry::ToHandle(geometry->clone()), without_mesh(type), nullptr))
-                                    : geometry->clone());
+    // Rust reads their WKB as that of polygons.
+    if (has_mesh(*geometry)) warn_once(was_told_of_surfaces_, "triangles and meshes are written as polygons");
+    if (geometry->IsMeasured()) {
+        warn_once(was_told_of_measures_, "M values are not kept");
+        changed.reset(geometry->clone());
         changed->setMeasured(false);
         geometry = changed.get();
     }
@@ -126,9 +133,9 @@ OGRErr WriteLayer::ICreateFeature(OGRFeature *feature) {
         const auto count = static_cast<size_t>(std::min(feature->GetFieldCount(), definition_->GetFieldCount()));
         values_.resize(count);
         texts_.resize(count);
-        for (size_t rank = 0; rank < count; rank++) {
-            const int field = static_cast<int>(rank);
-            values_[rank] = value_of(*feature, field, feature->GetFieldDefnRef(field)->GetType(), texts_[rank]);
+        for (size_t index = 0; index < count; index++) {
+            const int field = static_cast<int>(index);
+            values_[index] = value_of(*feature, field, feature->GetFieldDefnRef(field)->GetType(), texts_[index]);
         }
         const char *style = feature->GetStyleString();
         const ArpentRow row{count_, values_.data(), count, wkb_of(feature->GetGeometryRef()), style ? borrow(style) : ArpentText{}};
@@ -141,8 +148,8 @@ OGRErr WriteLayer::ICreateFeature(OGRFeature *feature) {
 
 ArpentLayer WriteLayer::describe(Keeper &keeper) const {
     std::vector<ArpentField> fields;
-    for (int rank = 0; rank < definition_->GetFieldCount(); rank++) {
-        const OGRFieldDefn &field = *definition_->GetFieldDefn(rank);
+    for (int index = 0; index < definition_->GetFieldCount(); index++) {
+        const OGRFieldDefn &field = *definition_->GetFieldDefn(index);
         fields.push_back({keeper.text(field.GetNameRef()), keeper.text(field.GetAlternativeNameRef()),
                           keeper.text(field.GetDomainName().c_str()), static_cast<uint32_t>(field.GetType()),
                           static_cast<uint32_t>(field.GetSubType()), static_cast<uint32_t>(field.GetWidth()),

@@ -21,23 +21,17 @@ impl CircularArc {
             return Self::counter_clockwise(start.towards(middle, 0.5), start, end);
         }
         // Measured from `start`, so that large coordinates cost no digits.
-        let (mx, my, ex, ey) = (
-            middle.x - start.x,
-            middle.y - start.y,
-            end.x - start.x,
-            end.y - start.y,
-        );
-        let (turn, to_middle, to_end) = (
-            2.0 * (mx * ey - my * ex),
-            mx * mx + my * my,
-            ex * ex + ey * ey,
-        );
-        if turn.abs() <= 1e-9 * to_end.max(to_middle) {
+        let to_middle = Vertex::new(middle.x - start.x, middle.y - start.y);
+        let to_end = Vertex::new(end.x - start.x, end.y - start.y);
+        let middle_squared = to_middle.dot(to_middle);
+        let end_squared = to_end.dot(to_end);
+        let turn = 2.0 * to_middle.cross(to_end).z;
+        if turn.abs() <= 1e-9 * end_squared.max(middle_squared) {
             return None;
         }
         let centre = Vertex {
-            x: start.x + (ey * to_middle - my * to_end) / turn,
-            y: start.y + (mx * to_end - ex * to_middle) / turn,
+            x: start.x + (to_end.y * middle_squared - to_middle.y * end_squared) / turn,
+            y: start.y + (to_middle.x * end_squared - to_end.x * middle_squared) / turn,
             z: middle.z,
         };
         let arc = Self::counter_clockwise(centre, start, end)?;

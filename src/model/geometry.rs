@@ -1,8 +1,9 @@
 use std::cmp::Ordering;
+use std::ops::{Add, Mul, Sub};
 
 use borsh::{BorshDeserialize, BorshSerialize};
 
-/// A position. `z` is zero, and ignored, in a layer without heights.
+/// A position, or a vector. `z` is zero, and ignored, in a layer without heights.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Vertex {
     pub x: f64,
@@ -12,7 +13,7 @@ pub(crate) struct Vertex {
 
 impl Vertex {
     /// Readers refuse larger coordinates, whose products could overflow in a predicate.
-    pub(crate) const LARGEST: f64 = 1e15;
+    pub(crate) const MAX: f64 = 1e15;
 
     pub(crate) const fn new(x: f64, y: f64) -> Self {
         Self { x, y, z: 0.0 }
@@ -22,10 +23,35 @@ impl Vertex {
         [self.x, self.y]
     }
 
+    pub(crate) fn xyz(self) -> [f64; 3] {
+        [self.x, self.y, self.z]
+    }
+
+    pub(crate) fn dot(self, other: Self) -> f64 {
+        self.x * other.x + self.y * other.y + self.z * other.z
+    }
+
+    pub(crate) fn cross(self, other: Self) -> Self {
+        Self {
+            x: self.y * other.z - self.z * other.y,
+            y: self.z * other.x - self.x * other.z,
+            z: self.x * other.y - self.y * other.x,
+        }
+    }
+
+    /// In three dimensions.
+    pub(crate) fn length(self) -> f64 {
+        self.dot(self).sqrt()
+    }
+
+    /// A bound on what the arithmetic that made these vertices may have added to them.
+    pub(crate) fn noise(vertices: &[Self]) -> f64 {
+        let values = vertices.iter().flat_map(|vertex| vertex.xyz());
+        128.0 * f64::EPSILON * values.map(f64::abs).fold(0.0, f64::max)
+    }
+
     pub(crate) fn is_usable(self) -> bool {
-        self.x.abs() <= Self::LARGEST
-            && self.y.abs() <= Self::LARGEST
-            && self.z.abs() <= Self::LARGEST
+        self.x.abs() <= Self::MAX && self.y.abs() <= Self::MAX && self.z.abs() <= Self::MAX
     }
 
     /// Equality on the map, whatever the heights.
@@ -51,11 +77,42 @@ impl Vertex {
 
     /// The point at `fraction` of the way to `other`.
     pub(crate) fn towards(self, other: Self, fraction: f64) -> Self {
-        let between = |from: f64, to: f64| from + (to - from) * fraction;
+        self + (other - self) * fraction
+    }
+}
+
+impl Add for Vertex {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
         Self {
-            x: between(self.x, other.x),
-            y: between(self.y, other.y),
-            z: between(self.z, other.z),
+            x: self.x + other.x,
+            y: self.y + other.y,
+            z: self.z + other.z,
+        }
+    }
+}
+
+impl Sub for Vertex {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self {
+            x: self.x - other.x,
+            y: self.y - other.y,
+            z: self.z - other.z,
+        }
+    }
+}
+
+impl Mul<f64> for Vertex {
+    type Output = Self;
+
+    fn mul(self, factor: f64) -> Self {
+        Self {
+            x: self.x * factor,
+            y: self.y * factor,
+            z: self.z * factor,
         }
     }
 }
@@ -206,12 +263,13 @@ impl GeometryType {
     }
 
     pub(crate) fn from_code(code: u32) -> Option<Self> {
-        GeometryKind::from_code(code % 1000)
-            .filter(|_| code < 2000)
-            .map(|kind| Self {
-                kind,
-                has_z: code >= 1000,
-            })
+        if code >= 2000 {
+            return None;
+        }
+        Some(Self {
+            kind: GeometryKind::from_code(code % 1000)?,
+            has_z: code >= 1000,
+        })
     }
 
     /// The narrowest type that holds the geometries of both.
@@ -305,6 +363,13 @@ impl Geometry {
         match self {
             Self::Parts(kind, parts) if *kind != GeometryKind::CurvePolygon => parts,
             _ => std::slice::from_ref(self),
+        }
+    }
+
+    pub(crate) fn into_members(self) -> Vec<Self> {
+        match self {
+            Self::Parts(kind, parts) if kind != GeometryKind::CurvePolygon => parts,
+            _ => vec![self],
         }
     }
 

@@ -20,7 +20,9 @@ pub(crate) fn push_number(number: f64, style: &mut String) {
     style.push_str(itoa::Buffer::new().format(thousandths / 1000));
     let mut buffer = itoa::Buffer::new();
     let decimals = buffer.format(1000 + thousandths % 1000)[1..].trim_end_matches('0');
-    style.extend([if decimals.is_empty() { "" } else { "." }, decimals]);
+    if !decimals.is_empty() {
+        style.extend([".", decimals]);
+    }
 }
 
 /// One part of a style string, such as a pen.
@@ -43,8 +45,8 @@ impl<'s> Tool<'s> {
             while let Some((key, rest)) =
                 style.split_once(':').filter(|(key, _)| !key.contains(')'))
             {
-                let value;
-                (value, style) = take_value(rest);
+                style = rest;
+                let value = take_value(&mut style);
                 tool.parameters.push((key.trim_matches([',', ' ']), value));
             }
             let Some(rest) = style.trim_start().strip_prefix(')') else {
@@ -80,6 +82,16 @@ impl<'s> Tool<'s> {
         ))
     }
 
+    /// A number, whatever its unit.
+    pub(crate) fn number(&self, key: &str) -> Option<f64> {
+        self.measure(key).map(|(number, _)| number)
+    }
+
+    /// Whether the colour has an opacity, of zero.
+    pub(crate) fn is_transparent(&self, key: &str) -> bool {
+        self.text(key).and_then(|colour| colour.get(7..)) == Some("00")
+    }
+
     /// Red, green and blue.
     pub(crate) fn colour(&self, key: &str) -> Option<[u8; 3]> {
         let [_, colour @ ..] = u32::from_str_radix(self.text(key)?.get(1..7)?, 16)
@@ -89,19 +101,23 @@ impl<'s> Tool<'s> {
     }
 }
 
-fn take_value(text: &str) -> (String, &str) {
-    let (mut value, mut is_quoted, mut characters) = (String::new(), false, text.char_indices());
-    while let Some((at, character)) = characters.next() {
+/// Takes a value from the start of `text`, up to the comma or the bracket that ends it.
+fn take_value(text: &mut &str) -> String {
+    let mut value = String::new();
+    let mut is_quoted = false;
+    let mut characters = text.chars();
+    while let Some(character) = characters.next() {
         match character {
             '"' => is_quoted = !is_quoted,
-            '\\' if is_quoted && text[at + 1..].starts_with(['"', '\\']) => {
-                value.extend(characters.next().map(|(_, escaped)| escaped));
+            '\\' if is_quoted && characters.as_str().starts_with(['"', '\\']) => {
+                value.extend(characters.next());
             }
-            ',' | ')' if !is_quoted => return (value, &text[at..]),
+            ',' | ')' if !is_quoted => break,
             _ => value.push(character),
         }
+        *text = characters.as_str();
     }
-    (value, "")
+    value
 }
 
 #[cfg(test)]

@@ -55,9 +55,10 @@ fn write_count(count: usize, out: &mut Vec<u8>) {
 fn write_path(path: &[Vertex], has_z: bool, out: &mut Vec<u8>) {
     write_count(path.len(), out);
     if has_z {
-        return path
-            .iter()
-            .for_each(|&vertex| write_vertex(vertex, has_z, out));
+        for &vertex in path {
+            write_vertex(vertex, has_z, out);
+        }
+        return;
     }
     let start = out.len();
     out.resize(start + 16 * path.len(), 0);
@@ -88,9 +89,32 @@ fn take<const N: usize>(wkb: &mut &[u8]) -> Option<[u8; N]> {
     Some(*head)
 }
 
+/// Whether it is a polyhedral surface, a TIN or a triangle, which [`read`] gives as polygons.
+pub(crate) fn is_mesh(mut wkb: &[u8]) -> bool {
+    read_code(&mut wkb).is_some_and(|code| without_mesh(code) != code)
+}
+
+fn without_mesh(code: u32) -> u32 {
+    const POLYHEDRAL_SURFACE: u32 = 15;
+    const TIN: u32 = 16;
+    const TRIANGLE: u32 = 17;
+    let flat = code % 1000;
+    match flat {
+        POLYHEDRAL_SURFACE | TIN => code - flat + GeometryKind::MultiPolygon as u32,
+        TRIANGLE => code - flat + GeometryKind::Polygon as u32,
+        _ => code,
+    }
+}
+
+fn read_code(wkb: &mut &[u8]) -> Option<u32> {
+    if take(wkb)? != [LITTLE_ENDIAN] {
+        return None;
+    }
+    Some(u32::from_le_bytes(take(wkb)?))
+}
+
 fn read_type(wkb: &mut &[u8]) -> Option<GeometryType> {
-    take(wkb).filter(|&[order]| order == LITTLE_ENDIAN)?;
-    GeometryType::from_code(u32::from_le_bytes(take(wkb)?))
+    GeometryType::from_code(without_mesh(read_code(wkb)?))
 }
 
 fn read_many<T>(
@@ -124,20 +148,16 @@ fn read_vertex(bytes: &[u8]) -> Vertex {
 fn read_path(wkb: &mut &[u8], has_z: bool) -> Option<Vec<Vertex>> {
     let count = u32::from_le_bytes(take(wkb)?) as usize;
     let bytes = wkb.split_off(..count.checked_mul(vertex_size(has_z))?)?;
-    Some(match has_z {
-        true => bytes
-            .as_chunks::<24>()
-            .0
-            .iter()
-            .map(|bytes| read_vertex(bytes))
-            .collect(),
-        false => bytes
-            .as_chunks::<16>()
-            .0
-            .iter()
-            .map(|bytes| read_vertex(bytes))
-            .collect(),
+    Some(if has_z {
+        read_vertices::<24>(bytes)
+    } else {
+        read_vertices::<16>(bytes)
     })
+}
+
+fn read_vertices<const SIZE: usize>(bytes: &[u8]) -> Vec<Vertex> {
+    let (vertices, _) = bytes.as_chunks::<SIZE>();
+    vertices.iter().map(|bytes| read_vertex(bytes)).collect()
 }
 
 fn read_geometry(wkb: &mut &[u8]) -> Option<Geometry> {
@@ -173,6 +193,25 @@ mod tests {
             hex,
             "01e9030000000000000000f03f000000000000004000000000000000c0"
         );
+    }
+
+    #[test]
+    fn a_tin_with_heights_is_read_as_polygons() {
+        let corner = |x, y, z| Vertex { x, y, z };
+        let ring = vec![
+            corner(0.0, 0.0, 0.0),
+            corner(1.0, 0.0, 0.0),
+            corner(1.0, 1.0, 1.0),
+            corner(0.0, 0.0, 0.0),
+        ];
+        let polygons = Geometry::multi_polygon(vec![vec![ring]]).unwrap();
+        let mut bytes = Vec::new();
+        write(&polygons, true, &mut bytes);
+        assert!(!is_mesh(&bytes));
+        bytes[1..5].copy_from_slice(&1016_u32.to_le_bytes());
+        bytes[10..14].copy_from_slice(&1017_u32.to_le_bytes());
+        assert!(is_mesh(&bytes));
+        assert_eq!(read(&bytes), Some(polygons));
     }
 
     #[test]

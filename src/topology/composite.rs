@@ -18,11 +18,11 @@ pub(crate) struct Descent<K> {
 /// `members` gives those of a composite, and `None` for a simple object.
 ///
 /// A nested composite is entered once, so shared ones cannot multiply the work. The descent stops one
-/// step past `most_steps`.
+/// step past `max_steps`.
 pub(crate) fn descend<K, I>(
     root: K,
-    most_depth: usize,
-    most_steps: usize,
+    max_depth: usize,
+    max_steps: usize,
     members: impl Fn(K) -> Option<I>,
 ) -> Descent<K>
 where
@@ -36,33 +36,49 @@ where
         is_too_deep: false,
     };
     let mut entered: HashSet<K> = [root].into_iter().collect();
-    let mut trail: Vec<(K, bool, I)> = members(root)
-        .map(|rest| (root, false, rest))
-        .into_iter()
-        .collect();
-    while let Some((_, is_backwards, rest)) =
-        trail.last_mut().filter(|_| descent.steps <= most_steps)
+    let mut trail = Vec::new();
+    if let Some(rest) = members(root) {
+        trail.push(Level {
+            whole: root,
+            is_backwards: false,
+            rest,
+        });
+    }
+    while descent.steps <= max_steps
+        && let Some(level) = trail.last_mut()
     {
-        let Some((member, is_reversed)) = (if *is_backwards {
-            rest.next_back()
+        let next = if level.is_backwards {
+            level.rest.next_back()
         } else {
-            rest.next()
-        }) else {
+            level.rest.next()
+        };
+        let Some((member, is_reversed)) = next else {
             trail.pop();
             continue;
         };
-        let is_reversed = is_reversed != *is_backwards;
+        let is_backwards = is_reversed != level.is_backwards;
         descent.steps += 1;
         match members(member) {
-            None => descent.leaves.push((member, is_reversed)),
+            None => descent.leaves.push((member, is_backwards)),
             Some(_) if !entered.insert(member) => {
-                descent.has_cycle |= trail.iter().any(|(whole, ..)| *whole == member)
+                descent.has_cycle |= trail.iter().any(|level| level.whole == member);
             }
-            Some(_) if trail.len() >= most_depth => descent.is_too_deep = true,
-            Some(rest) => trail.push((member, is_reversed, rest)),
+            Some(_) if trail.len() >= max_depth => descent.is_too_deep = true,
+            Some(rest) => trail.push(Level {
+                whole: member,
+                is_backwards,
+                rest,
+            }),
         }
     }
     descent
+}
+
+/// A composite that is being gone through.
+struct Level<K, I> {
+    whole: K,
+    is_backwards: bool,
+    rest: I,
 }
 
 #[cfg(test)]
@@ -70,8 +86,8 @@ mod tests {
     use super::*;
 
     /// Objects below 10 are composites.
-    fn descend_in(composites: &[&[(usize, bool)]], most_depth: usize) -> Descent<usize> {
-        descend(0, most_depth, usize::MAX, |object| {
+    fn descend_in(composites: &[&[(usize, bool)]], max_depth: usize) -> Descent<usize> {
+        descend(0, max_depth, usize::MAX, |object| {
             composites
                 .get(object)
                 .map(|members| members.iter().copied())

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use crate::model::{CircularArc, Geometry, GeometryKind, Vertex};
 
 /// No curve gets more steps than this, whatever its size.
-const MOST_STEPS: f64 = 10_000.0;
+const MAX_STEPS: f64 = 10_000.0;
 
 /// The equal steps that keep a curve within `tolerance`, given the most that its second derivative
 /// reaches when the parameter runs from 0 to 1.
@@ -13,7 +13,7 @@ fn steps(second_derivative: f64, tolerance: f64) -> usize {
     (second_derivative / (8.0 * tolerance))
         .sqrt()
         .ceil()
-        .clamp(1.0, MOST_STEPS) as usize
+        .clamp(1.0, MAX_STEPS) as usize
 }
 
 /// Appends the circular arc through three points, which all stay as they are.
@@ -24,7 +24,8 @@ pub(crate) fn stroke_circular(
 ) {
     out.push(start);
     let Some(arc) = CircularArc::through(start, middle, end) else {
-        return out.extend([middle, end]);
+        out.extend([middle, end]);
+        return;
     };
     let turn = arc
         .fraction_at((middle.y - arc.centre.y).atan2(middle.x - arc.centre.x))
@@ -84,47 +85,31 @@ pub(crate) fn straightened(geometry: &Geometry, tolerance: f64) -> Geometry {
     }
 }
 
-fn weighted(terms: &[(f64, Vertex)]) -> Vertex {
-    let sum = |axis: fn(&Vertex) -> f64| {
-        terms
-            .iter()
-            .map(|(weight, point)| weight * axis(point))
-            .sum()
-    };
-    Vertex {
-        x: sum(|point| point.x),
-        y: sum(|point| point.y),
-        z: sum(|point| point.z),
-    }
-}
-
-fn length(vector: Vertex) -> f64 {
-    vector.x.hypot(vector.y).hypot(vector.z)
-}
-
 /// The arc from `start` to `end` of the ellipse with these ends of conjugate diameters, turning from
 /// `major` towards `minor`. `None` if the ellipse is flat.
 pub(crate) fn stroke_elliptical(
     [centre, start, end, major, minor]: [Vertex; 5],
     tolerance: f64,
 ) -> Option<Vec<Vertex>> {
-    let from_centre = |point| weighted(&[(1.0, point), (-1.0, centre)]);
-    let dot = |a: Vertex, b: Vertex| a.x * b.x + a.y * b.y + a.z * b.z;
-    let (u, v) = (from_centre(major), from_centre(minor));
-    let (uu, uv, vv) = (dot(u, u), dot(u, v), dot(v, v));
-    let angle = |point| {
-        let (along_u, along_v) = (dot(from_centre(point), u), dot(from_centre(point), v));
+    let u = major - centre;
+    let v = minor - centre;
+    let [uu, uv, vv] = [u.dot(u), u.dot(v), v.dot(v)];
+    if uu * vv <= uv * uv {
+        return None;
+    }
+    let angle = |point: Vertex| {
+        let along_u = (point - centre).dot(u);
+        let along_v = (point - centre).dot(v);
         (along_v * uu - along_u * uv).atan2(along_u * vv - along_v * uv)
     };
-    let sweep = Some((angle(end) - angle(start)).rem_euclid(TAU))
-        .filter(|&sweep| sweep > 0.0)
-        .unwrap_or(TAU);
+    let sweep = (angle(end) - angle(start)).rem_euclid(TAU);
+    let sweep = if sweep > 0.0 { sweep } else { TAU };
     let count = steps((uu + vv).sqrt() * sweep * sweep, tolerance);
     let between = (1..count).map(|step| {
         let (sin, cos) = (angle(start) + sweep * step as f64 / count as f64).sin_cos();
-        weighted(&[(cos, u), (sin, v), (1.0, centre)])
+        u * cos + v * sin + centre
     });
-    (uu * vv > uv * uv).then(|| [start].into_iter().chain(between).chain([end]).collect())
+    Some([start].into_iter().chain(between).chain([end]).collect())
 }
 
 /// Bézier pieces of one degree, each starting at the last point of the one before.
@@ -135,7 +120,7 @@ pub(crate) fn stroke_bezier(points: &[Vertex], degree: usize, tolerance: f64) ->
 
 /// The B-spline whose knots are evenly spaced throughout, so that it need not reach its end points.
 pub(crate) fn stroke_b_spline(points: &[Vertex], degree: usize, tolerance: f64) -> Vec<Vertex> {
-    let share = |t, round, rank| (t + (degree - rank) as f64) / (degree + 1 - round) as f64;
+    let share = |t, round, index| (t + (degree - index) as f64) / (degree + 1 - round) as f64;
     stroke_pieces(points.windows(degree + 1), 1, tolerance, share)
 }
 
@@ -146,15 +131,10 @@ fn stroke_pieces<'p>(
     tolerance: f64,
     share: impl Fn(f64, usize, usize) -> f64,
 ) -> Vec<Vertex> {
-    let (mut line, mut work) = (Vec::new(), Vec::new());
+    let bend = |three: &[Vertex]| (three[0] - three[1] * 2.0 + three[2]).length();
+    let mut line = Vec::new();
+    let mut work = Vec::new();
     for piece in pieces {
-        let bend = |three: &[Vertex]| {
-            length(weighted(&[
-                (1.0, three[0]),
-                (-2.0, three[1]),
-                (1.0, three[2]),
-            ]))
-        };
         let count = steps(
             stiffness as f64 * piece.windows(3).map(bend).fold(0.0, f64::max),
             tolerance,
@@ -162,9 +142,9 @@ fn stroke_pieces<'p>(
         for step in usize::from(!line.is_empty())..=count {
             piece.clone_into(&mut work);
             for round in 1..piece.len() {
-                for rank in (round..piece.len()).rev() {
-                    let share = share(step as f64 / count as f64, round, rank);
-                    work[rank] = weighted(&[(1.0 - share, work[rank - 1]), (share, work[rank])]);
+                for index in (round..piece.len()).rev() {
+                    let share = share(step as f64 / count as f64, round, index);
+                    work[index] = work[index - 1] * (1.0 - share) + work[index] * share;
                 }
             }
             line.push(work[piece.len() - 1]);
