@@ -1,6 +1,6 @@
 //! What the first record says of one field: `controls name UT labels UT formats`.
 
-use super::format::{Expansion, expand};
+use super::format::expand;
 use super::{FIELD_END, Format, Kind, Tag, UNIT_END};
 
 #[derive(Clone, Debug)]
@@ -20,43 +20,13 @@ impl Definition {
         let mut units = text
             .split(|byte| [UNIT_END, FIELD_END].contains(byte))
             .skip(1);
-        let labels = units
-            .next()
-            .unwrap_or(&[])
-            .rsplit(|&byte| byte == b'*')
-            .next()
-            .unwrap_or(&[]);
-        let labels: Vec<String> = match labels.trim_ascii() {
-            [] => Vec::new(),
-            labels => labels
-                .split(|&byte| byte == b'!')
-                .take(limit.saturating_add(1))
-                .map(label)
-                .collect(),
-        };
-        let Expansion {
-            mut formats,
-            is_malformed,
-        } = expand(units.next().unwrap_or(&[]), limit)?;
-        let is_value = |format: &Format| format.kind != Kind::Filler;
-        let values = formats.iter().filter(|format| is_value(format)).count();
-        if values == 0 {
-            formats = vec![Format::TEXT];
-        } else if !labels.is_empty()
-            && values > labels.len()
-            && !values.is_multiple_of(labels.len())
-        {
-            let mut kept = 0;
-            formats.retain(|format| {
-                kept += usize::from(is_value(format));
-                kept <= labels.len()
-            });
-        }
-        (labels.len() <= limit).then_some(Self {
+        let labels = labels(units.next().unwrap_or(&[]), limit)?;
+        let expansion = expand(units.next().unwrap_or(&[]), limit)?;
+        Some(Self {
             tag,
+            formats: without_surplus(expansion.formats, labels.len()),
             labels,
-            formats,
-            is_malformed,
+            is_malformed: expansion.is_malformed,
         })
     }
 
@@ -74,6 +44,33 @@ impl Definition {
             .filter(|format| format.kind != Kind::Filler);
         values.copied().cycle().take(self.labels.len())
     }
+}
+
+/// `None` if there are more than `limit`.
+fn labels(text: &[u8], limit: usize) -> Option<Vec<String>> {
+    let columns = text.rsplit(|&byte| byte == b'*').next()?.trim_ascii();
+    if columns.is_empty() {
+        return Some(Vec::new());
+    }
+    let labels = columns.split(|&byte| byte == b'!');
+    (labels.clone().count() <= limit).then(|| labels.map(label).collect())
+}
+
+/// GRASS declares more formats than labels. A field with no format at all is text.
+fn without_surplus(mut formats: Vec<Format>, columns: usize) -> Vec<Format> {
+    let is_value = |format: &Format| format.kind != Kind::Filler;
+    let values = formats.iter().filter(|format| is_value(format)).count();
+    if values == 0 {
+        return vec![Format::TEXT];
+    }
+    if columns > 0 && values > columns && !values.is_multiple_of(columns) {
+        let mut kept = 0;
+        formats.retain(|format| {
+            kept += usize::from(is_value(format));
+            kept <= columns
+        });
+    }
+    formats
 }
 
 fn label(bytes: &[u8]) -> String {

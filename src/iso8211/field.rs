@@ -31,40 +31,29 @@ impl<'f, 'a> Field<'f, 'a> {
 
     /// Whole rows, at least one, until the data runs out. Real files repeat rows without declaring it.
     pub(crate) fn subfields(self) -> impl Iterator<Item = Subfield<'a>> + use<'f, 'a> {
-        let Definition {
-            labels, formats, ..
-        } = self.definition;
-        let (mut rest, mut formats, mut column, mut is_first) =
-            (self.data, formats.iter().cycle(), 0, true);
+        let columns = self.definition.labels.len();
+        let mut formats = self.definition.formats.iter().cycle();
+        let mut rest = self.data;
+        let mut column = 0;
+        let mut is_first = true;
         std::iter::from_fn(move || {
             loop {
                 if column == 0 && rest.is_empty() && !is_first {
                     return None;
                 }
                 let format = *formats.next()?;
-                let end = format
-                    .width
-                    .or_else(|| rest.iter().position(|&byte| byte == format.delimiter));
-                let bytes = &rest[..end.map_or(rest.len(), |end| end.min(rest.len()))];
-                rest = rest
-                    .get(bytes.len() + usize::from(format.width.is_none())..)
-                    .unwrap_or(&[]);
-                if format.kind != Kind::Filler {
-                    let subfield = Subfield {
-                        column,
-                        format,
-                        bytes,
-                    };
-                    (column, is_first) = (
-                        if column + 1 < labels.len() {
-                            column + 1
-                        } else {
-                            0
-                        },
-                        false,
-                    );
-                    return Some(subfield);
+                let bytes = take(format, &mut rest);
+                if format.kind == Kind::Filler {
+                    continue;
                 }
+                let subfield = Subfield {
+                    column,
+                    format,
+                    bytes,
+                };
+                column = if column + 1 < columns { column + 1 } else { 0 };
+                is_first = false;
+                return Some(subfield);
             }
         })
     }
@@ -75,8 +64,21 @@ impl<'f, 'a> Field<'f, 'a> {
     }
 }
 
+/// Takes one value from the start of `data`, and its delimiter if it has one.
+#[inline(always)]
+fn take<'a>(format: Format, data: &mut &'a [u8]) -> &'a [u8] {
+    let length = match format.width {
+        Some(width) => Some(width),
+        None => data.iter().position(|&byte| byte == format.delimiter),
+    };
+    let value = &data[..length.map_or(data.len(), |length| length.min(data.len()))];
+    let taken = value.len() + usize::from(format.width.is_none());
+    *data = data.get(taken..).unwrap_or(&[]);
+    value
+}
+
 impl Subfield<'_> {
-    pub(crate) fn is_short(self) -> bool {
+    fn is_short(self) -> bool {
         self.format
             .width
             .is_some_and(|width| self.bytes.len() < width)
@@ -106,7 +108,9 @@ impl Subfield<'_> {
 
     #[inline]
     pub(crate) fn integer(self) -> Option<i64> {
-        if let Some(integer) = digits(self.bytes).filter(|_| self.format.kind == Kind::Integer) {
+        if self.format.kind == Kind::Integer
+            && let Some(integer) = digits(self.bytes)
+        {
             return Some(integer as i64);
         }
         if let Scalar::Integer(integer) = self.number(Number::Signed)? {

@@ -49,56 +49,75 @@ pub(crate) struct Expansion {
     pub is_malformed: bool,
 }
 
-/// `None` if there would be more than `limit` formats.
-pub(crate) fn expand(mut text: &[u8], limit: usize) -> Option<Expansion> {
-    let mut expansion = Expansion {
-        formats: Vec::new(),
-        is_malformed: false,
-    };
-    // For each open group, its repeat count and its first format.
-    let mut groups: Vec<(usize, usize)> = Vec::new();
-    loop {
-        text = text.trim_ascii_start();
-        let (count, start) = match text {
-            [] => return Some(expansion),
-            [b',', rest @ ..] => {
-                text = rest;
-                continue;
-            }
-            [b')' | b'}' | b']', rest @ ..] => {
-                text = rest;
-                groups.pop().unwrap_or((1, expansion.formats.len()))
-            }
-            _ => {
-                let group = (
-                    take_number(&mut text).unwrap_or(1).max(1),
-                    expansion.formats.len(),
-                );
-                if let [b'(' | b'{' | b'[', rest @ ..] = text {
-                    text = rest;
-                    groups.push(group);
-                    continue;
-                }
-                let format = take_item(&mut text);
-                expansion.is_malformed |= format.is_none();
-                expansion.formats.push(format.unwrap_or(Format::TEXT));
-                group
-            }
-        };
-        let once = start..expansion.formats.len();
-        once.len()
-            .checked_mul(count)?
-            .checked_add(start)
-            .filter(|&total| total <= limit)?;
-        if !once.is_empty() {
-            (1..count).for_each(|_| expansion.formats.extend_from_within(once.clone()));
+/// Formats that are repeated together.
+struct Group {
+    count: usize,
+    first: usize,
+}
+
+impl Group {
+    /// Writes out the repeats of the formats from its first on. `None` if there would be more than `limit`.
+    fn close(self, formats: &mut Vec<Format>, limit: usize) -> Option<()> {
+        let once = self.first..formats.len();
+        if once
+            .len()
+            .checked_mul(self.count)?
+            .checked_add(self.first)?
+            > limit
+        {
+            return None;
         }
+        if !once.is_empty() {
+            for _ in 1..self.count {
+                formats.extend_from_within(once.clone());
+            }
+        }
+        Some(())
     }
 }
 
+/// `None` if there would be more than `limit` formats.
+pub(crate) fn expand(mut text: &[u8], limit: usize) -> Option<Expansion> {
+    let mut formats = Vec::new();
+    let mut is_malformed = false;
+    let mut open_groups: Vec<Group> = Vec::new();
+    loop {
+        text = text.trim_ascii_start();
+        match text {
+            [] => break,
+            [b',', rest @ ..] => text = rest,
+            [b')' | b'}' | b']', rest @ ..] => {
+                text = rest;
+                if let Some(group) = open_groups.pop() {
+                    group.close(&mut formats, limit)?;
+                }
+            }
+            _ => {
+                let group = Group {
+                    count: take_number(&mut text).unwrap_or(1).max(1),
+                    first: formats.len(),
+                };
+                if let [b'(' | b'{' | b'[', rest @ ..] = text {
+                    text = rest;
+                    open_groups.push(group);
+                    continue;
+                }
+                let format = take_item(&mut text);
+                is_malformed |= format.is_none();
+                formats.push(format.unwrap_or(Format::TEXT));
+                group.close(&mut formats, limit)?;
+            }
+        }
+    }
+    Some(Expansion {
+        formats,
+        is_malformed,
+    })
+}
+
 fn take_number(text: &mut &[u8]) -> Option<usize> {
-    let digits;
-    (digits, *text) = text.split_at(text.iter().take_while(|byte| byte.is_ascii_digit()).count());
+    let length = text.iter().take_while(|byte| byte.is_ascii_digit()).count();
+    let digits = text.split_off(..length)?;
     let add = |number: usize, digit: &u8| {
         number
             .saturating_mul(10)
@@ -129,9 +148,9 @@ fn take_item(text: &mut &[u8]) -> Option<Format> {
     }
     let mut format = Format::TEXT;
     if let [b'(', inside @ ..] = *text {
-        let mut argument;
-        (argument, *text) = inside.split_at(inside.iter().position(|&byte| byte == b')')? + 1);
-        argument = argument.trim_ascii_start();
+        let end = inside.iter().position(|&byte| byte == b')')?;
+        let mut argument = inside[..=end].trim_ascii_start();
+        *text = &inside[end + 1..];
         match take_number(&mut argument) {
             Some(width) => format.width = Some(width).filter(|&width| width > 0),
             None if argument.len() == 2 => format.delimiter = argument[0],

@@ -5,6 +5,7 @@
 mod definition;
 mod field;
 mod format;
+mod layout;
 mod read;
 #[cfg(test)]
 mod tests;
@@ -13,7 +14,8 @@ mod write;
 pub(crate) use definition::Definition;
 pub(crate) use field::{Field, Scalar, Subfield};
 pub(crate) use format::{Format, Kind, Number};
-pub(crate) use read::{Fault, File, Problem, Record, is_leader};
+pub(crate) use layout::Problem;
+pub(crate) use read::{Fault, File, Record, is_leader};
 pub(crate) use write::{Description, Writer};
 
 /// Ends a subfield that has no fixed width.
@@ -22,6 +24,8 @@ pub(crate) const UNIT_END: u8 = 0x1f;
 pub(crate) const FIELD_END: u8 = 0x1e;
 
 const LEADER_BYTES: usize = 24;
+/// Where the first leader names the character set, unless that is ASCII.
+const CHARACTER_SET: std::ops::Range<usize> = 17..20;
 
 /// A field's name, filled with spaces.
 pub(crate) type Tag = [u8; 4];
@@ -36,7 +40,8 @@ fn digits(mut text: &[u8]) -> Option<usize> {
         byte.is_ascii_digit()
             .then(|| sum * 10 + usize::from(byte - b'0'))
     };
-    (1..=9)
-        .contains(&text.len())
-        .then(|| text.iter().try_fold(0, add))?
+    if !(1..=9).contains(&text.len()) {
+        return None;
+    }
+    text.iter().try_fold(0, add)
 }

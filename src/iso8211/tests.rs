@@ -6,8 +6,8 @@ const FIRST: &[u8] = b"001842L   0600057   22040000150000012815PNTS4943SADR3592\
 
 fn points(leader: u8, xs: &[[u8; 4]]) -> Vec<u8> {
     let mut bytes = FIRST.to_vec();
-    for (rank, x) in xs.iter().enumerate() {
-        if rank == 0 || leader == b'D' {
+    for (index, x) in xs.iter().enumerate() {
+        if index == 0 || leader == b'D' {
             bytes.extend(
                 [
                     b"00078 ",
@@ -17,7 +17,7 @@ fn points(leader: u8, xs: &[[u8; 4]]) -> Vec<u8> {
                 .concat(),
             );
         }
-        bytes.extend(format!("{0:6}\x1eNP01{0:6}NP\x1e", rank + 1).bytes());
+        bytes.extend(format!("{0:6}\x1eNP01{0:6}NP\x1e", index + 1).bytes());
         bytes.extend([x, &b"\x1e\x1f\x1e\x1f\x1e"[..]].concat());
     }
     bytes
@@ -138,25 +138,39 @@ fn repeat_counts_are_bounded() {
     );
 }
 
-#[test]
-fn an_oversize_record_comes_back() {
-    let text = Description {
+fn written(texts: &[&str]) -> write::Written {
+    let field = Description {
         tag: *b"TEXT",
         name: "TEXT",
         labels: "T".into(),
         formats: "(A)".into(),
     };
-    let mut writer = Writer::new("LONG", &[text]);
-    for length in [200_000, 3] {
+    let mut writer = Writer::new("LONG", &[field], 50);
+    for text in texts {
         writer.record();
-        writer.field(*b"TEXT").extend(vec![b'x'; length]);
+        writer.field(*b"TEXT").extend(text.bytes());
     }
-    let bytes = writer.finish();
+    writer.finish()
+}
+
+#[test]
+fn an_oversize_record_comes_back() {
+    let bytes = written(&[&"x".repeat(200_000), "abc"]).bytes;
     assert!(memchr::memmem::find(&bytes, b"00000 D").is_some());
     let file = File::parse(&bytes, 9).unwrap();
-    assert!(
-        file.records()
-            .map(|record| record.get("T").unwrap().bytes.len())
-            .eq([200_000, 3])
-    );
+    let lengths = file.records().map(|it| it.get("T").unwrap().bytes.len());
+    assert!(lengths.eq([200_000, 3]));
+}
+
+#[test]
+fn the_first_field_above_the_limit_is_noted() {
+    let [fits, long] = [49, 50].map(|length| "x".repeat(length));
+    assert_eq!(written(&[&fits]).first_overlong, None);
+    assert_eq!(written(&[&fits, &long, &long]).first_overlong, Some(2));
+}
+
+#[test]
+fn only_text_beyond_ascii_declares_utf_8() {
+    assert_eq!(&written(&["ete"]).bytes[CHARACTER_SET], b"   ");
+    assert_eq!(&written(&["été"]).bytes[CHARACTER_SET], b"%/G");
 }

@@ -1,72 +1,45 @@
 //! What the SDTS fuzz targets do with their input.
 
-use super::read::{ReadOptions, Reading, is_catalog, read};
-use super::write::{WriteOptions, write};
+use super::testing::{checking, read_files, written};
+use super::write::WriteOptions;
 use crate::dataset::fuzzing::{limits, unbundle};
 use crate::diag::Code;
-use crate::model::{Contents, Date};
-use crate::storage::File;
-
-fn read_transfer(files: &[File]) -> Option<Reading> {
-    let catalog = files.iter().find(|file| is_catalog(&file.label))?;
-    let options = ReadOptions {
-        encoding: None,
-        height_unit: None,
-        shows_modules: false,
-        checks: true,
-        limits: limits(),
-    };
-    Some(read(catalog, &files.iter().collect::<Vec<_>>(), &options))
-}
+use crate::model::Contents;
 
 /// Fields and subfields never overlap.
 pub fn iso8211(data: &[u8]) {
     let Ok(file) = crate::iso8211::File::parse(data, limits().format_repeat) else {
         return;
     };
-    let subfields = file
-        .records()
-        .flat_map(|record| record.fields())
-        .flat_map(|field| field.subfields());
-    let read: usize = subfields
-        .inspect(|subfield| _ = (subfield.integer(), subfield.real()))
-        .map(|it| it.bytes.len())
-        .sum();
-    assert!(read <= data.len(), "fields overlap");
+    let mut bytes_read = 0;
+    for field in file.records().flat_map(|record| record.fields()) {
+        for subfield in field.subfields() {
+            std::hint::black_box((subfield.integer(), subfield.real()));
+            bytes_read += subfield.bytes.len();
+        }
+    }
+    assert!(bytes_read <= data.len(), "fields overlap");
 }
 
 /// Whatever is read and can be written must come back with all its rows.
 pub fn sdts_transfer(data: &[u8]) {
-    let Some(first) = read_transfer(&unbundle(data)) else {
+    let options = checking(limits());
+    let Some(first) = read_files(&unbundle(data), &options) else {
         return;
     };
-    let options = WriteOptions {
-        prefix: "FUZZ".to_owned(),
-        title: None,
-        date: Date::today(),
-        scale: None,
-        origin: None,
-        height_unit: None,
-        is_geographic: false,
-    };
-    let Some(second) = write(&first.contents, &options)
-        .ok()
-        .and_then(|output| read_transfer(&output.files))
-    else {
+    let expected = row_counts(&first.contents);
+    let Ok(copy) = written(first.contents, &WriteOptions::default()) else {
         return;
     };
-    let sizes = |contents: &Contents| {
-        contents
-            .tables
-            .iter()
-            .map(|table| table.rows.len())
-            .collect::<Vec<_>>()
-    };
+    let second = read_files(&copy.files, &options).expect("a catalog is written");
     let damage = second.findings.iter().find(|finding| finding.is_damage);
     if damage.is_none_or(|finding| finding.code != Code::LIMIT_EXCEEDED) {
-        assert_eq!(
-            (damage, sizes(&second.contents)),
-            (None, sizes(&first.contents))
-        );
+        assert_eq!(damage, None);
+        assert_eq!(row_counts(&second.contents), expected);
     }
+}
+
+fn row_counts(contents: &Contents) -> Vec<usize> {
+    let tables = contents.tables.iter();
+    tables.map(|table| table.rows.len()).collect()
 }

@@ -7,18 +7,21 @@ mod check;
 mod curves;
 mod delivery;
 mod extension;
+mod faces;
 mod format;
 #[cfg(feature = "fuzzing")]
 pub(crate) mod fuzzing;
 mod grid;
 mod layers;
+mod names;
 mod options;
 mod profile;
 mod read;
+mod setting;
 mod systems;
+#[cfg(any(test, feature = "fuzzing"))]
+mod testing;
 mod transfer;
 mod write;
 
 pub(crate) use format::Sdts;
-use grid::HeightUnit;
-use read::ReadOptions;

@@ -1,8 +1,12 @@
 //! The open options of `SDTS_CADD`.
 
-use super::read::ReadOptions;
+use std::path::PathBuf;
+
+use encoding_rs::Encoding;
+
+use super::grid::HeightUnit;
 use crate::dataset::{DamagePolicy, Options, choice};
-use crate::diag::{Result, message};
+use crate::diag::{Limits, Result, message};
 use crate::model::encoding_named;
 
 choice! {
@@ -12,11 +16,23 @@ choice! {
     }
 }
 
+/// What applies to each transfer.
+#[derive(Clone, Debug)]
+pub(crate) struct ReadOptions {
+    pub encoding: Option<&'static Encoding>,
+    pub height_unit: Option<HeightUnit>,
+    /// One layer for each module, even where the layers that went in could be restored.
+    pub shows_modules: bool,
+    pub checks: bool,
+    pub limits: Limits,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct OpenOptions {
-    /// What applies to each transfer.
     pub read: ReadOptions,
     pub damage: DamagePolicy,
+    pub merges: bool,
+    pub dictionary: Option<PathBuf>,
 }
 
 impl OpenOptions {
@@ -27,7 +43,7 @@ impl OpenOptions {
                 message!("a name such as UTF-8, 8859-1 or CP1252"),
                 |name| encoding_named(name.as_bytes()),
             )?,
-            height_unit: options.choice("Z_UNIT")?,
+            height_unit: HeightUnit::from_option(options)?,
             shows_modules: options.choice("SCHEMA")? == Some(SchemaChoice::Modules),
             checks: options.flag("CHECK")?,
             limits: options.limits()?,
@@ -35,6 +51,8 @@ impl OpenOptions {
         Ok(Self {
             read,
             damage: DamagePolicy::parse(options)?,
+            merges: options.flag("MERGE")?,
+            dictionary: options.text("DICTIONARY")?.map(PathBuf::from),
         })
     }
 }

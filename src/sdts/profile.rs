@@ -12,6 +12,9 @@ pub(crate) const IDENTIFICATION: [(&str, &str); 3] = [
 /// What stands for null in a subfield of fixed width (§3.4).
 pub(crate) const NULL_WORDS: [&str; 3] = ["Undefined", "Not Applied", "Unknown"];
 
+/// The catalog's comment on IDEN, by which a folder is known to be safe to replace.
+pub(crate) const SIGNATURE: &str = "Written by Arpent";
+
 /// An object representation code, such as `LE`.
 pub(crate) type ObjectCode = [u8; 2];
 
@@ -23,6 +26,11 @@ pub(crate) const POLYGON: Tag = *b"POLY";
 pub(crate) const COMPOSITE: Tag = *b"COMP";
 pub(crate) const PRIMARY: Tag = *b"ATPR";
 pub(crate) const SECONDARY: Tag = *b"ATSC";
+/// That of a module whose type nothing tells.
+pub(crate) const UNKNOWN_TAG: Tag = *b"    ";
+
+/// The fields that hold the producer's own labels.
+pub(crate) const VALUE_TAGS: [&Tag; 2] = [b"ATTP", b"ATTS"];
 
 /// The primary tag of each kind of object module, and the codes that it may hold, in building order.
 pub(crate) const OBJECTS: [(Tag, &[&ObjectCode]); 6] = [
@@ -85,6 +93,27 @@ pub(crate) const PENS: [u8; 5] = [0, 2, 5, 6, 7];
 pub(crate) const SYMBOLS: [u8; 5] = [3, 0, 8, 2, 1];
 pub(crate) const BRUSHES: [u8; 6] = [2, 3, 5, 4, 6, 7];
 
+/// SSCL and LSCL of a graphic record that is drawn at no scale: colours cannot be transparent.
+pub(crate) const NO_SCALE: [i64; 2] = [1, 2];
+
+/// A subfield that Arpent adds to LNRP, for the lengths of a dash pattern. Other decoders ignore it (§1.3.3f).
+pub(crate) const DASHES: &str = "DASH";
+
+/// The primary tag of the modules that hold such objects.
+pub(crate) fn tag_of(code: &ObjectCode) -> Option<Tag> {
+    let (tag, _) = OBJECTS.iter().find(|(_, codes)| codes.contains(&code))?;
+    Some(*tag)
+}
+
+/// The primary tag that a TYPE of the catalog implies.
+pub(crate) fn tag_of_type(name: &str) -> Option<Tag> {
+    let name = name.strip_prefix("Data Quality/").unwrap_or(name);
+    let (tag, _) = TYPES
+        .iter()
+        .find(|(_, known)| known.eq_ignore_ascii_case(name))?;
+    Some(**tag)
+}
+
 pub(crate) fn type_name(tag: &Tag) -> &'static str {
     TYPES
         .iter()
@@ -98,6 +127,10 @@ pub(crate) fn is_object(tag: &Tag) -> bool {
 
 pub(crate) fn is_attribute(tag: &Tag) -> bool {
     [PRIMARY, SECONDARY].contains(tag)
+}
+
+pub(crate) fn is_dictionary(tag: &Tag) -> bool {
+    tag.starts_with(b"DD")
 }
 
 pub(crate) fn is_universe(code: &ObjectCode) -> bool {

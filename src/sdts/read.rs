@@ -1,68 +1,53 @@
 //! From the files of a transfer to its layers.
 
-use encoding_rs::Encoding;
-
 use super::extension::Description;
+use super::names::prefix_of;
+use super::options::ReadOptions;
+use super::setting::Setting;
 use super::transfer::Transfer;
-use super::transfer::setting::Setting;
-use super::{HeightUnit, check, layers};
-use crate::diag::{Finding, Findings, Limits};
+use super::{check, layers};
+use crate::diag::{Finding, Findings};
 use crate::model::{Contents, Crs};
-use crate::storage::{File, has_suffix};
-
-const CATALOG: &str = "CATD.DDF";
-
-pub(crate) fn is_catalog(name: &str) -> bool {
-    has_suffix(name, CATALOG)
-}
-
-pub(crate) fn is_module(name: &str) -> bool {
-    has_suffix(name, ".DDF")
-}
-
-/// Every raster transfer has a raster definition module.
-pub(crate) fn is_raster_module(name: &str) -> bool {
-    has_suffix(name, "RSDF.DDF")
-}
-
-/// The name of the catalog that goes with a module's file.
-pub(crate) fn catalog_of(name: &str) -> Option<String> {
-    Some(format!(
-        "{}{CATALOG}",
-        name.get(..name.len().checked_sub(CATALOG.len())?)
-            .filter(|_| is_module(name))?
-    ))
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct ReadOptions {
-    pub encoding: Option<&'static Encoding>,
-    pub height_unit: Option<HeightUnit>,
-    /// One layer for each module, even where the layers that went in could be restored.
-    pub shows_modules: bool,
-    pub checks: bool,
-    pub limits: Limits,
-}
+use crate::storage::File;
 
 #[derive(Debug)]
 pub(crate) struct Reading {
+    /// That of its catalog.
+    pub label: String,
     pub contents: Contents,
     pub crs: Option<Crs>,
+    pub is_geographic: bool,
+    /// What CATS says it is a map of, such as `HYDROGRAPHY`; or nothing.
+    pub theme: String,
     pub findings: Vec<Finding>,
 }
 
-/// Reads all that can be read (§1.3.3). `files` are the modules beside the catalog.
+impl Reading {
+    /// The path of its files up to the modules' names, such as `concord/HY01`.
+    pub(crate) fn name(&self) -> &str {
+        prefix_of(&self.label).unwrap_or(&self.label)
+    }
+
+    /// What tells its layers and its metadata from those of other transfers.
+    pub(crate) fn prefix(&self) -> String {
+        format!("{}_", self.name().replace('/', "_"))
+    }
+}
+
+/// Reads all that can be read (§1.3.3). `files` are the modules beside the catalog, and its master dictionary.
 pub(crate) fn read(catalog: &File, files: &[&File], options: &ReadOptions) -> Reading {
     let mut findings = Findings::new(options.limits.findings);
     let transfer = Transfer::read(catalog, files, options, &mut findings);
-    let description = Description::read(&transfer, &mut findings);
+    let mut description = Description::read(&transfer, &mut findings);
     let setting = Setting::read(
         &transfer,
         description.as_ref(),
         options.height_unit,
         &mut findings,
     );
-    let description = description.filter(|_| !options.shows_modules);
+    if options.shows_modules {
+        description = None;
+    }
     let (mut contents, shapes) =
         layers::build(&transfer, &setting, description, options, &mut findings);
     if options.checks {
@@ -70,8 +55,11 @@ pub(crate) fn read(catalog: &File, files: &[&File], options: &ReadOptions) -> Re
     }
     contents.metadata.extend(setting.metadata);
     Reading {
+        label: catalog.label.clone(),
         contents,
         crs: setting.crs,
+        is_geographic: setting.is_geographic,
+        theme: transfer.first_word(b"CATS", "THEM"),
         findings: findings.finish(),
     }
 }

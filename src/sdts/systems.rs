@@ -1,5 +1,7 @@
 //! XREF's reference systems and their EPSG codes. A test holds every code to PROJ's database.
 
+use crate::model::Crs;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct System {
     pub name: &'static str,
@@ -48,34 +50,39 @@ const STATE_PLANE: &[(i32, i32, u32)] = &[
     (4901, 4904, 32155), (5001, 5010, 26931), (5101, 5105, 26961), (5200, 5200, 32161),
 ];
 
-pub(crate) fn all() -> impl Iterator<Item = System> {
-    let run = |name, datum, first: i32, last: i32, epsg: u32| {
-        (first.abs()..=last.abs())
-            .zip(epsg..)
-            .map(move |(zone, epsg)| System {
-                name,
-                datum,
-                zone: zone * first.signum(),
-                epsg,
-            })
-    };
+/// Zones that follow each other, with codes that do too.
+fn run(
+    name: &'static str,
+    datum: &'static str,
+    [first, last]: [i32; 2],
+    first_code: u32,
+) -> impl Iterator<Item = System> {
+    let zones = (first.abs()..=last.abs()).map(move |zone| zone * first.signum());
+    zones.zip(first_code..).map(move |(zone, epsg)| System {
+        name,
+        datum,
+        zone,
+        epsg,
+    })
+}
+
+fn all() -> impl Iterator<Item = System> {
     let geographic = GEOGRAPHIC
         .into_iter()
-        .flat_map(move |(datum, epsg)| run("GEO", datum, 0, 0, epsg));
-    let polar = [(1, 5041), (-1, 5042)]
+        .flat_map(|(datum, epsg)| run("GEO", datum, [0, 0], epsg));
+    let utm = UTM
         .into_iter()
-        .flat_map(move |(pole, epsg)| run("UPS", "WGE", pole, pole, epsg));
-    geographic
-        .chain(
-            UTM.into_iter()
-                .flat_map(move |(datum, first, last, epsg)| run("UTM", datum, first, last, epsg)),
-        )
-        .chain(
-            STATE_PLANE
-                .iter()
-                .flat_map(move |&(first, last, epsg)| run("SPCS", "NAX", first, last, epsg)),
-        )
-        .chain(polar)
+        .flat_map(|(datum, first, last, epsg)| run("UTM", datum, [first, last], epsg));
+    let state_plane = STATE_PLANE
+        .iter()
+        .flat_map(|&(first, last, epsg)| run("SPCS", "NAX", [first, last], epsg));
+    let polar = run("UPS", "WGE", [1, 1], 5041).chain(run("UPS", "WGE", [-1, -1], 5042));
+    geographic.chain(utm).chain(state_plane).chain(polar)
+}
+
+/// `None` if SDTS has no code for it.
+pub(crate) fn of(crs: &Crs) -> Option<System> {
+    all().find(|system| Crs::Epsg(system.epsg) == *crs)
 }
 
 /// Takes RSNM, HDAT and ZONE in upper case.
@@ -87,7 +94,7 @@ pub(crate) fn find(name: &str, datum: &str, zone: &str) -> Option<System> {
         ("UPS", _) => return None,
         _ => zone.parse().ok()?,
     };
-    all().find(|system| (system.name, system.datum, system.zone) == (name, datum, zone))
+    all().find(|system| system.name == name && system.datum == datum && system.zone == zone)
 }
 
 impl System {

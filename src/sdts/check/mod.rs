@@ -1,16 +1,25 @@
 //! Transfer conformance (§1.3.1), and the structure and topology that any profile has.
+//!
+//! `docs/sdts_conformance.md` gives the rule for each requirement of the profile.
 
-mod profile;
+mod attributes;
+mod dictionary;
+mod fields;
+mod global;
+mod modules;
+mod objects;
+mod report;
 mod topology;
 
 use super::layers::Shapes;
 use super::profile::{
     ARC, COMPOSITE, LINE, POINT, POLYGON, PRIMARY, RING, SECONDARY, is_object, shown,
 };
-use super::transfer::setting::Setting;
+use super::setting::Setting;
 use super::transfer::{Address, Transfer};
-use crate::diag::{Code, Finding, Findings};
+use crate::diag::{Code, Findings, message};
 use crate::iso8211::Tag;
+use report::Report;
 
 pub(crate) fn run(
     transfer: &Transfer<'_>,
@@ -18,43 +27,45 @@ pub(crate) fn run(
     shapes: &Shapes,
     findings: &mut Findings,
 ) {
+    let mut report = Report::new(transfer, findings);
     if setting.is_cadd {
-        profile::check(transfer, findings);
+        modules::check(transfer, &mut report);
+        fields::check(transfer, &mut report);
+        global::check(transfer, &mut report);
+        dictionary::check(transfer, &mut report);
+        attributes::check(transfer, &mut report);
+        objects::check(transfer, setting, shapes, &mut report);
     } else {
-        let name = transfer
-            .records_of(b"IDEN")
-            .next()
-            .map(|(_, record)| transfer.text(record, "PRID"))
-            .unwrap_or_default();
-        let message = format!(
-            "the profile is \"{name}\", not CADD, so only structure and topology are checked (§4.6.1)"
+        let message = message!(
+            "the profile is \"{name}\", not CADD, so only structure and topology are checked (§4.6.1)",
+            name = transfer.first_word(b"IDEN", "PRID")
         );
-        findings.push(Finding::new(Code::OTHER_PROFILE, message).in_file(transfer.catalog_label));
+        report.on_transfer(Code::OTHER_PROFILE, message);
     }
-    for module in (0..transfer.modules.len()).filter(|&module| transfer.modules[module].is_whole) {
-        let mut pairs = transfer
-            .addresses_in(module)
-            .zip(transfer.addresses_in(module).skip(1));
-        if let Some((at, _)) = pairs.find(|&(one, next)| {
-            transfer.entry(one).id != 0 && transfer.entry(one).rank > transfer.entry(next).rank
-        }) {
-            findings.push(transfer.finding(
-                at,
-                Code::RECORDS_OUT_OF_ORDER,
-                "comes after a higher RCID; sort the module (§3.2a)",
-            ));
+    for (index, module) in transfer.modules.iter().enumerate() {
+        if !module.is_whole {
+            continue;
         }
-        if is_object(&transfer.modules[module].tag) {
-            transfer
-                .addresses_in(module)
-                .for_each(|at| pointer_kinds(transfer, at, findings));
+        order_of_records(transfer, index, &mut report);
+        if is_object(&module.tag) {
+            for at in transfer.addresses_in(index) {
+                kinds_of_targets(transfer, at, &mut report);
+            }
         }
     }
     topology::check(transfer, shapes, findings);
 }
 
-fn pointer_kinds(transfer: &Transfer<'_>, at: Address, findings: &mut Findings) {
-    for pointer in &transfer.modules[at.module].pointers[transfer.entry(at).pointers.clone()] {
+fn order_of_records(transfer: &Transfer<'_>, module: usize, report: &mut Report<'_, '_>) {
+    let mut pairs = transfer.modules[module].entries.windows(2);
+    if let Some(row) = pairs.position(|pair| pair[0].id != 0 && pair[0].index > pair[1].index) {
+        let text = message!("comes after a higher RCID; sort the module (§3.2a)");
+        report.on_record(Address { module, row }, Code::RECORDS_OUT_OF_ORDER, text);
+    }
+}
+
+fn kinds_of_targets(transfer: &Transfer<'_>, at: Address, report: &mut Report<'_, '_>) {
+    for pointer in transfer.all_pointers(at) {
         let kinds: &[Tag] = match &pointer.tag {
             b"ATID" => &[PRIMARY],
             b"PAID" => &[PRIMARY, SECONDARY],
@@ -66,21 +77,16 @@ fn pointer_kinds(transfer: &Transfer<'_>, at: Address, findings: &mut Findings) 
             b"RPID" => &[*b"TEXT", *b"LNRP", *b"SYRP", *b"AFIL"],
             _ => continue,
         };
-        if let Some(target) = pointer
-            .targets()
-            .next()
-            .filter(|&target| !kinds.contains(transfer.tag(target)))
+        if let Some(target) = pointer.target()
+            && !kinds.contains(transfer.tag(target))
         {
-            let (tag, target, kind) = (
-                shown(&pointer.tag),
-                transfer.name_of(target),
-                shown(&kinds[0]),
+            let text = message!(
+                "has {tag} {target}; it must point to a module such as {kind} (§1.3.1b)",
+                tag = shown(&pointer.tag),
+                target = transfer.name_of(target),
+                kind = shown(&kinds[0])
             );
-            findings.push(transfer.finding(
-                at,
-                Code::WRONG_POINTER_TARGET,
-                &format!("has {tag} {target}; it must point to a module such as {kind} (§1.3.1b)"),
-            ));
+            report.on_record(at, Code::WRONG_POINTER_TARGET, text);
         }
     }
 }

@@ -2,21 +2,38 @@
 
 mod assemble;
 mod load;
+mod master;
+mod merge;
 mod survey;
 
+use super::names::is_catalog;
 use super::options::OpenOptions;
-use super::read::{self, is_catalog};
+use super::read::{self, Reading};
+use super::transfer::catalog::missing_dictionary;
 use crate::dataset::atlas::{Atlas, Page, Role};
 use crate::dataset::{Checked, DamagePolicy, Dataset, Delivery, Host, Loss, Stamp, Target};
 use crate::diag::{Finding, Result};
 use crate::storage::{File, split_folder};
-use assemble::Labelled;
-use load::Parsing;
+use master::{Master, Search};
 use survey::{Survey, is_raster};
 
 pub(crate) struct Transfers {
     survey: Survey,
+    search: Search,
     options: OpenOptions,
+}
+
+/// All that was read.
+struct Outcome {
+    readings: Vec<Reading>,
+    /// Those that belong to no one transfer.
+    findings: Vec<Finding>,
+    /// What the first damage among those takes away.
+    loss: Loss,
+}
+
+fn folder_of(file: &File) -> &str {
+    split_folder(&file.label).0
 }
 
 impl Transfers {
@@ -26,46 +43,51 @@ impl Transfers {
         host: &dyn Host,
         stamp: &mut Stamp,
     ) -> Result<Self> {
-        let survey = Survey::of(target, &options, host, stamp)?;
-        Ok(Self { survey, options })
+        Ok(Self {
+            survey: Survey::of(target, &options, host, stamp)?,
+            search: Search::new(target, options.dictionary.as_deref(), host.files(), stamp)?,
+            options,
+        })
     }
 
-    fn read(&self, mut files: Vec<File>, progress: &Parsing<'_>) -> Result<Vec<Labelled>> {
-        files.sort_by(|a, b| split_folder(&a.label).cmp(&split_folder(&b.label)));
+    fn read(&self, host: &dyn Host) -> Result<Outcome> {
+        let options = &self.options.read;
+        let mut loaded = load::load(&self.survey, &options.limits, host)?;
+        let files = &mut loaded.files;
+        files.sort_by(|one, other| split_folder(&one.label).cmp(&split_folder(&other.label)));
+        let mut master = Master::new(&self.search, files, host.files(), &options.limits);
         let mut readings = Vec::new();
-        for folder in files.chunk_by(|a, b| split_folder(&a.label).0 == split_folder(&b.label).0) {
-            let beside: Vec<&File> = folder.iter().collect();
+        for folder in files.chunk_by(|one, other| folder_of(one) == folder_of(other)) {
             for catalog in folder.iter().filter(|file| is_catalog(file.name())) {
-                if !is_raster(catalog.name(), folder.iter().map(File::name)) {
-                    readings.push((
-                        catalog.label.clone(),
-                        read::read(catalog, &beside, &self.options.read),
-                    ));
-                    progress.count_transfer()?;
+                if is_raster(catalog.name(), folder.iter().map(File::name)) {
+                    continue;
                 }
+                let mut modules: Vec<&File> = folder.iter().collect();
+                let wanted = missing_dictionary(catalog, &modules);
+                modules.extend(master.files(&wanted, catalog)?);
+                readings.push(read::read(catalog, &modules, options));
+                loaded.progress.count_transfer()?;
             }
         }
-        Ok(readings)
+        let mut findings = loaded.faults;
+        findings.extend(master.absence());
+        Ok(Outcome {
+            readings,
+            findings,
+            loss: loaded.loss,
+        })
     }
 
-    fn refuse_damage(&self, readings: &[Labelled], faults: &[Finding], loss: Loss) -> Result<()> {
-        let is_empty = readings
-            .iter()
-            .all(|(_, reading)| reading.contents.tables.is_empty());
-        let around = faults.iter().map(|fault| (fault, loss));
-        let within = readings
-            .iter()
-            .flat_map(|(_, reading)| &reading.findings)
-            .map(|finding| (finding, Loss::Part));
-        for (finding, loss) in around.chain(within) {
+    fn refuse_damage(&self, outcome: &Outcome) -> Result<()> {
+        let readings = || outcome.readings.iter();
+        let is_empty = readings().all(|reading| reading.contents.tables.is_empty());
+        let around = outcome.findings.iter().map(|it| (it, outcome.loss));
+        let within = readings().flat_map(|reading| &reading.findings);
+        for (finding, loss) in around.chain(within.map(|it| (it, Loss::Part))) {
             let loss = if is_empty { Loss::Everything } else { loss };
             if finding.is_damage && self.options.damage.is_fatal(loss) {
-                return Err(DamagePolicy::refusal(
-                    &self.survey.root,
-                    finding,
-                    0,
-                    !is_empty,
-                ));
+                let root = &self.survey.root;
+                return Err(DamagePolicy::refusal(root, finding, 0, !is_empty));
             }
         }
         Ok(())
@@ -74,41 +96,34 @@ impl Transfers {
 
 impl Delivery for Transfers {
     fn open(self: Box<Self>, host: &dyn Host) -> Result<Option<Dataset>> {
-        let loaded = load::load(&self.survey, &self.options.read.limits, host)?;
-        let faults = loaded.faults;
-        let readings = self.read(loaded.files, &loaded.progress)?;
-        self.refuse_damage(&readings, &faults, loaded.loss)?;
-        if readings.is_empty() && faults.is_empty() {
+        let outcome = self.read(host)?;
+        self.refuse_damage(&outcome)?;
+        if outcome.readings.is_empty() && outcome.findings.is_empty() {
             return Ok(None);
         }
-        let mut dataset = assemble::dataset(readings, faults, host)?;
+        let merges = self.options.merges;
+        let mut dataset = assemble::dataset(outcome.readings, outcome.findings, merges, host)?;
         dataset.files = self.survey.paths();
         Ok(Some(dataset))
     }
 
     fn check(self: Box<Self>, host: &dyn Host, atlas: &Atlas) -> Result<Checked> {
-        let loaded = load::load(&self.survey, &self.options.read.limits, host)?;
-        let faults = loaded.faults;
-        let readings = self.read(loaded.files, &loaded.progress)?;
-        for (file, reading) in &readings {
+        let outcome = self.read(host)?;
+        let mut checked = Checked {
+            count: outcome.readings.len(),
+            findings: outcome.findings,
+        };
+        for reading in outcome.readings {
             atlas.add(&Page {
-                file,
+                file: &reading.label,
                 sheet: None,
                 tables: &reading.contents.tables,
                 findings: &reading.findings,
                 role_of: |_| Some(Role::Line),
                 label_field: "",
             });
+            checked.findings.extend(reading.findings);
         }
-        let mut checked = Checked {
-            count: readings.len(),
-            findings: faults,
-        };
-        checked.findings.extend(
-            readings
-                .into_iter()
-                .flat_map(|(_, reading)| reading.findings),
-        );
         Ok(checked)
     }
 }

@@ -57,7 +57,9 @@ pub(crate) fn encode_text(text: &str, out: &mut Vec<u8>) {
         rest = &rest[at + 1..];
     }
     out.extend_from_slice(rest);
-    out.extend(text.bytes().all(|byte| byte == b' ').then_some(b' '));
+    if text.bytes().all(|byte| byte == b' ') {
+        out.push(b' ');
+    }
 }
 
 pub(crate) fn decode_text(text: &str) -> Option<Cow<'_, str>> {
@@ -69,49 +71,42 @@ pub(crate) fn decode_text(text: &str) -> Option<Cow<'_, str>> {
     };
     let mut decoded = start.to_owned();
     for piece in rest.split("\\x") {
-        match piece
-            .get(..2)
-            .and_then(|digits| u8::from_str_radix(digits, 16).ok())
-            .filter(|&byte| byte != 0)
-        {
-            Some(byte) => decoded.extend([char::from(byte)].into_iter().chain(piece[2..].chars())),
-            None => decoded.extend(["\\x", piece]),
+        let digits = piece.get(..2).unwrap_or("");
+        match u8::from_str_radix(digits, 16) {
+            Ok(byte) if byte != 0 => {
+                decoded.push(char::from(byte));
+                decoded.push_str(&piece[2..]);
+            }
+            _ => decoded.extend(["\\x", piece]),
         }
     }
     Some(Cow::Owned(decoded))
 }
 
-/// Hands the value to `take`. False if the text is not one of this type.
-pub(crate) fn decode(text: &str, kind: FieldType, take: impl FnOnce(Value<'_>)) -> bool {
+/// Hands the value to `take`, unless it is null. `None` if the text is not one of this type.
+pub(crate) fn decode(text: &str, kind: FieldType, take: impl FnOnce(Value<'_>)) -> Option<()> {
     let Some(text) = decode_text(text) else {
-        return true;
+        return Some(());
     };
-    let list = || match kind {
+    match kind {
+        FieldType::Integer | FieldType::Integer64 | FieldType::Date => {
+            take(Value::Integer(text.parse().ok()?));
+        }
+        FieldType::Real => take(Value::Real(text.parse().ok()?)),
         FieldType::TextList => {
             let items: Vec<String> = serde_json::from_str(&text).ok()?;
-            items
-                .iter()
-                .all(|item| !item.contains('\0'))
-                .then(|| list_text(items))
+            if items.iter().any(|item| item.contains('\0')) {
+                return None;
+            }
+            take(Value::Text(&list_text(items)));
         }
-        _ => Some(list_text(
-            text.strip_prefix('[')?
-                .strip_suffix(']')?
-                .split_terminator(','),
-        )),
-    };
-    let taken = match kind {
-        FieldType::Integer | FieldType::Integer64 | FieldType::Date => {
-            text.parse().ok().map(Value::Integer).map(take)
+        _ if is_list(kind) => {
+            let items = text.strip_prefix('[')?.strip_suffix(']')?;
+            take(Value::Text(&list_text(items.split_terminator(','))));
         }
-        FieldType::Real => text.parse().ok().map(Value::Real).map(take),
-        _ if is_list(kind) => list().as_deref().map(Value::Text).map(take),
-        _ => {
-            take(Value::Text(&text));
-            Some(())
-        }
-    };
-    taken.is_some()
+        _ => take(Value::Text(&text)),
+    }
+    Some(())
 }
 
 #[cfg(test)]

@@ -2,81 +2,107 @@
 
 use foldhash::{HashMap, HashSet};
 
-use crate::model::{Batch, Field, FieldType, Schema, Value, list_text, unique_name};
+use crate::model::{Batch, Field, FieldType, Table, Value, list_text, unique_name};
 use crate::sdts::profile::{PRIMARY, SECONDARY, is_attribute};
 use crate::sdts::transfer::attributes::Attributes;
 use crate::sdts::transfer::dictionary::Dictionary;
-use crate::sdts::transfer::{Address, Transfer};
+use crate::sdts::transfer::{Address, Pointer, Transfer};
 
 /// A row of an attribute table, and the record that it is joined to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Match {
-    pub module: usize,
-    pub record: usize,
-    pub row: usize,
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Match {
+    module: usize,
+    row: usize,
+    record: usize,
 }
 
 /// A secondary module, as one primary module sees it.
 struct Lookup {
     module: usize,
-    /// The key columns in the primary module, then in the secondary one.
-    keys: [Vec<usize>; 2],
+    primary_keys: Vec<usize>,
+    secondary_keys: Vec<usize>,
     rows: HashMap<String, Vec<usize>>,
 }
 
-pub(crate) struct Joiner<'j> {
-    /// For each module; empty for one that holds no attributes.
-    tables: &'j [Attributes],
-    lookups: HashMap<usize, Vec<Lookup>>,
-    /// The attribute records that name each object in OBID.
-    pub back_links: HashMap<Address, Vec<Address>>,
+impl Lookup {
+    /// `None` if the two tables have no label in common.
+    fn new(
+        primary: &Attributes,
+        secondary: &Attributes,
+        module: usize,
+        is_key: impl Fn(&str) -> bool,
+    ) -> Option<Self> {
+        let twin = |field: &Field| {
+            let mut fields = secondary.fields.iter();
+            fields.position(|known| known.name.eq_ignore_ascii_case(&field.name))
+        };
+        let has_keys = (primary.fields.iter()).any(|it| is_key(&it.name) && twin(it).is_some());
+        let mut lookup = Self {
+            module,
+            primary_keys: Vec::new(),
+            secondary_keys: Vec::new(),
+            rows: HashMap::default(),
+        };
+        for (column, field) in primary.fields.iter().enumerate() {
+            if let Some(twin) = twin(field)
+                && (!has_keys || is_key(&field.name))
+            {
+                lookup.primary_keys.push(column);
+                lookup.secondary_keys.push(twin);
+            }
+        }
+        if lookup.primary_keys.is_empty() {
+            return None;
+        }
+        for row in 0..secondary.rows.len() {
+            if let Some(key) = key(secondary, row, &lookup.secondary_keys) {
+                lookup.rows.entry(key).or_default().push(row);
+            }
+        }
+        Some(lookup)
+    }
+
+    fn rows_for(&self, primary: &Attributes, row: usize) -> &[usize] {
+        let rows = key(primary, row, &self.primary_keys).and_then(|key| self.rows.get(&key));
+        rows.map_or(&[], Vec::as_slice)
+    }
 }
 
 /// `None` if a part is null, which matches nothing.
 fn key(table: &Attributes, row: usize, columns: &[usize]) -> Option<String> {
     let values = columns.iter().map(|&column| table.rows.get(row, column));
-    values
-        .clone()
-        .all(|value| !value.is_null())
-        .then(|| list_text(values))
+    if values.clone().any(Value::is_null) {
+        return None;
+    }
+    Some(list_text(values))
+}
+
+pub(super) struct Joiner<'j> {
+    /// For each module; empty for one that holds no attributes.
+    tables: &'j [Attributes],
+    /// For each module.
+    lookups: Vec<Vec<Lookup>>,
+    back_links: HashMap<Address, Vec<Address>>,
 }
 
 impl<'j> Joiner<'j> {
-    pub(crate) fn new(
+    pub(super) fn new(
         transfer: &Transfer<'_>,
         tables: &'j [Attributes],
         dictionary: &Dictionary,
     ) -> Self {
         let mut joiner = Self {
             tables,
-            lookups: HashMap::default(),
+            lookups: tables.iter().map(|_| Vec::new()).collect(),
             back_links: HashMap::default(),
         };
-        let of_kind =
-            |tag| (0..tables.len()).filter(move |&module| transfer.modules[module].tag == tag);
-        let name = |module: usize| transfer.modules[module].name.as_str();
-        for secondary in of_kind(SECONDARY) {
-            let is_related =
-                |&primary: &usize| transfer.relation(name(primary), name(secondary)).is_some();
-            let related: Vec<usize> = of_kind(PRIMARY).filter(is_related).collect();
-            // CATX should name the pairs. If it names none, a shared label is the only evidence there is.
-            for primary in
-                of_kind(PRIMARY).filter(|primary| related.is_empty() || related.contains(primary))
-            {
-                let is_key = |label: &str| {
-                    [primary, secondary]
-                        .iter()
-                        .any(|&at| dictionary.is_key(name(at), label))
-                };
-                if let Some(lookup) = joiner.lookup(primary, secondary, is_key) {
-                    joiner.lookups.entry(primary).or_default().push(lookup);
-                }
-            }
+        for secondary in transfer.indices_of(&SECONDARY) {
+            joiner.add_lookups(transfer, secondary, dictionary);
         }
         for record in transfer.addresses_of(&PRIMARY) {
             for object in transfer
                 .pointers(record, b"OBID")
-                .flat_map(|pointer| pointer.targets().take(1))
+                .filter_map(Pointer::target)
             {
                 joiner.back_links.entry(object).or_default().push(record);
             }
@@ -84,47 +110,34 @@ impl<'j> Joiner<'j> {
         joiner
     }
 
-    fn lookup(
-        &self,
-        primary: usize,
-        secondary: usize,
-        is_key: impl Fn(&str) -> bool,
-    ) -> Option<Lookup> {
-        let (own, other) = (&self.tables[primary], &self.tables[secondary]);
-        let twin = |field: &Field| {
-            other
-                .fields
-                .iter()
-                .position(|known| known.name.eq_ignore_ascii_case(&field.name))
-        };
-        let mut shared: Vec<(usize, usize)> = own
-            .fields
-            .iter()
-            .enumerate()
-            .filter_map(|(column, field)| Some((column, twin(field)?)))
-            .collect();
-        if shared
-            .iter()
-            .any(|&(column, _)| is_key(&own.fields[column].name))
-        {
-            shared.retain(|&(column, _)| is_key(&own.fields[column].name));
+    fn add_lookups(&mut self, transfer: &Transfer<'_>, secondary: usize, dictionary: &Dictionary) {
+        let name = |module: usize| transfer.modules[module].name.as_str();
+        let is_related = |&it: &usize| transfer.relation(name(it), name(secondary)).is_some();
+        let mut primaries: Vec<usize> = transfer.indices_of(&PRIMARY).filter(is_related).collect();
+        // CATX should name the pairs. If it names none, a shared label is the only evidence there is.
+        if primaries.is_empty() {
+            primaries.extend(transfer.indices_of(&PRIMARY));
         }
-        let keys: [Vec<usize>; 2] = <(Vec<_>, Vec<_>)>::from_iter(shared).into();
-        let mut rows: HashMap<String, Vec<usize>> = HashMap::default();
-        for row in 0..other.rows.len() {
-            key(other, row, &keys[1])
-                .into_iter()
-                .for_each(|key| rows.entry(key).or_default().push(row));
+        for primary in primaries {
+            let is_key = |label: &str| {
+                dictionary.is_key(name(primary), label) || dictionary.is_key(name(secondary), label)
+            };
+            let tables = self.tables;
+            if let Some(lookup) =
+                Lookup::new(&tables[primary], &tables[secondary], secondary, is_key)
+            {
+                self.lookups[primary].push(lookup);
+            }
         }
-        (!keys[0].is_empty()).then_some(Lookup {
-            module: secondary,
-            keys,
-            rows,
-        })
+    }
+
+    /// The attribute records that name the object in OBID.
+    pub(super) fn back_links(&self, object: Address) -> &[Address] {
+        self.back_links.get(&object).map_or(&[], Vec::as_slice)
     }
 
     /// Adds the rows of an attribute record, and those that they look up, as matches of `record`.
-    pub(crate) fn add(
+    pub(super) fn add(
         &self,
         transfer: &Transfer<'_>,
         record: usize,
@@ -134,96 +147,102 @@ impl<'j> Joiner<'j> {
         if !is_attribute(transfer.tag(target)) {
             return;
         }
+        let mut add = |module, row| {
+            matches.push(Match {
+                module,
+                row,
+                record,
+            });
+        };
         let table = &self.tables[target.module];
         for row in table.rows_of(target.row) {
-            matches.push(Match {
-                module: target.module,
-                record,
-                row,
-            });
-            for Lookup { module, keys, rows } in
-                self.lookups.get(&target.module).into_iter().flatten()
-            {
-                let found = key(table, row, &keys[0])
-                    .and_then(|key| rows.get(&key))
-                    .into_iter()
-                    .flatten();
-                matches.extend(found.map(|&row| Match {
-                    module: *module,
-                    record,
-                    row,
-                }));
+            add(target.module, row);
+            for lookup in &self.lookups[target.module] {
+                for &found in lookup.rows_for(table, row) {
+                    add(lookup.module, found);
+                }
             }
         }
     }
 
     /// Adds the columns of each module, in order of first mention. `matches` are in the order of their records.
-    pub(crate) fn fill(
-        &self,
-        transfer: &Transfer<'_>,
-        mut matches: Vec<Match>,
-        schema: &mut Schema,
-        rows: &mut Batch,
-    ) {
-        let mut ranks = HashMap::default();
-        for run in matches.chunk_by(|a, b| a.module == b.module) {
-            let next = ranks.len();
-            ranks.entry(run[0].module).or_insert(next);
+    pub(super) fn fill(&self, transfer: &Transfer<'_>, mut matches: Vec<Match>, table: &mut Table) {
+        let same_module = |one: &Match, other: &Match| one.module == other.module;
+        let mut order = HashMap::default();
+        for run in matches.chunk_by(same_module) {
+            let next = order.len();
+            order.entry(run[0].module).or_insert(next);
         }
-        if ranks.len() > 1 {
-            matches.sort_by_cached_key(|found| ranks[&found.module]);
+        if order.len() > 1 {
+            matches.sort_by_cached_key(|found| order[&found.module]);
         }
-        let mut taken: HashSet<String> = schema
+        let names = table
+            .schema
             .fields
             .iter()
-            .map(|field| field.name.to_ascii_uppercase())
-            .collect();
-        for of_module in matches.chunk_by(|a, b| a.module == b.module) {
-            let (module, table) = (of_module[0].module, &self.tables[of_module[0].module]);
-            let groups = of_module.chunk_by(|a, b| a.record == b.record);
-            let is_list = groups.clone().any(|group| group.len() > 1);
-            let lookups = ranks
-                .keys()
-                .filter_map(|primary| self.lookups.get(primary))
-                .flatten();
-            let keys: Vec<usize> = lookups
-                .filter(|lookup| lookup.module == module)
-                .flat_map(|lookup| lookup.keys[1].clone())
-                .collect();
-            for (column, field) in table
-                .fields
-                .iter()
-                .enumerate()
-                .filter(|(column, _)| !keys.contains(column))
-            {
-                let mut field = field.clone();
-                if taken.contains(&field.name.to_ascii_uppercase()) || field.name.is_empty() {
-                    let qualified = format!("{}_{}", transfer.modules[module].name, field.name);
-                    field.name = unique_name(&qualified, |name| {
-                        taken.contains(&name.to_ascii_uppercase())
-                    });
-                }
-                taken.insert(field.name.to_ascii_uppercase());
-                let position = schema.fields.len();
+            .map(|it| it.name.to_ascii_uppercase());
+        let mut taken: HashSet<String> = names.collect();
+        for matches in matches.chunk_by(same_module) {
+            let module = matches[0].module;
+            let source = &self.tables[module];
+            let is_list = matches.windows(2).any(|two| two[0].record == two[1].record);
+            let keys = self.keys_of(module, order.keys().copied());
+            for column in (0..source.fields.len()).filter(|column| !keys.contains(column)) {
+                let mut field = source.fields[column].clone();
+                field.name = free_name(field.name, &transfer.modules[module].name, &mut taken);
+                let value = |found: &Match| source.rows.get(found.row, column);
+                let position = table.schema.fields.len();
                 if is_list {
-                    let mut has_gaps = false;
-                    for group in groups.clone() {
-                        let values = group.iter().map(|found| table.rows.get(found.row, column));
-                        if !values.clone().all(Value::is_null) {
-                            has_gaps |= values.clone().any(Value::is_null);
-                            rows.set(group[0].record, position, list_text(values).as_str());
-                        }
-                    }
-                    (field.kind, field.domain) = (list_type(field.kind, has_gaps), None);
+                    let has_gaps = set_lists(matches, value, position, &mut table.rows);
+                    field.kind = list_type(field.kind, has_gaps);
+                    field.domain = None;
                 } else {
-                    for found in of_module {
-                        rows.set(found.record, position, table.rows.get(found.row, column));
+                    for found in matches {
+                        table.rows.set(found.record, position, value(found));
                     }
                 }
-                schema.fields.push(field);
+                table.schema.fields.push(field);
             }
         }
     }
+
+    /// The columns of a secondary module that repeat those of one of these primary modules.
+    fn keys_of(&self, secondary: usize, primaries: impl Iterator<Item = usize>) -> Vec<usize> {
+        let lookups = primaries.flat_map(|primary| &self.lookups[primary]);
+        let own = lookups.filter(|lookup| lookup.module == secondary);
+        own.flat_map(|it| it.secondary_keys.iter().copied())
+            .collect()
+    }
+}
+
+/// The label, or `MODULE_LABEL` if that is taken. `taken` is in upper case.
+fn free_name(label: String, module: &str, taken: &mut HashSet<String>) -> String {
+    let is_taken = |name: &str| taken.contains(&name.to_ascii_uppercase());
+    let name = if label.is_empty() || is_taken(&label) {
+        unique_name(&format!("{module}_{label}"), is_taken)
+    } else {
+        label
+    };
+    taken.insert(name.to_ascii_uppercase());
+    name
+}
+
+/// Returns whether some list has a null among its values.
+fn set_lists<'v>(
+    matches: &[Match],
+    value: impl Fn(&Match) -> Value<'v>,
+    column: usize,
+    rows: &mut Batch,
+) -> bool {
+    let mut has_gaps = false;
+    for group in matches.chunk_by(|one, other| one.record == other.record) {
+        let values = group.iter().map(&value);
+        if !values.clone().all(Value::is_null) {
+            has_gaps |= values.clone().any(Value::is_null);
+            rows.set(group[0].record, column, list_text(values).as_str());
+        }
+    }
+    has_gaps
 }
 
 /// The lists of one module's columns stay in step, so a null among numbers needs a list of text.

@@ -1,7 +1,7 @@
 //! Holds the geometry of each object from when it is built until its table takes it.
 
-use crate::diag::{Code, Findings};
-use crate::model::{Batch, Geometry, Vertex};
+use crate::diag::{Code, Findings, message};
+use crate::model::{Batch, Bounds, Geometry, Vertex};
 use crate::sdts::transfer::{Address, Transfer};
 
 /// Geometry is packed as soon as it is built, in the rows that it will stay in. That spares a second
@@ -21,7 +21,7 @@ struct Packed {
 }
 
 impl Shapes {
-    pub(super) fn new(transfer: &Transfer<'_>, has_z: bool, most_vertices: usize) -> Self {
+    pub(super) fn new(transfer: &Transfer<'_>, has_z: bool, max_vertices: usize) -> Self {
         let counts = transfer.modules.iter().map(|module| module.entries.len());
         let modules = counts.map(|count| Packed {
             rows: Batch::with_rows(count),
@@ -30,7 +30,7 @@ impl Shapes {
         Self {
             modules: modules.collect(),
             has_z,
-            vertices_left: Some(most_vertices),
+            vertices_left: Some(max_vertices),
         }
     }
 
@@ -39,9 +39,16 @@ impl Shapes {
         self.rows(at.module).geometry(at.row)
     }
 
+    /// Empty without a geometry.
+    pub(crate) fn bounds(&self, at: Address) -> Bounds {
+        self.rows(at.module).bounds(at.row)
+    }
+
     /// `None` for any other shape, which is not unpacked.
     pub(crate) fn point(&self, at: Address) -> Option<Vertex> {
-        self.size(at).filter(|&size| size == 1)?;
+        if self.size(at) != Some(1) {
+            return None;
+        }
         if let Geometry::Point(point) = self.get(at)? {
             Some(point)
         } else {
@@ -96,7 +103,9 @@ impl Shapes {
         };
         self.vertices_left = left.checked_sub(work);
         if self.vertices_left.is_none() {
-            let text = "takes the transfer past MAX_VERTICES, so it and the objects after it are incomplete";
+            let text = message!(
+                "takes the transfer past MAX_VERTICES, so it and the objects after it are incomplete"
+            );
             findings.push(transfer.finding(at, Code::LIMIT_EXCEEDED, text).as_damage());
         }
         self.vertices_left.is_some()

@@ -1,17 +1,13 @@
 //! An attribute module as a typed table. Its columns come from its own first record, as DDSH is often damaged.
 
-use std::fmt::Write as _;
 use std::ops::Range;
 
 use super::dictionary::Dictionary;
 use super::{Address, Transfer};
-use crate::diag::{Code, Findings};
+use crate::diag::{Code, Findings, message};
 use crate::iso8211::{Definition, Format, Kind, Number, Scalar, Subfield, Tag};
-use crate::model::{Batch, Field, FieldType, Value};
-use crate::sdts::profile::NULL_WORDS;
-
-/// The fields that hold the producer's own labels.
-pub(crate) const VALUE_TAGS: [&Tag; 2] = [b"ATTP", b"ATTS"];
+use crate::model::{Batch, Field, FieldType};
+use crate::sdts::profile::{NULL_WORDS, VALUE_TAGS};
 
 #[derive(Default)]
 pub(crate) struct Attributes {
@@ -21,10 +17,27 @@ pub(crate) struct Attributes {
     starts: Vec<usize>,
 }
 
+/// That of the field which holds the producer's own labels.
 pub(crate) fn definition<'t>(transfer: &'t Transfer<'_>, module: usize) -> Option<&'t Definition> {
-    VALUE_TAGS
-        .iter()
-        .find_map(|tag| transfer.modules[module].file.definition(tag))
+    let file = &transfer.modules[module].file;
+    VALUE_TAGS.iter().find_map(|tag| file.definition(tag))
+}
+
+/// `has_null_words` says whether the words of §3.4 stand for null.
+pub(crate) fn is_null(subfield: Subfield<'_>, has_null_words: bool) -> bool {
+    if subfield.format.is_binary() {
+        return subfield.bytes.is_empty();
+    }
+    let text = subfield.bytes.trim_ascii();
+    // Delimited text has no need of a mark, so it is whatever it says.
+    if subfield.format.width.is_none() && subfield.format.kind == Kind::Text {
+        return text.is_empty();
+    }
+    text.iter().all(|&byte| byte == b'?') || (has_null_words && is_null_word(text))
+}
+
+pub(crate) fn is_null_word(text: &[u8]) -> bool {
+    NULL_WORDS.iter().any(|word| word.as_bytes() == text)
 }
 
 impl Attributes {
@@ -34,49 +47,39 @@ impl Attributes {
         dictionary: &Dictionary,
         findings: &mut Findings,
     ) -> Self {
-        let Some(definition) =
-            definition(transfer, module).filter(|found| !found.labels.is_empty())
-        else {
+        let definition = definition(transfer, module);
+        let Some(definition) = definition.filter(|found| !found.labels.is_empty()) else {
             return Self {
                 starts: vec![0; transfer.modules[module].entries.len() + 1],
                 ..Self::default()
             };
         };
-        let name = &transfer.modules[module].name;
-        let numbers: Vec<Number> = definition
-            .labels
-            .iter()
-            .map(|label| dictionary.number(name, label))
-            .collect();
-        let columns = definition
-            .labels
-            .iter()
-            .zip(definition.column_formats())
-            .zip(&numbers);
-        let mut fields: Vec<Field> = columns
-            .map(|((label, format), &number)| Field {
+        let mut reader = Reader {
+            transfer,
+            has_null_words: dictionary.has_null_words,
+            numbers: Vec::new(),
+            fields: Vec::new(),
+            is_retyped: false,
+        };
+        for (label, format) in definition.labels.iter().zip(definition.column_formats()) {
+            let number = dictionary.number(&transfer.modules[module].name, label);
+            reader.numbers.push(number);
+            reader.fields.push(Field {
                 alias: dictionary.alias(label),
                 ..Field::new(label, field_type(format, number))
-            })
-            .collect();
+            });
+        }
         // A column that turns out to be text is read again, so that it keeps every character.
         loop {
-            let mut reader = Reader {
-                transfer,
-                dictionary,
-                numbers: &numbers,
-                fields,
-                is_retyped: false,
-            };
-            let (mut rows, mut starts) = (Batch::default(), vec![0]);
+            let mut rows = Batch::default();
+            let mut starts = vec![0];
             for address in transfer.addresses_in(module) {
                 reader.add(address, &definition.tag, &mut rows, findings);
                 starts.push(rows.len());
             }
-            fields = reader.fields;
-            if !reader.is_retyped {
+            if !std::mem::take(&mut reader.is_retyped) {
                 return Self {
-                    fields,
+                    fields: reader.fields,
                     rows,
                     starts,
                 };
@@ -103,76 +106,61 @@ fn field_type(format: Format, bits: Number) -> FieldType {
 
 struct Reader<'r, 'a> {
     transfer: &'r Transfer<'a>,
-    dictionary: &'r Dictionary,
-    numbers: &'r [Number],
+    has_null_words: bool,
+    /// How to take each column, if it is binary.
+    numbers: Vec<Number>,
     fields: Vec<Field>,
     is_retyped: bool,
 }
 
 impl<'a> Reader<'_, 'a> {
     fn add(&mut self, address: Address, tag: &Tag, rows: &mut Batch, findings: &mut Findings) {
-        let (transfer, mut row) = (self.transfer, 0);
-        let fields = transfer
-            .record(address)
-            .fields()
-            .filter(|field| field.tag() == tag);
-        for subfield in fields.flat_map(|field| field.subfields()) {
-            let column = subfield.column;
-            if column == 0 {
+        let transfer = self.transfer;
+        let fields = transfer.record(address).fields();
+        let mut row = 0;
+        for subfield in (fields.filter(|field| field.tag() == tag)).flat_map(|it| it.subfields()) {
+            if subfield.column == 0 {
                 row = rows.push([]);
             }
-            if self.is_null(subfield) {
+            if is_null(subfield, self.has_null_words) || self.set(subfield, row, rows) {
                 continue;
             }
-            let Field { kind, name, .. } = &mut self.fields[column];
-            let number = (*kind != FieldType::Text)
-                .then(|| subfield.number(self.numbers[column]))
-                .flatten();
-            match (number, *kind) {
-                (_, FieldType::Text | FieldType::Binary) if subfield.format.is_binary() => {
-                    let hexadecimal =
-                        subfield.bytes.iter().fold(String::new(), |mut text, byte| {
-                            let _ = write!(text, "{byte:02X}");
-                            text
-                        });
-                    rows.set(row, column, hexadecimal.as_str());
-                }
-                (_, FieldType::Text) => rows.set(
-                    row,
-                    column,
-                    &*transfer.decode(subfield.bytes.trim_ascii_end()),
-                ),
-                (Some(number), FieldType::Real) => rows.set(row, column, number.real()),
-                (Some(Scalar::Integer(integer)), _) => {
-                    *kind = if i32::try_from(integer).is_ok() {
-                        *kind
-                    } else {
-                        FieldType::Integer64
-                    };
-                    rows.set(row, column, Value::Integer(integer));
-                }
-                _ => {
-                    let value = transfer.decode(subfield.bytes);
-                    let text = format!(
-                        "has {name} \"{value}\", which does not fit its format, so that field is text"
-                    );
-                    findings.push(transfer.finding(address, Code::VALUE_MISFITS_FORMAT, &text));
-                    (*kind, self.is_retyped) = (FieldType::Text, true);
-                }
-            }
+            let field = &mut self.fields[subfield.column];
+            let text = message!(
+                "has {label} \"{value}\", which does not fit its format, so that field is text",
+                label = field.name,
+                value = transfer.decode(subfield.bytes)
+            );
+            findings.push(transfer.finding(address, Code::VALUE_MISFITS_FORMAT, text));
+            field.kind = FieldType::Text;
+            self.is_retyped = true;
         }
     }
 
-    fn is_null(&self, subfield: Subfield<'_>) -> bool {
-        let text = subfield.bytes.trim_ascii();
-        let is_word = || NULL_WORDS.iter().any(|word| word.as_bytes() == text);
-        let is_marked = || {
-            text.iter().all(|&byte| byte == b'?') || (self.dictionary.has_null_words && is_word())
-        };
-        let can_be_marked = subfield.format.width.is_some() || subfield.format.kind != Kind::Text;
-        match subfield.format.is_binary() {
-            true => subfield.bytes.is_empty(),
-            false => text.is_empty() || (can_be_marked && is_marked()),
+    /// False if the value is not of its column's type.
+    fn set(&mut self, subfield: Subfield<'a>, row: usize, rows: &mut Batch) -> bool {
+        let column = subfield.column;
+        let kind = &mut self.fields[column].kind;
+        if matches!(kind, FieldType::Text | FieldType::Binary) {
+            if subfield.format.is_binary() {
+                let pairs = subfield.bytes.iter().map(|byte| format!("{byte:02X}"));
+                rows.set(row, column, pairs.collect::<String>().as_str());
+            } else {
+                let text = self.transfer.decode(subfield.bytes.trim_ascii_end());
+                rows.set(row, column, &*text);
+            }
+            return true;
         }
+        match subfield.number(self.numbers[column]) {
+            Some(number) if *kind == FieldType::Real => rows.set(row, column, number.real()),
+            Some(Scalar::Integer(integer)) => {
+                if i32::try_from(integer).is_err() {
+                    *kind = FieldType::Integer64;
+                }
+                rows.set(row, column, integer);
+            }
+            _ => return false,
+        }
+        true
     }
 }

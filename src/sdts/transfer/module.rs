@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use super::Address;
 use super::catalog::Listing;
-use crate::diag::{Code, Finding, Findings, Limits, Severity};
-use crate::iso8211::{self, Fault, Field, Format, Kind, Problem, Subfield, Tag};
-use crate::sdts::profile::{self, ObjectCode, POINTERS, QUALITY, shown};
+use super::pointer::Pointer;
+use super::severity;
+use crate::diag::{Code, Finding, Findings, Limits, Message, Severity, message};
+use crate::iso8211::{self, Fault, Field, Problem, Tag};
+use crate::sdts::profile::{ARC, ObjectCode, POINTERS, shown};
 
 pub(crate) struct Module<'a> {
     pub name: String,
@@ -25,70 +26,37 @@ pub(crate) struct Module<'a> {
 }
 
 pub(crate) struct Entry {
+    /// Zero if it has none, and nothing can then point to it.
     pub id: i64,
     pub code: ObjectCode,
     /// Its place among the file's sound records.
-    pub rank: usize,
+    pub index: usize,
     pub pointers: Range<usize>,
 }
 
-/// A foreign identifier.
-pub(crate) struct Pointer<'a> {
-    pub tag: Tag,
-    pub name: &'a [u8],
-    /// A negative one stands for all records up to it.
-    pub id: i64,
-    /// USAG, or a space.
-    pub usage: u8,
-    pub module: usize,
-    pub rows: Range<usize>,
-}
-
-impl Pointer<'_> {
-    pub(crate) fn targets(&self) -> impl DoubleEndedIterator<Item = Address> + Clone + use<> {
-        let module = self.module;
-        self.rows.clone().map(move |row| Address { module, row })
-    }
-
-    pub(crate) fn is_dangling(&self) -> bool {
-        self.rows.is_empty() && self.id >= 0
-    }
-}
-
-/// The loss of records is damage, unless they only describe the data.
-pub(super) fn rate(tag: &Tag, finding: Finding) -> Finding {
-    let is_ancillary = QUALITY.contains(tag)
-        || tag.starts_with(b"DD")
-        || matches!(tag, b"CATS" | b"SPDM" | b"STAT");
-    if is_ancillary {
-        finding.with_severity(Severity::Warning)
-    } else {
-        finding.as_damage()
-    }
-}
-
-fn describe(problem: Problem) -> (Code, &'static str) {
+fn describe(problem: Problem) -> (Code, Message) {
     match problem {
         Problem::NotIso8211 => (
             Code::NOT_ISO_8211,
-            "the file does not start with an ISO 8211 description; get a sound copy",
+            message!("the file does not start with an ISO 8211 description; get a sound copy"),
         ),
         Problem::TooManyFormats => (
             Code::LIMIT_EXCEEDED,
-            "a field has more subfields than MAX_FORMAT_REPEAT allows",
+            message!("a field has more subfields than MAX_FORMAT_REPEAT allows"),
         ),
         Problem::Cut => (
             Code::TRUNCATED_MODULE,
-            "the file is cut short; get a sound copy",
+            message!("the file is cut short; get a sound copy"),
         ),
         Problem::Garbled => (
             Code::UNREADABLE_RECORD,
-            "a record does not match its leader, and is left out; get a sound copy",
+            message!("a record does not match its leader, and is left out; get a sound copy"),
         ),
         Problem::LineEnds => (
             Code::LINE_ENDS_CONVERTED,
-            "the file's line ends were converted in transit, which corrupts binary data; \
-             copy or unpack it again in binary mode",
+            message!(
+                "the file's line ends were converted in transit, which corrupts binary data; copy or unpack it again in binary mode"
+            ),
         ),
     }
 }
@@ -100,252 +68,184 @@ impl<'a> Module<'a> {
         findings: &mut Findings,
     ) -> Option<Self> {
         let source = listing.file?;
-        let file = iso8211::File::parse(&source.bytes, limits.format_repeat);
-        let file = file.map_err(|problem| {
-            let (code, message) = describe(problem);
-            findings.push(rate(
-                &listing.tag,
-                Finding::new(code, message)
-                    .in_file(&source.label)
-                    .at_line(0),
-            ));
-        });
-        let file = file.ok()?;
-        let tag = file
-            .definitions
-            .first()
-            .map_or(listing.tag, |definition| definition.tag);
+        let file = match iso8211::File::parse(&source.bytes, limits.format_repeat) {
+            Ok(file) => file,
+            Err(problem) => {
+                let (code, message) = describe(problem);
+                let finding = Finding::new(code, message).in_file(&source.label);
+                findings.push(severity::as_loss(&listing.tag, finding.at_line(0)));
+                return None;
+            }
+        };
+        let tag = match file.definitions.first() {
+            // No source says what fills the fourth byte of this tag.
+            Some(primary) if primary.tag.starts_with(b"ARC") => ARC,
+            Some(primary) => primary.tag,
+            None => listing.tag,
+        };
+        let definitions = file.definitions.iter();
+        let pointer_fields = definitions.filter(|field| POINTERS.contains(&&field.tag));
         let mut module = Self {
             name: listing.name.clone(),
             label: &source.label,
-            tag: if tag.starts_with(b"ARC") {
-                profile::ARC
-            } else {
-                tag
-            },
+            tag,
             entries: Vec::with_capacity(file.len()),
-            pointers: Vec::with_capacity(
-                file.len()
-                    * file
-                        .definitions
-                        .iter()
-                        .filter(|it| POINTERS.contains(&&it.tag))
-                        .count()
-                        .min(5),
-            ),
+            pointers: Vec::with_capacity(file.len() * pointer_fields.count().min(5)),
             is_whole: file.faults.is_empty(),
             is_external: listing.is_external,
             has_true_bytes: !has_swapped_line_ends(&file, &source.bytes),
             file,
         };
-        module.report_faults(findings);
-        module.read_entries(findings);
+        findings.extend(module.fault());
+        module.report_malformed_fields(findings);
+        module.read_entries();
+        module.report_ids(findings);
         Some(module)
     }
 
-    pub(super) fn rate(&self, finding: Finding) -> Finding {
-        rate(&self.tag, finding.in_file(self.label))
+    pub(super) fn loss(&self, finding: Finding) -> Finding {
+        severity::as_loss(&self.tag, finding.in_file(self.label))
     }
 
-    fn report_faults(&self, findings: &mut Findings) {
+    /// One finding for all the records that are left out.
+    fn fault(&self) -> Option<Finding> {
         let faults = &self.file.faults;
         // Converted line ends also garble records in ways that do not show their cause.
-        let converted = faults
-            .iter()
-            .find(|fault| fault.problem == Problem::LineEnds);
-        if let Some(&Fault {
-            problem,
-            record,
-            offset,
-        }) = converted.or(faults.first())
-        {
-            let (code, message) = describe(problem);
-            let count = if faults.len() > 1 {
-                format!(", {} records in all", faults.len())
-            } else {
-                String::new()
-            };
-            let finding = Finding::new(code, format!("{message} (at byte {offset}{count})"));
-            findings.push(self.rate(finding.at_line(record.into())));
-        } else if !self.has_true_bytes {
+        let converted = faults.iter().find(|it| it.problem == Problem::LineEnds);
+        let Some(fault) = converted.or(faults.first()) else {
+            if self.has_true_bytes {
+                return None;
+            }
             let (code, message) = describe(Problem::LineEnds);
-            findings.push(self.rate(Finding::new(code, message)));
+            return Some(self.loss(Finding::new(code, message)));
+        };
+        let (code, cause) = describe(fault.problem);
+        if self.is_usual_in_dlg(fault) {
+            let message = message!(
+                "its records are not of the one length that it declares, as in most of the USGS's transfers; nothing is lost, since each attribute module describes its own columns"
+            );
+            let finding = Finding::new(code, message).with_severity(Severity::Info);
+            return Some(finding.in_file(self.label).at_line(fault.record.into()));
         }
-        for definition in self
-            .file
-            .definitions
-            .iter()
-            .filter(|definition| definition.is_malformed)
-        {
-            let message = format!(
-                "a format of {} makes no sense, and is read as text",
-                shown(&definition.tag)
-            );
-            findings.push(
-                Finding::new(Code::MALFORMED_FIELD_DESCRIPTION, message)
-                    .in_file(self.label)
-                    .at_line(0),
-            );
+        let offset = fault.offset;
+        let message = match faults.len() {
+            1 => message!("{cause} (at byte {offset})", cause, offset),
+            count => message!(
+                "{cause} (at byte {offset}, {count} records in all)",
+                cause,
+                offset,
+                count
+            ),
+        };
+        Some(self.loss(Finding::new(code, message).at_line(fault.record.into())))
+    }
+
+    /// The USGS's encoder gave one leader to all the records of DDSH, whatever their lengths. No copy is sound.
+    fn is_usual_in_dlg(&self, fault: &Fault) -> bool {
+        &self.tag == b"DDSH" && self.file.reuses_leader && fault.problem == Problem::Garbled
+    }
+
+    fn report_malformed_fields(&self, findings: &mut Findings) {
+        for definition in &self.file.definitions {
+            if definition.is_malformed {
+                let message = message!(
+                    "a format of {tag} makes no sense, and is read as text",
+                    tag = shown(&definition.tag)
+                );
+                let finding = Finding::new(Code::MALFORMED_FIELD_DESCRIPTION, message);
+                findings.push(finding.in_file(self.label).at_line(0));
+            }
         }
     }
 
-    fn read_entries(&mut self, findings: &mut Findings) {
+    fn read_entries(&mut self) {
         let Some(primary) = self.file.definitions.first() else {
             return;
         };
-        let (id_column, code_column) = (primary.column("RCID"), primary.column("OBRP"));
-        let named_code = self
-            .name
-            .as_bytes()
-            .first_chunk()
-            .copied()
-            .unwrap_or(*b"  ");
-        let mut nameless = Vec::new();
-        for (rank, record) in self.file.records().enumerate() {
-            let (first, mut id, mut code) = (self.pointers.len(), None, named_code);
+        let id_column = primary.column("RCID");
+        let code_column = primary.column("OBRP");
+        let columns = id_column.max(code_column).map_or(0, |last| last + 1);
+        let named_code = *self.name.as_bytes().first_chunk().unwrap_or(b"  ");
+        for (index, record) in self.file.records().enumerate() {
+            let first_pointer = self.pointers.len();
+            let mut id = 0;
+            let mut code = named_code;
             for field in record.fields() {
                 if field.tag() == &primary.tag {
-                    for subfield in field.subfields().take(primary.labels.len()) {
+                    for subfield in field.subfields().take(columns) {
                         if Some(subfield.column) == id_column {
-                            id = subfield.integer();
+                            id = subfield.integer().unwrap_or(0);
                         } else if Some(subfield.column) == code_column {
-                            code = subfield
-                                .bytes
-                                .trim_ascii()
-                                .first_chunk()
-                                .copied()
-                                .unwrap_or(code);
+                            code = *subfield.bytes.trim_ascii().first_chunk().unwrap_or(&code);
                         }
                     }
                 } else if POINTERS.contains(&field.tag()) {
-                    read_pointers(field, &mut self.pointers);
+                    Pointer::read(field, &mut self.pointers);
                 }
             }
             code.make_ascii_uppercase();
-            // Zero is no record's id, so the record keeps its row and nothing can point to it.
-            nameless.extend(id.is_none().then_some(record.number));
             self.entries.push(Entry {
-                id: id.unwrap_or(0),
+                id,
                 code,
-                rank,
-                pointers: first..self.pointers.len(),
+                index,
+                pointers: first_pointer..self.pointers.len(),
             });
         }
         self.entries.sort_by_key(|entry| entry.id);
+    }
 
-        let mut report = |record: u32, text: String| {
-            let finding = Finding::new(Code::BAD_RECORD_ID, text)
-                .in_file(self.label)
-                .at_line(record.into());
-            findings.push(
-                finding.with_severity(self.rate(Finding::new(Code::BAD_RECORD_ID, "")).severity),
-            );
+    fn report_ids(&self, findings: &mut Findings) {
+        let mut report = |entry: &Entry, message: Message| {
+            let mut finding = Finding::new(Code::BAD_RECORD_ID, message).in_file(self.label);
+            if severity::is_ancillary(&self.tag) {
+                finding = finding.with_severity(Severity::Warning);
+            }
+            findings.push(finding.at_line(self.file.record(entry.index).number.into()));
         };
-        if let Some(&first) = nameless.first().filter(|_| self.is_whole) {
-            report(
-                first,
-                format!(
-                    "{} records of {} have no RCID, so nothing can refer to them",
-                    nameless.len(),
-                    self.name
-                ),
-            );
-        }
-        for pair in self
-            .entries
-            .windows(2)
-            .filter(|pair| pair[0].id == pair[1].id && pair[0].id != 0)
+        let name = &self.name;
+        let has_none = |entry: &&Entry| {
+            let id = || self.file.record(entry.index).get("RCID")?.integer();
+            entry.id == 0 && id().is_none()
+        };
+        let mut nameless = self.entries.iter().filter(has_none);
+        if self.is_whole
+            && let Some(first) = nameless.next()
         {
-            let text = format!(
-                "{}#{} is defined twice; pointers go to the first, so renumber one",
-                self.name, pair[0].id
+            let message = message!(
+                "{count} records of {name} have no RCID, so nothing can refer to them",
+                count = 1 + nameless.count(),
+                name
             );
-            report(self.file.record(pair[1].rank).number, text);
+            report(first, message);
+        }
+        for pair in self.entries.windows(2) {
+            let id = pair[0].id;
+            if id == pair[1].id && id != 0 {
+                let message = message!(
+                    "{name}#{id} is defined twice; pointers go to the first, so renumber one",
+                    name,
+                    id
+                );
+                report(&pair[1], message);
+            }
         }
     }
 
     /// The entries that a pointer with this RCID stands for.
     pub(crate) fn rows_named(&self, id: i64) -> Range<usize> {
+        let entries = &self.entries;
         if id < 0 {
-            return 0..self
-                .entries
-                .partition_point(|entry| entry.id <= id.saturating_neg());
+            return 0..entries.partition_point(|entry| entry.id <= id.saturating_neg());
         }
-        let has_id = |row: usize| self.entries.get(row).is_some_and(|entry| entry.id == id);
-        let guess = id.wrapping_sub(self.entries.first().map_or(0, |first| first.id)) as usize;
-        let row = match has_id(guess) && !has_id(guess.wrapping_sub(1)) {
-            true => guess,
-            false => self.entries.partition_point(|entry| entry.id < id),
+        let has_id = |row: usize| entries.get(row).is_some_and(|entry| entry.id == id);
+        // Ids nearly always count up from the first.
+        let guess = id.wrapping_sub(entries.first().map_or(0, |first| first.id)) as usize;
+        let row = if has_id(guess) && !has_id(guess.wrapping_sub(1)) {
+            guess
+        } else {
+            entries.partition_point(|entry| entry.id < id)
         };
         row..row + usize::from(has_id(row))
-    }
-}
-
-fn read_pointers<'a>(field: Field<'_, 'a>, pointers: &mut Vec<Pointer<'a>>) {
-    let labels = &field.definition.labels;
-    // Nearly every pointer is just these two, in widths that fill the field.
-    if let (
-        [module, record],
-        &[
-            Format {
-                width: Some(width),
-                kind: Kind::Text,
-                ..
-            },
-            format,
-        ],
-    ) = (&labels[..], &field.definition.formats[..])
-        && (module == "MODN" && record == "RCID" && format.kind != Kind::Filler)
-        && let Some((name, bytes)) = field
-            .data
-            .split_at_checked(width)
-            .filter(|(_, id)| Some(id.len()) == format.width)
-    {
-        let (name, id) = (
-            name.trim_ascii(),
-            Subfield {
-                column: 1,
-                format,
-                bytes,
-            }
-            .integer()
-            .unwrap_or(0),
-        );
-        let pointer = Pointer {
-            tag: *field.tag(),
-            name,
-            id,
-            usage: b' ',
-            module: 0,
-            rows: 0..0,
-        };
-        return pointers.extend((!name.is_empty() && id != 0).then_some(pointer));
-    }
-    let (mut name, mut id, mut usage) = (&[][..], 0, b' ');
-    for subfield in field.subfields() {
-        match labels.get(subfield.column).map_or("", String::as_str) {
-            "MODN" => name = subfield.bytes.trim_ascii(),
-            "RCID" => id = subfield.integer().unwrap_or(0),
-            "USAG" => {
-                usage = subfield
-                    .bytes
-                    .trim_ascii()
-                    .first()
-                    .map_or(b' ', u8::to_ascii_uppercase)
-            }
-            _ => {}
-        }
-        // A blank identifier is how a field of fixed width says "none".
-        if subfield.column + 1 == labels.len() && !name.is_empty() && id != 0 {
-            pointers.push(Pointer {
-                tag: *field.tag(),
-                name,
-                id,
-                usage,
-                module: 0,
-                rows: 0..0,
-            });
-        }
     }
 }
 
@@ -354,31 +254,20 @@ fn read_pointers<'a>(field: Field<'_, 'a>, pointers: &mut Vec<Pointer<'a>>) {
 fn has_swapped_line_ends(file: &iso8211::File<'_>, bytes: &[u8]) -> bool {
     /// Chance leaves such a hole less than once in a million modules.
     const OFTEN: usize = 16;
-    if b"\r\n"
-        .iter()
-        .all(|&byte| memchr::memchr(byte, bytes).is_some())
-    {
+    let has = |byte| memchr::memchr(byte, bytes).is_some();
+    if file.definition(b"SADR").is_none() || (has(b'\r') && has(b'\n')) {
         return false;
     }
-    let addresses = file
+    let distinct: foldhash::HashSet<&[u8]> = file
         .records()
         .flat_map(|record| record.fields())
-        .filter(|field| field.tag() == b"SADR");
-    let values = addresses
+        .filter(|field| field.tag() == b"SADR")
         .flat_map(Field::subfields)
-        .filter(|subfield| subfield.format.is_binary());
-    let distinct: foldhash::HashSet<&[u8]> = values
+        .filter(|subfield| subfield.format.is_binary())
         .map(|subfield| subfield.bytes)
         .filter(|bytes| matches!(bytes, [.., 8..=15]))
         .collect();
-    let count = |last: u8| {
-        distinct
-            .iter()
-            .filter(|bytes| bytes.ends_with(&[last]))
-            .count()
-    };
-    [8, 9, 11, 12, 14, 15]
-        .into_iter()
-        .all(|other| count(other) >= OFTEN)
-        && count(b'\r').min(count(b'\n')) == 0
+    let count = |last: u8| distinct.iter().filter(|it| it.ends_with(&[last])).count();
+    let neighbours = [8, 9, 11, 12, 14, 15].map(count);
+    neighbours.iter().all(|&count| count >= OFTEN) && count(b'\r').min(count(b'\n')) == 0
 }

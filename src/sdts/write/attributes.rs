@@ -2,135 +2,160 @@
 
 use foldhash::HashSet;
 
-use super::features::{Feature, Role};
-use super::module::{Encoding, ModuleWriter};
+use super::features::{Feature, Row};
+use super::module::{Count, Encoding, ModuleWriter};
 use crate::iso8211::{Description, UNIT_END};
-use crate::model::{FieldType, Table, Value, unique_name};
-use crate::sdts::extension::{LABEL_TEXT, SHAPE, STYLE, values};
-use crate::sdts::profile::PRIMARY;
+use crate::model::{Batch, FieldType, Schema, Value, unique_name};
+use crate::sdts::extension::{LABEL_TEXT, NON_FINITE, SHAPE, STYLE, values};
+use crate::sdts::profile::{PRIMARY, type_name};
 
 /// Fields that decoders give to every object, and whose namesake GDAL's would lose.
-const RESERVED: [&str; 6] = ["RCID", "SNID", "ENID", STYLE, SHAPE, LABEL_TEXT];
+const RESERVED: [&str; 7] = ["RCID", "SNID", "ENID", STYLE, SHAPE, LABEL_TEXT, NON_FINITE];
 
-pub(crate) struct Columns<'t> {
-    pub table: &'t Table,
+/// The columns that a layer needs beside its fields.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Extras {
+    pub has_style: bool,
+    pub has_shape: bool,
+    pub has_text: bool,
+    pub has_non_finite: bool,
+}
+
+pub(super) fn is_non_finite(value: Value<'_>) -> bool {
+    matches!(value, Value::Real(real) if !real.is_finite())
+}
+
+pub(super) struct Columns {
+    pub schema: Schema,
     pub module: String,
     /// For each field.
     pub labels: Vec<String>,
-    /// Those of `STYLE`, `SHAPE` and `LABEL_TEXT` that follow the fields.
+    /// The labels that follow those.
     pub extras: Vec<&'static str>,
 }
 
-fn loose_text(feature: &Feature) -> Option<&str> {
-    match &feature.role {
-        Role::Label(label) if label.field.is_none() => Some(&label.text),
-        _ => None,
+impl Columns {
+    pub(super) fn new(schema: &Schema, extras: Extras, module: String) -> Self {
+        let mut taken: HashSet<String> = RESERVED.map(str::to_owned).into_iter().collect();
+        let mut labels = Vec::new();
+        for field in &schema.fields {
+            let is_taken = |label: &str| taken.contains(&label.to_ascii_uppercase());
+            let label = unique_name(&plain_label(&field.name), is_taken);
+            taken.insert(label.to_ascii_uppercase());
+            labels.push(label);
+        }
+        let candidates = [
+            (STYLE, extras.has_style),
+            // A field cannot be without subfields.
+            (SHAPE, extras.has_shape || labels.is_empty()),
+            (LABEL_TEXT, extras.has_text),
+            (NON_FINITE, extras.has_non_finite),
+        ];
+        let needed = candidates.into_iter().filter(|&(_, is_needed)| is_needed);
+        Self {
+            schema: schema.clone(),
+            module,
+            labels,
+            extras: needed.map(|(label, _)| label).collect(),
+        }
+    }
+
+    pub(super) fn all_labels(&self) -> impl Iterator<Item = &str> {
+        let own = self.labels.iter().map(String::as_str);
+        own.chain(self.extras.iter().copied())
+    }
+
+    pub(super) fn empty_module<'e>(&self, encoding: &'e Encoding) -> ModuleWriter<'e> {
+        let own = self.schema.fields.iter().map(|field| field.kind);
+        let kinds = own.chain(self.extras.iter().map(|_| FieldType::Text));
+        let formats: Vec<&str> = kinds.map(values::format).collect();
+        let fields = [
+            encoding.ids(&PRIMARY, type_name(&PRIMARY), Count::One, ""),
+            Description {
+                tag: *b"ATTP",
+                name: "Primary Attributes",
+                labels: self.all_labels().collect::<Vec<_>>().join("!"),
+                formats: format!("({})", formats.join(",")),
+            },
+        ];
+        ModuleWriter::new(&self.module, &fields, encoding)
+    }
+
+    /// The module of a plain table.
+    pub(super) fn module_of<'e>(&self, batch: &Batch, encoding: &'e Encoding) -> ModuleWriter<'e> {
+        let mut module = self.empty_module(encoding);
+        for index in 0..batch.len() {
+            let row = Row {
+                batch,
+                index,
+                fid: index,
+            };
+            self.add(row, None, &mut module);
+        }
+        module
+    }
+
+    pub(super) fn add(
+        &self,
+        row: Row<'_>,
+        feature: Option<&Feature>,
+        module: &mut ModuleWriter<'_>,
+    ) {
+        module.start(&[]);
+        let out = module.field(b"ATTP");
+        let mut non_finite = Vec::new();
+        for (column, field) in self.schema.fields.iter().enumerate() {
+            let value = row.batch.get(row.index, column);
+            if is_non_finite(value) {
+                non_finite.push(format!("{}={value}", self.labels[column]));
+            } else {
+                values::encode(value, field.kind, out);
+            }
+            out.push(UNIT_END);
+        }
+        let non_finite = non_finite.join(" ");
+        for &label in &self.extras {
+            let text = match label {
+                STYLE => row.batch.style(row.index),
+                SHAPE => feature.and_then(|feature| unless_empty(&feature.outline)),
+                LABEL_TEXT => feature.and_then(Feature::loose_text),
+                _ => unless_empty(&non_finite),
+            };
+            values::encode(text.into(), FieldType::Text, out);
+            out.push(UNIT_END);
+        }
+        out.pop();
     }
 }
 
-impl<'t> Columns<'t> {
-    pub(crate) fn of(table: &'t Table, features: &[Feature], module: String) -> Self {
-        let mut taken: HashSet<String> = RESERVED.map(str::to_owned).into_iter().collect();
-        let label = |name: &str| {
-            let is_fit =
-                |character: char| character.is_ascii_graphic() && !"!*\\".contains(character);
-            let plain: String = name
-                .chars()
-                .map(|character| if is_fit(character) { character } else { '_' })
-                .collect();
-            // In PAID a label follows a number, which a digit would seem to continue.
-            let plain = if plain.starts_with(|first: char| !first.is_ascii_digit()) {
-                plain
-            } else {
-                format!("_{plain}")
-            };
-            let label = unique_name(&plain, |label| taken.contains(&label.to_ascii_uppercase()));
-            taken.insert(label.to_ascii_uppercase());
-            label
-        };
-        let labels: Vec<String> = table
-            .schema
-            .fields
-            .iter()
-            .map(|field| field.name.as_str())
-            .map(label)
-            .collect();
-        let extras = [
-            (
-                STYLE,
-                (0..table.rows.len()).any(|row| table.rows.style(row).is_some()),
-            ),
-            (
-                SHAPE,
-                labels.is_empty() || features.iter().any(|feature| !feature.outline.is_empty()),
-            ),
-            (
-                LABEL_TEXT,
-                features.iter().any(|feature| loose_text(feature).is_some()),
-            ),
-        ];
-        Self {
-            table,
-            module,
-            labels,
-            extras: extras
-                .into_iter()
-                .filter(|extra| extra.1)
-                .map(|extra| extra.0)
-                .collect(),
-        }
-    }
+fn unless_empty(text: &str) -> Option<&str> {
+    (!text.is_empty()).then_some(text)
+}
 
-    pub(crate) fn write<'e>(
-        &self,
-        features: &[Feature],
-        encoding: &'e Encoding,
-    ) -> ModuleWriter<'e> {
-        let Table { schema, rows } = self.table;
-        let labels: Vec<&str> = self
-            .labels
-            .iter()
-            .map(String::as_str)
-            .chain(self.extras.iter().copied())
-            .collect();
-        let kinds = schema
-            .fields
-            .iter()
-            .map(|field| field.kind)
-            .chain(self.extras.iter().map(|_| FieldType::Text));
-        let formats: Vec<&str> = kinds.clone().map(values::format).collect();
-        let own = Description {
-            tag: *b"ATTP",
-            name: "Primary Attributes",
-            labels: labels.join("!"),
-            formats: format!("({})", formats.join(",")),
+/// The nearest to a field's name that ISO 8211 allows.
+fn plain_label(name: &str) -> String {
+    let is_allowed = |character: char| character.is_ascii_graphic() && !"!*\\".contains(character);
+    let plain = name.replace(|character| !is_allowed(character), "_");
+    // In PAID a label follows a number, which a digit would seem to continue.
+    if plain.starts_with(|first: char| !first.is_ascii_digit()) {
+        plain
+    } else {
+        format!("_{plain}")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Field;
+
+    #[test]
+    fn labels_are_plain_and_distinct() {
+        let schema = Schema {
+            fields: ["rcid", "a b", "a*b", "1é", ""].map(Field::text).into(),
+            ..Schema::default()
         };
-        let mut module = ModuleWriter::new(
-            &self.module,
-            &[encoding.ids(&PRIMARY, "Attribute Primary", false, &[]), own],
-            encoding,
-        );
-        for row in 0..rows.len() {
-            let extra = |&label: &&str| match label {
-                STYLE => rows.style(row),
-                SHAPE => features
-                    .get(row)
-                    .map(|feature| feature.outline.as_str())
-                    .filter(|text| !text.is_empty()),
-                _ => loose_text(&features[row]),
-            };
-            let own = (0..schema.fields.len()).map(|column| rows.get(row, column));
-            module.start(&[]);
-            let out = module.field(b"ATTP");
-            for (value, kind) in own
-                .chain(self.extras.iter().map(extra).map(Value::from))
-                .zip(kinds.clone())
-            {
-                values::encode(value, kind, out);
-                out.push(UNIT_END);
-            }
-            out.pop();
-        }
-        module
+        let columns = Columns::new(&schema, Extras::default(), "AP01".to_owned());
+        assert_eq!(columns.labels, ["rcid_2", "a_b", "a_b_2", "_1_", "_"]);
     }
 }

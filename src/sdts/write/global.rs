@@ -1,382 +1,304 @@
-//! The modules that describe a transfer: identification, reference, dictionary, quality, catalogs and statistics.
+//! The modules that describe a transfer: identification, reference, quality, catalogs and statistics.
 
-use super::WriteOptions;
 use super::attributes::Columns;
-use super::module::{Encoding, ModuleWriter, delimited};
-use super::objects::Tally;
-use super::precision::Precision;
-use crate::dataset::Choice;
-use crate::model::{Contents, Crs, DomainForm, Field};
-use crate::sdts::extension::{Description, SIGNATURE, values};
-use crate::sdts::grid::{Axis, HeightUnit};
-use crate::sdts::profile::{IDENTIFICATION, QUALITY, shown, type_name};
-use crate::sdts::systems;
-use crate::storage::File;
+use super::dictionary;
+use super::layer::Tally;
+use super::module::{self, Encoding, ModuleWriter, Summary};
+use super::options::WriteOptions;
+use super::output::Output;
+use crate::dataset::Dataset;
+use crate::diag::{Message, Result, message};
+use crate::iso8211::Tag;
+use crate::model::Crs;
+use crate::sdts::extension::Description;
+use crate::sdts::grid::HeightUnit;
+use crate::sdts::profile::{IDENTIFICATION, PRIMARY, QUALITY, SIGNATURE, shown, type_name};
+use crate::sdts::systems::{self, System};
 
-/// Whether the reader makes this item of metadata from the modules here.
-pub(crate) fn is_rewritten(key: &str) -> bool {
-    key == "Z_UNIT"
-        || ["IDEN_", "CONF_", "IREF_", "XREF_"]
-            .iter()
-            .any(|prefix| key.starts_with(prefix))
-        || QUALITY
-            .iter()
-            .any(|tag| key == format!("{}_COMT", shown(tag)))
+/// GDAL's former driver reads no more of a catalog.
+const MAX_CATALOG_RECORDS: usize = 1000;
+
+/// The source's metadata, but for the items that the reader makes from the modules here.
+pub(super) fn kept_metadata(dataset: &Dataset) -> Vec<(String, String)> {
+    let is_rewritten = |key: &str| {
+        let module = key.split_once('_').map_or("", |(module, _)| module);
+        key == "Z_UNIT"
+            || ["IDEN", "CONF", "IREF", "XREF"].contains(&module)
+            || QUALITY.iter().any(|tag| key == comment_key(tag))
+    };
+    let kept = dataset
+        .metadata
+        .iter()
+        .filter(|(key, _)| !is_rewritten(key));
+    kept.cloned().collect()
 }
 
-pub(crate) struct Transfer<'t> {
-    pub contents: &'t Contents,
+fn comment_key(tag: &Tag) -> String {
+    format!("{}_COMT", shown(tag))
+}
+
+pub(super) struct Transfer<'t> {
+    pub dataset: &'t Dataset,
     pub options: &'t WriteOptions,
     pub description: &'t Description,
-    pub precision: &'t Precision,
+    pub encoding: &'t Encoding,
     pub tally: Tally,
 }
 
-fn module<'e>(tag: &[u8; 4], labels: &str, encoding: &'e Encoding) -> ModuleWriter<'e> {
-    ModuleWriter::delimited(shown(tag), tag, labels, &[], encoding)
-}
-
-fn yes_or_no(flag: bool) -> &'static str {
-    if flag { "Y" } else { "N" }
-}
-
-impl Transfer<'_> {
-    /// The catalog comes last.
-    pub(crate) fn finish<'e>(
+impl<'t> Transfer<'t> {
+    /// Adds all that describes the modules in `output`, the catalog last. Returns the warnings.
+    pub(super) fn finish(
         &self,
-        data: Vec<ModuleWriter<'e>>,
-        columns: &[Columns<'_>],
-        encoding: &'e Encoding,
-    ) -> Vec<File> {
-        let mut modules = vec![
-            self.identification(&data, encoding),
-            cross_references(&data, encoding),
-        ];
-        modules.extend(self.references(encoding));
-        modules.extend(self.dictionary(columns, encoding));
-        modules.extend(self.quality(encoding));
-        modules.extend(data);
+        columns: &[Columns],
+        mut output: Output<'_>,
+    ) -> Result<Vec<Message>> {
+        let data = std::mem::take(&mut output.modules);
+        output.put(self.identification(&data))?;
+        output.put(self.cross_references(&data))?;
+        output.put(self.internal_reference())?;
+        output.put(self.external_reference())?;
+        for module in dictionary::modules(columns, &self.dataset.domains, self.encoding) {
+            output.put(module)?;
+        }
+        for (tag, text) in QUALITY.iter().zip(self.quality_reports()) {
+            output.put(self.quality(tag, &text))?;
+        }
+        let mut listed = std::mem::take(&mut output.modules);
+        listed.extend(data);
+        let count = listed.len() + 2;
+        let lists = [b"CATD", b"STAT"].map(|tag| Summary {
+            name: shown(tag).to_owned(),
+            tag: *tag,
+            records: count,
+            addresses: 0,
+            attributes: None,
+        });
+        listed.splice(1..1, lists);
+        output.put(self.statistics(&listed))?;
+        output.put(self.catalog(&listed))?;
+        if count > MAX_CATALOG_RECORDS {
+            output.warnings.push(message!(
+                "the transfer has {count} modules, and some older decoders read only the first {limit}",
+                count,
+                limit = MAX_CATALOG_RECORDS
+            ));
+        }
+        Ok(output.warnings)
+    }
 
-        let count = modules.len() + 2;
-        let mut listed: Vec<_> = modules
-            .iter()
-            .map(|module| {
-                (
-                    module.name.as_str(),
-                    module.tag,
-                    module.records(),
-                    module.address_count,
-                )
-            })
-            .collect();
-        listed.insert(1, ("CATD", *b"CATD", count, 0));
-        listed.insert(2, ("STAT", *b"STAT", count, 0));
-        let mut catalog = module(b"CATD", "NAME TYPE FILE EXTR COMT", encoding);
-        let mut statistics = module(b"STAT", "MNTF MNRF NREC:I NSAD:I", encoding);
-        for (name, tag, records, addresses) in listed {
-            let (file, comment) = (
-                format!("{}{name}.DDF", encoding.prefix),
-                if name == "IDEN" { SIGNATURE } else { "" },
-            );
-            catalog.row(&[name, type_name(&tag), &file, "N", comment]);
+    fn table(&self, tag: &Tag, subfields: &str) -> ModuleWriter<'t> {
+        ModuleWriter::table(tag, subfields, self.encoding)
+    }
+
+    fn source_item(&self, key: &str) -> Option<&str> {
+        let item = self.dataset.metadata.iter().find(|(known, _)| known == key);
+        let value = item.map(|(_, value)| value.as_str());
+        value.filter(|value| !value.trim().is_empty())
+    }
+
+    fn system(&self) -> Option<System> {
+        systems::of(self.description.crs.as_ref()?)
+    }
+
+    /// Whether coordinates are tied to the earth, which those of a drawing's local system are not.
+    fn is_georeferenced(&self) -> bool {
+        match &self.description.crs {
+            Some(Crs::Wkt(wkt)) => !wkt.starts_with("ENG") && !wkt.starts_with("LOCAL_CS"),
+            Some(Crs::Epsg(_)) => true,
+            None => false,
+        }
+    }
+
+    fn catalog(&self, modules: &[Summary]) -> ModuleWriter<'t> {
+        let mut catalog = self.table(b"CATD", "NAME TYPE FILE EXTR COMT");
+        for Summary { name, tag, .. } in modules {
+            let file = format!("{}{name}.DDF", self.encoding.prefix);
+            let comment = if name == "IDEN" { SIGNATURE } else { "" };
+            catalog.row(&[name, type_name(tag), &file, "N", comment]);
+        }
+        catalog
+    }
+
+    fn statistics(&self, modules: &[Summary]) -> ModuleWriter<'t> {
+        let mut statistics = self.table(b"STAT", "MNTF MNRF NREC:I NSAD:I");
+        for module in modules {
             statistics.row(&[
-                type_name(&tag),
-                name,
-                &records.to_string(),
-                &addresses.to_string(),
+                type_name(&module.tag),
+                &module.name,
+                &module.records.to_string(),
+                &module.addresses.to_string(),
             ]);
         }
-        modules
-            .into_iter()
-            .chain([statistics, catalog])
-            .map(ModuleWriter::finish)
-            .collect()
+        statistics
     }
 
-    fn source(&self, key: &str) -> Option<&str> {
-        self.contents
-            .metadata
-            .iter()
-            .find(|(known, _)| known == key)
-            .map(|(_, value)| value.as_str())
+    fn cross_references(&self, data: &[Summary]) -> ModuleWriter<'t> {
+        let mut catalog = self.table(b"CATX", "NAM1 TYP1 NAM2 TYP2 COMT");
+        let primary = type_name(&PRIMARY);
+        let comment = "States how null is written";
+        catalog.row(&["DQLC", type_name(b"DQLC"), "A*", primary, comment]);
+        for module in data {
+            let Some(link) = &module.attributes else {
+                continue;
+            };
+            let comment = if link.is_shared {
+                "JJ: the parts of a feature share its record"
+            } else {
+                "One to one"
+            };
+            let kind = type_name(&module.tag);
+            catalog.row(&[&module.name, kind, &link.module, primary, comment]);
+        }
+        catalog
     }
 
-    fn system(&self) -> Option<systems::System> {
-        systems::all().find(|system| Some(Crs::Epsg(system.epsg)) == self.description.crs)
-    }
-
-    fn identification<'e>(
-        &self,
-        data: &[ModuleWriter<'_>],
-        encoding: &'e Encoding,
-    ) -> ModuleWriter<'e> {
-        let conformance = delimited(b"CONF", "FFYN VGYN GTYN RCYN EXSP:I FTLV:I");
-        let labels = "STID STVS DOCU PRID PRVS PDOC TITL DAST MPDT DCDT";
-        let mut module = ModuleWriter::delimited("IDEN", b"IDEN", labels, &[conformance], encoding);
-        let title = self
-            .options
-            .title
-            .as_deref()
-            .or(self.source("IDEN_TITL"))
-            .unwrap_or("Untitled");
+    fn identification(&self, data: &[Summary]) -> ModuleWriter<'t> {
+        let fields = [
+            ModuleWriter::primary_field(
+                b"IDEN",
+                "STID STVS DOCU PRID PRVS PDOC TITL DAST MPDT DCDT",
+            ),
+            module::field(b"CONF", "Conformance", "FFYN VGYN GTYN RCYN EXSP:I FTLV:I"),
+        ];
+        let mut module = ModuleWriter::new("IDEN", &fields, self.encoding);
+        let title = (self.options.title.as_deref()).or(self.source_item("IDEN_TITL"));
         let [profile, version, document] = IDENTIFICATION.map(|(_, value)| value);
-        let standard = [
+        module.row(&[
             "SPATIAL DATA TRANSFER STANDARD",
             "1998 JUNE 9",
             "ANSI NCITS 320-1998",
-        ];
-        let (map_date, date) = (
-            self.source("IDEN_MPDT").unwrap_or(""),
-            self.options.date.to_string(),
-        );
-        module.row(
-            &[
-                &standard[..],
-                &[
-                    profile,
-                    version,
-                    document,
-                    title,
-                    "OGR layers",
-                    map_date,
-                    &date,
-                ],
-            ]
-            .concat(),
-        );
+            profile,
+            version,
+            document,
+            title.unwrap_or("Untitled"),
+            "OGR layers",
+            self.source_item("IDEN_MPDT").unwrap_or(""),
+            &self.options.date.to_string(),
+        ]);
         let has = |codes: &[&str]| {
-            yes_or_no(
-                data.iter()
-                    .any(|module| module.records() > 0 && codes.contains(&&module.name[..2])),
-            )
+            let is_one =
+                |module: &Summary| module.records > 0 && codes.contains(&&module.name[..2]);
+            if data.iter().any(is_one) { "Y" } else { "N" }
         };
-        let plain = ["NE", "NL", "NP", "LS", "LD", "LU", "AC", "AE", "AU", "AB"];
-        let reference = self
-            .system()
-            .map_or(self.description.crs.as_ref().map_or("3", |_| "2"), |_| "1");
+        let without_topology = ["NE", "NL", "NP", "LS", "LD", "LU", "AC", "AE", "AU", "AB"];
+        let reference_level = match self.system() {
+            Some(_) => "1",
+            None if self.is_georeferenced() => "2",
+            None => "3",
+        };
         module.cells(
             b"CONF",
-            &[has(&["FF"]), has(&plain), "Y", "N", reference, "4"],
+            &[
+                has(&["FF"]),
+                has(&without_topology),
+                "Y",
+                "N",
+                reference_level,
+                "4",
+            ],
         );
         module
     }
 
-    fn references<'e>(&self, encoding: &'e Encoding) -> [ModuleWriter<'e>; 2] {
-        let crs = self.description.crs.as_ref();
-        let [x_label, y_label] = match crs {
-            Some(_) if self.options.is_geographic => ["LONGITUDE", "LATITUDE"],
-            Some(_) => ["EASTING", "NORTHING"],
-            None => ["OTHER", "OTHER"],
+    fn internal_reference(&self) -> ModuleWriter<'t> {
+        let is_geographic = match self.system() {
+            Some(system) => system.name == "GEO",
+            None => self.dataset.is_geographic,
         };
-        let mut axes: Vec<Axis> = self.precision.axes[..2].into();
-        axes.extend(
-            self.description
-                .heights
-                .map(|(unit, axis)| axis.times(unit.size_in(HeightUnit::Inch))),
-        );
-        let real =
-            |number: f64| format!("{number}{}", if number.fract() == 0.0 { ".0" } else { "" });
-        let numbers: Vec<String> = axes
-            .iter()
-            .map(|axis| axis.scale)
-            .chain(axes.iter().map(|axis| axis.origin))
-            .map(real)
-            .collect();
-        let (labels, start): (_, &[&str]) = match axes.len() {
-            2 => (
-                "SATP XLBL YLBL HFMT SFAX:R SFAY:R XORG:R YORG:R",
-                &["2-TUPLE", x_label, y_label, "BI32"],
-            ),
-            _ => (
-                "SATP XLBL YLBL HFMT VFMT SFAX:R SFAY:R SFAZ:R XORG:R YORG:R ZORG:R",
-                &["3-TUPLE", x_label, y_label, "BI32", "BI32"],
-            ),
+        let [x_label, y_label] = if !self.is_georeferenced() {
+            ["OTHER", "OTHER"]
+        } else if is_geographic {
+            ["LONGITUDE", "LATITUDE"]
+        } else {
+            ["EASTING", "NORTHING"]
         };
-        let mut internal = module(b"IREF", labels, encoding);
-        internal.row(
-            &start
-                .iter()
-                .copied()
-                .chain(numbers.iter().map(String::as_str))
-                .collect::<Vec<_>>(),
-        );
-
-        let mut external = module(b"XREF", "RSNM HDAT ZONE PROJ", encoding);
-        match self.system() {
-            Some(system) => external.row(&[system.name, system.datum, &system.zone_text(), ""]),
-            None => external.row(&["OTHER", "", "", &crs.map_or(String::new(), Crs::to_string)]),
+        let mut axes = self.encoding.precision.axes[..2].to_vec();
+        let mut subfields = "SATP XLBL YLBL HFMT SFAX:R SFAY:R XORG:R YORG:R";
+        let mut cells = vec!["2-TUPLE", x_label, y_label, "BI32"];
+        if let Some(heights) = self.description.heights {
+            axes.push(heights.axis.times(heights.unit.size_in(HeightUnit::INCH)));
+            subfields = "SATP XLBL YLBL HFMT VFMT SFAX:R SFAY:R SFAZ:R XORG:R YORG:R ZORG:R";
+            cells = vec!["3-TUPLE", x_label, y_label, "BI32", "BI32"];
+        }
+        let real = |number: f64| {
+            let point = if number.fract() == 0.0 { ".0" } else { "" };
+            format!("{number}{point}")
         };
-        [internal, external]
+        let scales = axes.iter().map(|axis| axis.scale);
+        let origins = axes.iter().map(|axis| axis.origin);
+        let numbers: Vec<String> = scales.chain(origins).map(real).collect();
+        cells.extend(numbers.iter().map(String::as_str));
+        let mut module = self.table(b"IREF", subfields);
+        module.row(&cells);
+        module
     }
 
-    /// Each attribute module is its own authority, since two layers may use one label for different things.
-    fn dictionary<'e>(&self, all: &[Columns<'_>], encoding: &'e Encoding) -> [ModuleWriter<'e>; 3] {
-        let mut definitions = module(b"DDDF", "EORA EALB SRCE DFIN AUTH ADSC", encoding);
-        let mut domains = module(b"DDOM", "ATLB AUTH ATYP ADVF ADMU RAVA DVAL DVDF", encoding);
-        let mut schemas = module(
-            b"DDSH",
-            "NAME TYPE ETLB EUTH ATLB AUTH FMT UNIT MXLN:I KEY",
-            encoding,
-        );
-        for Columns {
-            table,
-            module,
-            labels,
-            extras,
-        } in all
-        {
-            let (entity, source) = (table.schema.name.as_str(), "The schema of the source data");
-            let authority = format!("The producer of {entity}");
-            definitions.row(&[
-                "ENT",
-                entity,
-                source,
-                &format!("A feature of {entity}"),
-                module,
-                &authority,
-            ]);
-            let extra = |&label: &&str| Field {
-                alias: Some("Kept for Arpent, to restore the feature".into()),
-                ..Field::text(label)
-            };
-            let extra_fields: Vec<Field> = extras.iter().map(extra).collect();
-            let labels = labels
-                .iter()
-                .map(String::as_str)
-                .chain(extras.iter().copied());
-            for (field, label) in table.schema.fields.iter().chain(&extra_fields).zip(labels) {
-                let (format, width) = (
-                    values::format(field.kind),
-                    Some(field.width).filter(|&width| width > 0),
-                );
-                let width = width.map_or(String::new(), |width| width.to_string());
-                definitions.row(&[
-                    "ATT",
-                    label,
-                    source,
-                    field.alias.as_ref().unwrap_or(&field.name),
-                    module,
-                    &authority,
-                ]);
-                schemas.row(&[
-                    module, "ATPR", entity, module, label, module, format, "", &width, "NOKEY",
-                ]);
-                self.domain(field, [label, module], &mut domains);
-            }
+    fn external_reference(&self) -> ModuleWriter<'t> {
+        let mut module = self.table(b"XREF", "RSNM HDAT ZONE PROJ");
+        match (self.system(), &self.description.crs) {
+            (Some(system), _) => module.row(&[system.name, system.datum, &system.zone_text(), ""]),
+            (None, Some(crs)) => module.row(&["OTHER", "", "", &crs.to_string()]),
+            (None, None) => module.row(&["OTHER", "", "", ""]),
         }
-        [definitions, domains, schemas]
+        module
     }
 
-    fn domain(&self, field: &Field, [label, authority]: [&str; 2], module: &mut ModuleWriter<'_>) {
-        let format = values::format(field.kind);
-        let plain_type = match format {
-            "I" => "INTEGER",
-            "R" => "REAL",
-            _ => "GR-CHARS",
-        };
-        let before = module.records();
-        let mut add = |kind, role, value: &str, meaning: &str| {
-            module.row(&[label, authority, kind, format, "", role, value, meaning])
-        };
-        if let Some(domain) = self
-            .contents
-            .domains
-            .iter()
-            .find(|domain| Some(&domain.name) == field.domain.as_ref())
-        {
-            for (rank, (value, meaning)) in domain
-                .codes
-                .iter()
-                .enumerate()
-                .filter(|(_, code)| !code.0.is_empty())
-            {
-                match domain.form {
-                    DomainForm::Coded => add("ENUMERATED", "VALUE", value, meaning),
-                    DomainForm::Range => add(
-                        plain_type,
-                        if rank == 0 { "MIN" } else { "MAX" },
-                        value,
-                        meaning,
-                    ),
-                    DomainForm::Glob => break,
-                };
-            }
+    fn quality(&self, tag: &Tag, report: &str) -> ModuleWriter<'t> {
+        let mut module = self.table(tag, "COMT");
+        module.row(&[report]);
+        if let Some(text) = self.source_item(&comment_key(tag)) {
+            module.row(&[&format!("The source said: {}", text.replace('\n', " "))]);
         }
-        if module.records() == before {
-            module.row(&[label, authority, plain_type, format, "", "", "", ""]);
-        }
+        module
     }
 
-    fn quality<'e>(&self, encoding: &'e Encoding) -> Vec<ModuleWriter<'e>> {
-        let Precision { axes, shifts, .. } = self.precision;
-        let Tally { tiled, loose, gaps } = self.tally;
-        let (layers, date) = (self.contents.tables.len(), self.options.date);
-        let features: usize = self
-            .contents
-            .tables
-            .iter()
-            .map(|table| table.rows.len())
-            .sum();
-        let heights = self.description.heights.map_or(String::new(), |(unit, _)| {
-            let (unit, shift) = (unit.word(), shifts[1]);
-            format!(" Heights were in {unit}, moved by at most {shift} of that, and are given in inches; their datum is the source's.")
-        });
-        let texts = [
-            format!("Converted by Arpent on {date} from {layers} OGR layers, which the modules A0LY, A0FI and A0IT describe."),
+    /// In the order of [`QUALITY`].
+    fn quality_reports(&self) -> [String; 5] {
+        let Tally {
+            tiled,
+            set_aside,
+            gaps,
+            ..
+        } = self.tally;
+        let layers = &self.dataset.layers;
+        let features: u64 = layers.iter().map(|layer| layer.len).sum();
+        [
             format!(
-                "The source's accuracy was not tested. Coordinates are stored in steps of {}, which moved none by more than {}.{heights}",
-                axes[0].scale, shifts[0]
+                "Converted by Arpent on {} from {} OGR layers, which the modules A0LY, A0FI and A0IT describe.",
+                self.options.date,
+                layers.len()
             ),
+            self.positional_accuracy(),
             "Values are the source's, and were not tested. Text is UTF-8. A control character is written \\xHH, \
              and so is a backslash before an x. Text of nothing but spaces has one space added."
                 .to_owned(),
             format!(
                 "Each layer is a plane of its own. {tiled} polygons were tested to meet only along shared edges and at \
-                 vertices, and are PC, with {gaps} gaps as PX. {loose} failed that test and are PG, as are any with arcs. \
-                 Attribute subfields are delimited, and an empty one is null. A circular arc runs counter-clockwise as \
-                 seen from above, through the point in CADR."
+                 vertices, and are PC, with {gaps} gaps as PX. {set_aside} failed that test and are PG, as are faces in \
+                 space and any with arcs. Attribute subfields are delimited, and an empty one is null. A circular arc \
+                 runs counter-clockwise as seen from above. CADR holds points that an arc passes through. What is \
+                 hidden has a range of scales that is empty."
             ),
             format!("All {features} features of the source are present, each as one attribute record."),
-        ];
-        let report = |(tag, text): (&[u8; 4], String)| {
-            let mut module = module(tag, "COMT", encoding);
-            let inherited = self
-                .source(&format!("{}_COMT", shown(tag)))
-                .map(|text| format!("The source said: {text}"));
-            for text in [text].iter().chain(&inherited) {
-                module.row(&[&text.replace('\n', " ")]);
-            }
-            module
-        };
-        QUALITY.iter().zip(texts).map(report).collect()
+        ]
     }
-}
 
-fn cross_references<'e>(data: &[ModuleWriter<'_>], encoding: &'e Encoding) -> ModuleWriter<'e> {
-    let mut catalog = module(b"CATX", "NAM1 TYP1 NAM2 TYP2 COMT", encoding);
-    let primary = type_name(b"ATPR");
-    catalog.row(&[
-        "DQLC",
-        type_name(b"DQLC"),
-        "A*",
-        primary,
-        "States how null is written",
-    ]);
-    for module in data {
-        if let Some((attributes, is_shared)) = &module.attributes {
-            let comment = if *is_shared {
-                "JJ: the parts of a feature share its record"
-            } else {
-                "One to one"
-            };
-            catalog.row(&[
-                &module.name,
-                type_name(&module.tag),
-                attributes,
-                primary,
-                comment,
-            ]);
+    fn positional_accuracy(&self) -> String {
+        let mut report = format!(
+            "The source's accuracy was not tested. Coordinates are stored in steps of {}, which moved none by more than {}.",
+            self.encoding.precision.step(),
+            self.tally.shifts.horizontal
+        );
+        if let Some(heights) = self.description.heights {
+            report += &format!(
+                " Heights were in {}, moved by at most {} of that, and are given in inches; their datum is the source's.",
+                heights.unit, self.tally.shifts.vertical
+            );
         }
+        if self.tally.collapsed > 0 {
+            let count = self.tally.collapsed;
+            report += &format!(" {count} features lost a length or an area to those steps.");
+        }
+        report
     }
-    catalog
 }

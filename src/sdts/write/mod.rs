@@ -1,153 +1,146 @@
 //! Writes a transfer in the CADD profile (§1.3.1, §1.3.2).
 //!
-//! `features` cuts geometries into pieces, `precision` fits a grid to them, `objects` and `attributes`
-//! write each layer's modules, and `global` describes the result.
+//! Rows are never all in memory. `census` goes through every layer once, for what must be known before the
+//! first record: above all the extent, to which `precision` fits a grid. `layer` then writes one layer at a time,
+//! and `global` describes the result.
 
 mod attributes;
+mod census;
+mod conic;
+mod dictionary;
+mod drawing;
 mod features;
+mod fitting;
 mod global;
 mod graphics;
+mod heights;
+mod layer;
+mod layouts;
 mod module;
 mod objects;
 mod options;
+mod output;
 mod precision;
+mod suffixes;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use options::WriteOptions;
 
-use super::HeightUnit;
-use super::extension::{DescribedLayer, Description};
-use crate::dataset::{Choice, Dataset, Host, Writer};
-use crate::diag::{Error, Message, Result};
-use crate::model::{Contents, Crs, Table};
-use crate::storage::Output;
+use super::extension::{DescribedLayer, Description, Heights};
+use crate::dataset::{Dataset, Host, Meter, Stage, Writer};
+use crate::diag::{Error, Message, Result, message};
+use crate::model::Crs;
+use crate::storage::File;
 use crate::storage::output::Sink;
 use attributes::Columns;
-use features::Feature;
+use census::Census;
+use features::Source;
 use graphics::Graphics;
-use module::{Encoding, ModuleWriter};
+use layer::LayerWriter;
+use module::Encoding;
+use output::Output;
+use precision::{Extent, Precision};
 
 impl Writer for WriteOptions {
-    fn write(&self, source: &Dataset, sink: &Sink<'_>, _host: &dyn Host) -> Result<Vec<Message>> {
-        let options = Self {
-            is_geographic: source.is_geographic,
-            ..self.clone()
-        };
-        let output = write(&source.contents()?, &options)?;
-        sink.put(output.files)?;
-        Ok(output.warnings.into_iter().map(Message::verbatim).collect())
+    fn write(&self, source: &Dataset, sink: &Sink<'_>, host: &dyn Host) -> Result<Vec<Message>> {
+        write(source, self, host, &mut |file| sink.put(vec![file]))
     }
 }
 
-/// The two characters that end the names of a layer's modules. Two letters could spell another module's name.
-fn suffixes() -> impl Iterator<Item = String> {
-    let characters = || ('0'..='9').chain('A'..='Z');
-    let mixed = characters().flat_map(move |first| characters().map(move |second| [first, second]));
-    let mixed = mixed.filter(|pair| pair[0].is_ascii_digit() != pair[1].is_ascii_digit());
-    (1..100)
-        .map(|number| format!("{number:02}"))
-        .chain(mixed.map(String::from_iter))
-}
+/// Hands each module to `put` as soon as it is whole, the catalog last. Returns the warnings.
+pub(crate) fn write(
+    dataset: &Dataset,
+    options: &WriteOptions,
+    host: &dyn Host,
+    put: &mut dyn FnMut(File) -> Result<()>,
+) -> Result<Vec<Message>> {
+    let crs = common_crs(dataset)?;
+    let sources = Source::all(dataset, options)?;
+    let rows: u64 = dataset.layers.iter().map(|layer| layer.len).sum();
+    let meter = Meter::new(host, Stage::Writing, (1 + layer::PASSES) * rows);
+    let mut output = Output::new(put);
 
-pub(crate) fn write(contents: &Contents, options: &WriteOptions) -> Result<Output> {
-    let (tables, mut warnings) = (&contents.tables, Vec::new());
-    if tables.len() > suffixes().count() {
-        let (count, most) = (tables.len(), suffixes().count());
-        return Err(Error::unsuitable(format!(
-            "SDTS module names allow {most} layers, and there are {count}"
-        )));
+    let mut extent = Extent::default();
+    let mut censuses = Vec::new();
+    for source in &sources {
+        censuses.push(Census::take(source, &mut extent, &meter)?);
     }
-    let crs = common_crs(tables)?;
-    let mut layers: Vec<Vec<Feature>> = tables
-        .iter()
-        .map(features::of_table)
-        .collect::<Result<_>>()?;
-    let precision = precision::fit(&mut layers, options, &mut warnings)?;
-    let stated_unit = contents
-        .metadata
-        .iter()
-        .find(|(key, _)| key == "Z_UNIT")
-        .and_then(|(_, name)| HeightUnit::named(name));
-    let height_unit = options
-        .height_unit
-        .or(stated_unit)
-        .unwrap_or(HeightUnit::Metre);
-    let most_records = layers
-        .iter()
-        .map(|features| features::most_records(features))
-        .max()
-        .unwrap_or(0);
-    let encoding = Encoding::new(&options.prefix, &precision, most_records);
+    let suffixes = suffixes::assign(&sources, &censuses, &mut output.warnings)?;
+    let precision = Precision::fit(&extent, &sources, options, &mut output.warnings)?;
+    let max_records = censuses.iter().map(|census| census.max_records).max();
+    let encoding = Encoding::new(&options.prefix, precision, max_records.unwrap_or(0));
 
     let mut description = Description {
-        domains: contents.domains.clone(),
-        metadata: contents
-            .metadata
-            .iter()
-            .filter(|(key, _)| !global::is_rewritten(key))
-            .cloned()
-            .collect(),
-        heights: precision.has_z.then_some((height_unit, precision.axes[2])),
+        domains: dataset.domains.clone(),
+        metadata: global::kept_metadata(dataset),
         crs,
-        layers: Vec::new(),
+        ..Description::default()
     };
-    let (mut modules, mut columns) = (Vec::<ModuleWriter<'_>>::new(), Vec::new());
-    let mut graphics = Graphics::new(&encoding, options.is_geographic);
-    let mut tally = objects::Tally::default();
-    for ((table, features), suffix) in tables.iter().zip(&layers).zip(suffixes()) {
-        let own = Columns::of(table, features, format!("AP{suffix}"));
-        modules.push(own.write(features, &encoding));
-        if table.schema.geometry.is_some() {
-            modules.extend(objects::write(
-                &own,
-                features,
-                &encoding,
-                &mut graphics,
-                &mut tally,
-            ));
-        }
-        let (module, labels) = (own.module.clone(), own.labels.clone());
-        description.layers.push(DescribedLayer {
-            module,
-            schema: table.schema.clone(),
-            labels,
+    if precision.has_z {
+        let crs = description.crs.as_ref();
+        description.heights = Some(Heights {
+            unit: heights::unit(dataset, crs, options, host, &mut output.warnings),
+            axis: precision.axes[2],
         });
-        columns.push(own);
     }
-    if tables.iter().all(|table| table.schema.geometry.is_none()) {
-        modules.extend(objects::minimum(&encoding));
+
+    let mut writer = LayerWriter::new(
+        &encoding,
+        Graphics::new(dataset.is_geographic),
+        &meter,
+        &mut output,
+    );
+    let mut all_columns = Vec::new();
+    for ((source, census), suffixes) in sources.iter().zip(&censuses).zip(&suffixes) {
+        let module = format!("AP{}", suffixes[0]);
+        let columns = Columns::new(source.schema(), census.extras, module);
+        writer.write(source, census, suffixes, &columns)?;
+        description.layers.push(DescribedLayer {
+            module: columns.module.clone(),
+            schema: source.schema().clone(),
+            labels: columns.labels.clone(),
+        });
+        description
+            .cadd_layers
+            .extend(census.groups.described(&columns.module, suffixes));
+        all_columns.push(columns);
     }
-    modules.extend(graphics.finish());
-    let described = description.tables();
-    for table in &described {
-        let own = Columns::of(table, &[], table.schema.name.clone());
-        modules.push(own.write(&[], &encoding));
-        columns.push(own);
+    let tally = writer.finish()?;
+    precision.report_shifts(tally.shifts, options, &mut output.warnings);
+
+    description.needs_version_2 = tally.needs_version_2;
+    for table in description.tables() {
+        let name = table.schema.name.clone();
+        let columns = Columns::new(&table.schema, Default::default(), name);
+        output.put(columns.module_of(&table.rows, &encoding))?;
+        all_columns.push(columns);
     }
     let transfer = global::Transfer {
-        contents,
+        dataset,
         options,
         description: &description,
-        precision: &precision,
+        encoding: &encoding,
         tally,
     };
-    Ok(Output {
-        files: transfer.finish(modules, &columns, &encoding),
-        warnings,
-    })
+    transfer.finish(&all_columns, output)
 }
 
-fn common_crs(tables: &[Table]) -> Result<Option<Crs>> {
-    let mut stated = tables
+fn common_crs(dataset: &Dataset) -> Result<Option<Crs>> {
+    let mut stated = dataset
+        .layers
         .iter()
-        .filter_map(|table| Some((&table.schema.name, table.schema.crs.as_ref()?)));
+        .filter_map(|layer| Some((&layer.schema.name, layer.schema.crs.as_ref()?)));
     let Some((first, crs)) = stated.next() else {
         return Ok(None);
     };
     match stated.find(|(_, other)| *other != crs) {
-        Some((name, other)) => Err(Error::unsuitable(format!(
-            "a transfer has one CRS, but layer {first} is in {} and layer {name} in {}; reproject them, as with -t_srs",
-            crs.name(),
-            other.name()
+        Some((second, other)) => Err(Error::unsuitable(message!(
+            "a transfer has one CRS, but layer {first} is in {crs} and layer {second} in {other}; reproject them, as with -t_srs",
+            first,
+            crs = crs.name(),
+            second,
+            other = other.name()
         ))),
         None => Ok(Some(crs.clone())),
     }

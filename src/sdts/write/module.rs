@@ -5,164 +5,201 @@ use crate::iso8211::{Description, Tag, UNIT_END, Writer};
 use crate::model::Vertex;
 use crate::sdts::extension::values::encode_text;
 use crate::sdts::grid::Axis;
-use crate::sdts::profile::{ObjectCode, type_name};
+use crate::sdts::profile::{shown, type_name};
 use crate::storage::File;
+
+/// The USGS's FIPS 123 library fails on a longer field.
+pub(super) const MAX_FIELD_BYTES: usize = 32_767;
+
+/// The spatial addresses that one field may hold.
+pub(super) fn max_addresses(has_z: bool) -> usize {
+    (MAX_FIELD_BYTES - 1) / if has_z { 12 } else { 8 }
+}
 
 /// A foreign identifier.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Id {
+pub(super) struct Id {
     pub module: [u8; 4],
     pub record: usize,
 }
 
 impl Id {
-    pub(crate) fn new(module: &str, record: usize) -> Self {
+    pub(super) fn new(module: &str, record: usize) -> Self {
+        let module = module.as_bytes().try_into();
         Self {
-            module: module
-                .as_bytes()
-                .try_into()
-                .expect("a module's name has four characters"),
+            module: module.expect("a module's name has four characters"),
             record,
         }
     }
 }
 
+/// How many values a field holds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Count {
+    One,
+    Many,
+}
+
 /// What all modules of a transfer write alike.
-pub(crate) struct Encoding {
+pub(super) struct Encoding {
     pub prefix: String,
-    pub axes: Vec<Axis>,
+    pub precision: Precision,
     /// Identifiers have a fixed width, as GDAL reads only the first of a delimited list.
     id_digits: usize,
 }
 
 impl Encoding {
-    pub(crate) fn new(prefix: &str, precision: &Precision, most_records: usize) -> Self {
-        let axes = precision.axes[..2 + usize::from(precision.has_z)].to_vec();
+    pub(super) fn new(prefix: &str, precision: Precision, max_records: usize) -> Self {
         Self {
             prefix: prefix.to_owned(),
-            axes,
-            id_digits: most_records.to_string().len().max(6),
+            precision,
+            id_digits: max_records.to_string().len().max(6),
         }
     }
 
-    /// A field of identifiers, each followed by the `more` subfields, given as labels and formats.
-    pub(crate) fn ids(
+    pub(super) fn axes(&self) -> &[Axis] {
+        &self.precision.axes[..2 + usize::from(self.precision.has_z)]
+    }
+
+    pub(super) fn max_addresses(&self) -> usize {
+        max_addresses(self.precision.has_z)
+    }
+
+    /// The identifiers, each with its direction, that one field may hold.
+    pub(super) fn max_members(&self) -> usize {
+        (MAX_FIELD_BYTES - 1) / (4 + self.id_digits + 1)
+    }
+
+    /// A field of identifiers, each followed by the subfields in `more`, which is like `OBRP:A(2) ORDR:I`.
+    pub(super) fn ids(
         &self,
         tag: &Tag,
         name: &'static str,
-        is_list: bool,
-        more: &[(&str, &str)],
+        count: Count,
+        more: &str,
     ) -> Description {
-        let (labels, formats): (String, String) = more
-            .iter()
-            .map(|(label, format)| (format!("!{label}"), format!(",{format}")))
-            .unzip();
-        let (star, digits) = (if is_list { "*" } else { "" }, self.id_digits);
-        Description {
-            tag: *tag,
-            name,
-            labels: format!("{star}MODN!RCID{labels}"),
-            formats: format!("(A(4),I({digits}){formats})"),
-        }
+        let star = if count == Count::Many { "*" } else { "" };
+        let subfields = format!("{star}MODN:A(4) RCID:I({}) {more}", self.id_digits);
+        field(tag, name, &subfields)
     }
 
     /// `rows` is empty for a single address, `*` for a list, or the names of an array's rows and `*`.
-    pub(crate) fn addresses(&self, tag: &Tag, name: &'static str, rows: &str) -> Description {
-        let (dimension, labels) = (
-            self.axes.len(),
-            ["X", "Y", "Z"][..self.axes.len()].join("!"),
-        );
-        let formats = if rows.is_empty() {
-            format!("({dimension}B(32))")
-        } else {
-            format!("(({dimension}B(32)))")
-        };
+    pub(super) fn addresses(&self, tag: &Tag, name: &'static str, rows: &str) -> Description {
+        let dimension = self.axes().len();
+        let row = format!("({dimension}B(32))");
         Description {
             tag: *tag,
             name,
-            labels: format!("{rows}{labels}"),
-            formats,
+            labels: format!("{rows}{}", ["X", "Y", "Z"][..dimension].join("!")),
+            formats: if rows.is_empty() {
+                row
+            } else {
+                format!("({row})")
+            },
         }
-    }
-
-    pub(crate) fn holds(&self, vertex: Vertex) -> bool {
-        self.axes
-            .iter()
-            .zip([vertex.x, vertex.y, vertex.z])
-            .all(|(axis, value)| axis.encode(value).is_some())
     }
 
     fn push_id(&self, id: Id, out: &mut Vec<u8>) {
         let mut buffer = itoa::Buffer::new();
         let digits = buffer.format(id.record);
         out.extend(id.module);
-        out.extend(std::iter::repeat_n(
+        out.resize(
+            out.len() + self.id_digits.saturating_sub(digits.len()),
             b' ',
-            self.id_digits.saturating_sub(digits.len()),
-        ));
+        );
         out.extend(digits.as_bytes());
     }
 }
 
-pub(crate) struct ModuleWriter<'e> {
+/// `subfields` is like `NAME NREC:I`: each label, with its format unless that is delimited text.
+pub(super) fn field(tag: &Tag, name: &'static str, subfields: &str) -> Description {
+    let (labels, formats): (Vec<&str>, Vec<&str>) = subfields
+        .split_whitespace()
+        .map(|label| label.split_once(':').unwrap_or((label, "A")))
+        .unzip();
+    Description {
+        tag: *tag,
+        name,
+        labels: labels.join("!"),
+        formats: format!("({})", formats.join(",")),
+    }
+}
+
+/// How the records of an object module point to attributes.
+#[derive(Clone, Debug)]
+pub(super) struct AttributeLink {
+    pub module: String,
+    /// Several objects may point to one record (§4.2).
+    pub is_shared: bool,
+}
+
+/// What the catalogs and the statistics say of a module.
+#[derive(Clone, Debug)]
+pub(super) struct Summary {
     pub name: String,
     pub tag: Tag,
-    pub address_count: usize,
-    /// The attribute module that its records point to, and whether several may share a record.
-    pub attributes: Option<(String, bool)>,
+    pub records: usize,
+    pub addresses: usize,
+    pub attributes: Option<AttributeLink>,
+}
+
+pub(super) struct FinishedModule {
+    pub summary: Summary,
+    pub file: File,
+    /// The first record that is too long for older decoders. The description is record 0.
+    pub first_overlong: Option<usize>,
+}
+
+pub(super) struct ModuleWriter<'e> {
+    pub summary: Summary,
     encoding: &'e Encoding,
     writer: Writer,
 }
 
 impl<'e> ModuleWriter<'e> {
     /// The first description is that of the primary field.
-    pub(crate) fn new(name: &str, descriptions: &[Description], encoding: &'e Encoding) -> Self {
-        let writer = Writer::new(&format!("{}{name}", encoding.prefix), descriptions);
+    pub(super) fn new(name: &str, descriptions: &[Description], encoding: &'e Encoding) -> Self {
+        let title = format!("{}{name}", encoding.prefix);
         Self {
-            name: name.to_owned(),
-            tag: descriptions[0].tag,
-            address_count: 0,
-            attributes: None,
+            summary: Summary {
+                name: name.to_owned(),
+                tag: descriptions[0].tag,
+                records: 0,
+                addresses: 0,
+                attributes: None,
+            },
             encoding,
-            writer,
+            writer: Writer::new(&title, descriptions, MAX_FIELD_BYTES),
         }
     }
 
-    /// A module whose primary field is all delimited subfields. `labels` is like `NAME NREC:I`.
-    pub(crate) fn delimited(
-        name: &str,
-        tag: &Tag,
-        labels: &str,
-        others: &[Description],
-        encoding: &'e Encoding,
-    ) -> Self {
-        let primary = delimited(tag, &format!("MODN RCID:I {labels}"));
-        Self::new(name, &[&[primary], others].concat(), encoding)
+    /// A module that is named as its one field, whose subfields are all delimited.
+    pub(super) fn table(tag: &Tag, subfields: &str, encoding: &'e Encoding) -> Self {
+        Self::new(shown(tag), &[Self::primary_field(tag, subfields)], encoding)
     }
 
-    pub(crate) fn records(&self) -> usize {
-        self.writer.records()
+    pub(super) fn primary_field(tag: &Tag, subfields: &str) -> Description {
+        field(tag, type_name(tag), &format!("MODN RCID:I {subfields}"))
     }
 
-    pub(crate) fn next_id(&self) -> Id {
-        Id::new(&self.name, self.records() + 1)
+    pub(super) fn next_id(&self) -> Id {
+        Id::new(&self.summary.name, self.summary.records + 1)
     }
 
-    /// Adds a record to a delimited module.
-    pub(crate) fn row(&mut self, cells: &[&str]) -> Id {
-        let id = Id::new(&self.name, self.writer.record());
-        let (name, number) = (self.name.clone(), id.record.to_string());
-        self.cells(
-            &{ self.tag },
-            &[&[name.as_str(), number.as_str()], cells].concat(),
-        );
-        id
+    /// Starts a record whose primary field is all delimited subfields.
+    pub(super) fn row(&mut self, cells: &[&str]) {
+        self.summary.records = self.writer.record();
+        let Summary { name, tag, .. } = self.summary.clone();
+        let number = self.summary.records.to_string();
+        self.cells(&tag, &[&[name.as_str(), number.as_str()], cells].concat());
     }
 
-    pub(crate) fn cells(&mut self, tag: &Tag, cells: &[&str]) {
+    pub(super) fn cells(&mut self, tag: &Tag, cells: &[&str]) {
         let out = self.writer.field(*tag);
-        for (rank, cell) in cells.iter().enumerate() {
-            out.extend((rank > 0).then_some(UNIT_END));
+        for (index, cell) in cells.iter().enumerate() {
+            if index > 0 {
+                out.push(UNIT_END);
+            }
             if !cell.is_empty() {
                 encode_text(cell, out);
             }
@@ -170,28 +207,27 @@ impl<'e> ModuleWriter<'e> {
     }
 
     /// Starts a record whose primary field is an identifier followed by `rest`.
-    pub(crate) fn start(&mut self, rest: &[u8]) -> Id {
-        let id = Id::new(&self.name, self.writer.record());
-        self.pointers(&{ self.tag }, [(id, rest)]);
+    pub(super) fn start(&mut self, rest: &[u8]) -> Id {
+        let id = self.next_id();
+        let tag = self.summary.tag;
+        self.summary.records = self.writer.record();
+        self.pointers(&tag, [(id, rest)]);
         id
     }
 
-    pub(crate) fn object(&mut self, code: ObjectCode) -> Id {
-        self.start(&code)
-    }
-
-    pub(crate) fn field(&mut self, tag: &Tag) -> &mut Vec<u8> {
+    pub(super) fn field(&mut self, tag: &Tag) -> &mut Vec<u8> {
         self.writer.field(*tag)
     }
 
     /// Writes nothing for an empty list.
-    pub(crate) fn ids(&mut self, tag: &Tag, ids: &[Id]) {
+    pub(super) fn ids(&mut self, tag: &Tag, ids: &[Id]) {
         if !ids.is_empty() {
             self.pointers(tag, ids.iter().map(|&id| (id, &[][..])));
         }
     }
 
-    pub(crate) fn pointers<'r>(
+    /// Each identifier comes with the subfields that follow it.
+    pub(super) fn pointers<'r>(
         &mut self,
         tag: &Tag,
         pointers: impl IntoIterator<Item = (Id, &'r [u8])>,
@@ -203,48 +239,27 @@ impl<'e> ModuleWriter<'e> {
         }
     }
 
-    /// The encoding must hold every vertex.
-    pub(crate) fn addresses(&mut self, tag: &Tag, vertices: &[Vertex]) {
+    /// The grid must hold every vertex.
+    pub(super) fn addresses(&mut self, tag: &Tag, vertices: &[Vertex]) {
         let out = self.writer.field(*tag);
         for vertex in vertices {
-            for (axis, value) in self
-                .encoding
-                .axes
-                .iter()
-                .zip([vertex.x, vertex.y, vertex.z])
-            {
-                out.extend(
-                    axis.encode(value)
-                        .expect("the grid was fitted to this vertex")
-                        .to_be_bytes(),
-                );
+            for (axis, value) in self.encoding.axes().iter().zip(vertex.xyz()) {
+                let stored = axis.encode(value).expect("the grid holds this vertex");
+                out.extend(stored.to_be_bytes());
             }
         }
-        self.address_count += vertices.len();
+        self.summary.addresses += vertices.len();
     }
 
-    pub(crate) fn finish(self) -> File {
-        File {
-            label: format!("{}{}.DDF", self.encoding.prefix, self.name),
-            bytes: self.writer.finish(),
+    pub(super) fn finish(self) -> FinishedModule {
+        let written = self.writer.finish();
+        FinishedModule {
+            file: File {
+                label: format!("{}{}.DDF", self.encoding.prefix, self.summary.name),
+                bytes: written.bytes,
+            },
+            summary: self.summary,
+            first_overlong: written.first_overlong,
         }
-    }
-}
-
-pub(crate) fn delimited(tag: &Tag, labels: &str) -> Description {
-    let (labels, formats): (Vec<&str>, Vec<&str>) = labels
-        .split_whitespace()
-        .map(|label| label.split_once(':').unwrap_or((label, "A")))
-        .unzip();
-    let name = if tag == b"CONF" {
-        "Conformance"
-    } else {
-        type_name(tag)
-    };
-    Description {
-        tag: *tag,
-        name,
-        labels: labels.join("!"),
-        formats: format!("({})", formats.join(",")),
     }
 }

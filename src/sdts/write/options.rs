@@ -2,11 +2,50 @@
 
 use std::path::PathBuf;
 
-use crate::dataset::{Host, Options};
+use crate::dataset::{Host, Options, choice};
 use crate::diag::{Result, message};
 use crate::model::Date;
 use crate::sdts::grid::HeightUnit;
 use crate::storage::file_name;
+
+const DEFAULT_PREFIX: &str = "CADD";
+
+choice! {
+    /// Where to look for the curves that lines stand for.
+    pub(crate) enum Curves {
+        Auto = "AUTO",
+        Detect = "DETECT",
+        No = "NO",
+    }
+}
+
+/// How GDAL was told to turn curves into lines.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stroking {
+    /// In radians.
+    pub max_step: f64,
+    /// A curve has no more steps than `max_step` calls for.
+    pub has_fewest_steps: bool,
+}
+
+impl Default for Stroking {
+    fn default() -> Self {
+        Self {
+            max_step: 4_f64.to_radians(),
+            has_fewest_steps: true,
+        }
+    }
+}
+
+impl Stroking {
+    fn configured(host: &dyn Host) -> Self {
+        let setting = |key| positive(&host.config(key)?);
+        Self {
+            max_step: setting("OGR_ARC_STEPSIZE").map_or(Self::default().max_step, f64::to_radians),
+            has_fewest_steps: setting("OGR_ARC_MAX_GAP").is_none(),
+        }
+    }
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct WriteOptions {
@@ -17,7 +56,25 @@ pub(crate) struct WriteOptions {
     pub scale: Option<f64>,
     pub origin: Option<[f64; 2]>,
     pub height_unit: Option<HeightUnit>,
-    pub is_geographic: bool,
+    pub layer_field: Option<String>,
+    pub curves: Curves,
+    pub stroking: Stroking,
+}
+
+impl Default for WriteOptions {
+    fn default() -> Self {
+        Self {
+            prefix: DEFAULT_PREFIX.to_owned(),
+            title: None,
+            date: Date::today(),
+            scale: None,
+            origin: None,
+            height_unit: None,
+            layer_field: None,
+            curves: Curves::Auto,
+            stroking: Stroking::default(),
+        }
+    }
 }
 
 impl WriteOptions {
@@ -28,19 +85,19 @@ impl WriteOptions {
         Ok(Self {
             prefix: given_prefix
                 .or_else(earlier_prefix)
-                .unwrap_or_else(|| "CADD".to_owned()),
+                .unwrap_or_else(|| DEFAULT_PREFIX.to_owned()),
             title: options.text("TITLE")?.map(str::to_owned),
             date: options.date(host)?,
-            scale: options.parsed("SCALE", message!("a number above zero"), |text| {
-                number(text).filter(|&scale| scale > 0.0)
-            })?,
+            scale: options.parsed("SCALE", message!("a number above zero"), positive)?,
             origin: options.parsed(
                 "ORIGIN",
                 message!("two numbers with a comma between"),
                 origin,
             )?,
-            height_unit: options.choice("Z_UNIT")?,
-            is_geographic: false,
+            height_unit: HeightUnit::from_option(options)?,
+            layer_field: options.text("LAYER_FIELD")?.map(str::to_owned),
+            curves: options.choice("CURVES")?.unwrap_or(Curves::Auto),
+            stroking: Stroking::configured(host),
         })
     }
 }
@@ -51,10 +108,12 @@ fn prefix(text: &str) -> Option<String> {
 }
 
 fn number(text: &str) -> Option<f64> {
-    text.trim()
-        .parse()
-        .ok()
-        .filter(|number: &f64| number.is_finite())
+    let number: f64 = text.trim().parse().ok()?;
+    number.is_finite().then_some(number)
+}
+
+fn positive(text: &str) -> Option<f64> {
+    number(text).filter(|&number| number > 0.0)
 }
 
 fn origin(text: &str) -> Option<[f64; 2]> {

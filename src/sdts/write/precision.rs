@@ -1,238 +1,450 @@
 //! Chooses the scale and origin with which 32-bit integers hold the coordinates (§3.3.1).
 
-use super::WriteOptions;
-use super::features::{Feature, Role};
-use crate::diag::{Error, Result};
+use foldhash::HashSet;
+
+use super::features::{Feature, Role, Source};
+use super::options::WriteOptions;
+use crate::diag::{Error, Message, Result, message};
 use crate::iso8211::Scalar;
-use crate::model::{CircularArc, Geometry, Vertex};
+use crate::model::{CircularArc, Vertex};
+use crate::sdts::extension::outline::Piece;
 use crate::sdts::grid::Axis;
 
-const FEWEST_DECIMALS: i32 = 2;
-const MOST_DECIMALS: i32 = 12;
+const MIN_DECIMALS: i32 = 2;
+const MAX_DECIMALS: i32 = 12;
 /// An origin is a whole number of this many steps, so that it is short to write.
 const ORIGIN_STEPS: f64 = 1e6;
 /// The steps on either side of the origin, less room for its rounding and for the points that orient labels.
 const REACH: f64 = i32::MAX as f64 - 2.0 * ORIGIN_STEPS;
-/// The centre of a nearly straight arc must not cost all other points their precision.
-const FARTHEST_CENTRE: f64 = 100.0;
-
-pub(crate) struct Precision {
-    pub axes: [Axis; 3],
-    pub has_z: bool,
-    /// The most that a vertex moved, on the map and in height.
-    pub shifts: [f64; 2],
-}
+/// In sizes of the data. The centre of a nearly straight arc must not cost all other points their precision.
+const MAX_RADIUS: f64 = 100.0;
 
 /// What one axis has to hold.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 struct Range {
     low: f64,
     high: f64,
     decimals: i32,
 }
 
-impl Range {
-    const EMPTY: Self = Self {
-        low: f64::INFINITY,
-        high: f64::NEG_INFINITY,
-        decimals: FEWEST_DECIMALS,
-    };
+impl Default for Range {
+    fn default() -> Self {
+        Self {
+            low: f64::INFINITY,
+            high: f64::NEG_INFINITY,
+            decimals: MIN_DECIMALS,
+        }
+    }
+}
 
+impl Range {
     #[inline]
     fn add(&mut self, value: f64) {
         const POWERS: [f64; 13] = [
             1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12,
         ];
-        (self.low, self.high) = (self.low.min(value), self.high.max(value));
+        self.reach(value);
         let is_held = |power: f64| !has_moved(value, (value * power).round_ties_even() / power);
-        while self.decimals < MOST_DECIMALS && !is_held(POWERS[self.decimals as usize]) {
+        while self.decimals < MAX_DECIMALS && !is_held(POWERS[self.decimals as usize]) {
             self.decimals += 1;
         }
     }
 
-    /// The finest scale that covers the range from this origin, or from its middle.
-    fn most_decimals(self, origin: Option<f64>) -> i32 {
+    /// For a value that may be rounded.
+    #[inline]
+    fn reach(&mut self, value: f64) {
+        self.low = self.low.min(value);
+        self.high = self.high.max(value);
+    }
+
+    /// Those of the finest scale that covers the range from this origin, or from its middle.
+    fn max_decimals(self, origin: Option<f64>) -> i32 {
         let origin = origin.unwrap_or(self.low.midpoint(self.high));
         let radius = (self.high - origin).max(origin - self.low);
         if radius > 0.0 {
-            (REACH / radius).log10().floor().min(MOST_DECIMALS.into()) as i32
+            (REACH / radius).log10().floor().min(MAX_DECIMALS.into()) as i32
         } else {
-            MOST_DECIMALS
+            MAX_DECIMALS
         }
     }
 
     fn axis(self, scale: f64, origin: Option<f64>) -> Axis {
-        let is_near_zero = self.low > self.high || self.high.max(-self.low) / scale < REACH;
-        let middle = || {
-            let steps =
-                (self.low.midpoint(self.high) / scale / ORIGIN_STEPS).round() * ORIGIN_STEPS;
-            Axis::new(scale, 0.0).times(steps).scale
-        };
-        Axis::new(
-            scale,
-            origin.unwrap_or_else(|| if is_near_zero { 0.0 } else { middle() }),
-        )
+        if let Some(origin) = origin {
+            return Axis::new(scale, origin);
+        }
+        if self.low > self.high || self.high.max(-self.low) / scale < REACH {
+            return Axis::new(scale, 0.0);
+        }
+        let steps = (self.low.midpoint(self.high) / scale / ORIGIN_STEPS).round() * ORIGIN_STEPS;
+        Axis::new(scale, Axis::new(scale, 0.0).times(steps).scale)
     }
 }
 
-/// A difference in the last bits is the noise of the source's own arithmetic.
+/// A difference in the last bits, or below the finest grid, is the noise of the source's own arithmetic.
 #[inline]
 fn has_moved(from: f64, to: f64) -> bool {
-    (from - to).abs() > 4.0 * f64::EPSILON * from.abs()
+    (from - to).abs() > (4.0 * f64::EPSILON * from.abs()).max(1e-12)
 }
 
-fn for_each_path(layers: &mut [Vec<Feature>], mut visit: impl FnMut(&mut [Vertex])) {
-    for feature in layers.iter_mut().flatten() {
-        match &mut feature.role {
-            Role::Curve(curve) => visit(&mut curve.points),
-            _ => feature
-                .pieces
-                .iter_mut()
-                .for_each(|piece| piece.for_each_path_mut(&mut visit)),
+fn step_of(decimals: i32) -> f64 {
+    format!("1e{}", -decimals).parse().unwrap_or(1.0)
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Ranges([Range; 3]);
+
+impl Ranges {
+    #[inline]
+    fn add(&mut self, vertex: Vertex) {
+        for (range, value) in self.0.iter_mut().zip(vertex.xyz()) {
+            range.add(value);
+        }
+    }
+
+    fn reach(&mut self, vertex: Vertex) {
+        for (range, value) in self.0.iter_mut().zip(vertex.xyz()) {
+            range.reach(value);
+        }
+    }
+
+    fn needed_decimals(&self) -> i32 {
+        self.0[0].decimals.max(self.0[1].decimals)
+    }
+
+    fn max_decimals(&self, origin: Option<[f64; 2]>) -> i32 {
+        let of = |axis: usize| self.0[axis].max_decimals(origin.map(|origin| origin[axis]));
+        of(0).min(of(1))
+    }
+}
+
+/// A point that defines a curve without being one of its vertices.
+struct Centre {
+    at: Vertex,
+    radius: f64,
+    /// The source has the curve itself, so its centre is worth a finer grid.
+    is_given: bool,
+}
+
+/// All the coordinates of a transfer, summed up.
+pub(super) struct Extent {
+    ranges: Ranges,
+    centres: Vec<Centre>,
+    has_z: bool,
+    /// The shortest step from a vertex to the next, along the axis on which it is longer.
+    shortest_step: f64,
+}
+
+impl Default for Extent {
+    fn default() -> Self {
+        Self {
+            ranges: Ranges::default(),
+            centres: Vec::new(),
+            has_z: false,
+            shortest_step: f64::INFINITY,
         }
     }
 }
 
-fn centres(piece: &Geometry, found: &mut Vec<CircularArc>) {
-    match piece {
-        Geometry::CircularString(arc) => found.extend(CircularArc::through(arc[0], arc[1], arc[2])),
-        Geometry::Parts(_, parts) => parts.iter().for_each(|part| centres(part, found)),
-        _ => {}
-    }
-}
-
-/// A line that stays on the origin would be a run of zero bytes, which the reader takes for a lost sector.
-/// `None` if no line does; otherwise the X of the next point of the grid where none does.
-fn origin_clear_of_stalls(layers: &mut [Vec<Feature>], axes: &[Axis; 3]) -> Option<f64> {
-    let mut stalls = foldhash::HashSet::default();
-    for_each_path(layers, |path| {
-        let repeated = path
-            .chunk_by(|a, b| a.coincides(*b))
-            .filter(|run| run.len() > 3)
-            .map(|run| run[0]);
-        stalls.extend(
-            repeated
-                .filter(|at| axes[1].encode(at.y) == Some(0))
-                .filter_map(|at| axes[0].encode(at.x)),
-        );
-    });
-    let steps = (0..)
-        .find(|steps| !stalls.contains(steps))
-        .filter(|&steps| steps > 0)?;
-    Some(axes[0].decode(Scalar::Integer(steps.into())))
-}
-
-/// Also moves every vertex onto the grid, so that topology is built from what will be read back.
-pub(crate) fn fit(
-    layers: &mut [Vec<Feature>],
-    options: &WriteOptions,
-    warnings: &mut Vec<String>,
-) -> Result<Precision> {
-    let mut ranges = [Range::EMPTY; 3];
-    let add = |ranges: &mut [Range; 3], at: &Vertex| {
-        (0..3).for_each(|axis| ranges[axis].add([at.x, at.y, at.z][axis]))
-    };
-    for_each_path(layers, |path| {
-        path.iter().for_each(|vertex| add(&mut ranges, vertex))
-    });
-    let size = (ranges[0].high - ranges[0].low).hypot(ranges[1].high - ranges[1].low);
-    let mut arcs = Vec::new();
-    layers
-        .iter()
-        .flatten()
-        .flat_map(|feature| &feature.pieces)
-        .for_each(|piece| centres(piece, &mut arcs));
-    let needed = ranges[0].decimals.max(ranges[1].decimals);
-    let origins = [0, 1].map(|axis| options.origin.map(|origin| origin[axis]));
-    let room = |ranges: &[Range; 3]| {
-        ranges[0]
-            .most_decimals(origins[0])
-            .min(ranges[1].most_decimals(origins[1]))
-    };
-    let mut with_centres = ranges;
-    arcs.iter()
-        .filter(|arc| arc.radius < FARTHEST_CENTRE * size)
-        .for_each(|arc| add(&mut with_centres, &arc.centre));
-    if room(&with_centres) >= needed || room(&ranges) < needed {
-        ranges = with_centres;
+impl Extent {
+    pub(super) fn add(&mut self, feature: &Feature) {
+        self.has_z |= feature.has_z;
+        if let Role::Curve(curve) = &feature.role {
+            self.add_path(&curve.points);
+            // Rounding can leave a tiny curve without a definition, and it is then written as its line.
+            feature.pieces[0].for_each_path(&mut |line| {
+                line.iter().for_each(|&vertex| self.ranges.reach(vertex));
+            });
+            return;
+        }
+        for piece in &feature.pieces {
+            piece.for_each_path(&mut |path| self.add_path(path));
+            self.add_centres(piece);
+        }
     }
 
-    let step = |decimals: i32| format!("1e{}", -decimals).parse().unwrap_or(1.0);
-    let scale = options.scale.unwrap_or_else(|| {
-        step(
-            ranges[0]
-                .decimals
-                .max(ranges[1].decimals)
-                .min(room(&ranges)),
-        )
-    });
-    let height_scale = step(ranges[2].decimals.min(ranges[2].most_decimals(None)));
-    let mut axes = [
-        ranges[0].axis(scale, origins[0]),
-        ranges[1].axis(scale, origins[1]),
-        ranges[2].axis(height_scale, None),
-    ];
+    fn add_path(&mut self, path: &[Vertex]) {
+        for &vertex in path {
+            self.ranges.add(vertex);
+        }
+        for pair in path.windows(2) {
+            let step = pair[1] - pair[0];
+            self.shortest_step = self.shortest_step.min(step.x.abs().max(step.y.abs()));
+        }
+    }
 
-    let (mut shifts, mut stray) = ([0.0_f64; 2], None);
-    let mut snap = |path: &mut [Vertex]| {
-        for vertex in path {
-            let before = *vertex;
-            for (axis, value) in [&mut vertex.x, &mut vertex.y, &mut vertex.z]
-                .into_iter()
-                .enumerate()
-            {
-                let Some(snapped) = axes[axis].snap(*value) else {
-                    return stray = Some(before);
-                };
-                if has_moved(*value, snapped) {
-                    shifts[axis / 2] = shifts[axis / 2].max((snapped - *value).abs());
+    fn add_centres(&mut self, piece: &Piece) {
+        match piece {
+            &Piece::Arc([start, middle, end]) => {
+                if let Some(arc) = CircularArc::through(start, middle, end) {
+                    self.centres.push(Centre {
+                        at: arc.centre,
+                        radius: arc.radius,
+                        is_given: true,
+                    });
                 }
-                *value = snapped;
+            }
+            Piece::Restored(restored) => {
+                let centre = |&at: &Vertex| Centre {
+                    at,
+                    radius: at.distance(restored.vertices[0]),
+                    is_given: false,
+                };
+                self.centres
+                    .extend(restored.curve.points.iter().map(centre));
+            }
+            Piece::Rings(rings) => {
+                for member in rings.iter().flatten() {
+                    self.add_centres(member);
+                }
+            }
+            Piece::Point(_) | Piece::Line(_) | Piece::Polygon(_) => {}
+        }
+    }
+
+    /// With the centres, unless vertices that could be exact would be rounded for their sake.
+    fn ranges(&self, origin: Option<[f64; 2]>) -> Ranges {
+        let [east, north, _] = self.ranges.0;
+        let size = (east.high - east.low).hypot(north.high - north.low);
+        let mut with_centres = self.ranges;
+        for centre in &self.centres {
+            if centre.radius >= MAX_RADIUS * size {
+                continue;
+            }
+            if centre.is_given {
+                with_centres.add(centre.at);
+            } else {
+                with_centres.reach(centre.at);
             }
         }
-    };
-    for_each_path(layers, &mut snap);
-    for feature in layers.iter_mut().flatten() {
-        // Rounding can leave a tiny curve without a definition. It is then written as its line.
-        if matches!(&feature.role, Role::Curve(curve) if curve.line().is_none()) {
-            feature.role = Role::Plain;
-            feature
-                .pieces
-                .iter_mut()
-                .for_each(|piece| piece.for_each_path_mut(&mut snap));
+        let is_exact =
+            |ranges: &Ranges| ranges.max_decimals(origin) >= self.ranges.needed_decimals();
+        if is_exact(&self.ranges) && !is_exact(&with_centres) {
+            self.ranges
+        } else {
+            with_centres
         }
     }
-    if let Some(Vertex { x, y, .. }) = stray {
-        return Err(Error::unsuitable(format!(
-            "the point ({x}, {y}) does not fit 32 bits with SCALE={scale} and ORIGIN={},{}; raise SCALE or leave both out",
-            axes[0].origin, axes[1].origin
-        )));
+}
+
+/// The most that any vertex moved onto the grid.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Shifts {
+    pub horizontal: f64,
+    pub vertical: f64,
+}
+
+impl Shifts {
+    pub(super) fn include(&mut self, other: Self) {
+        self.horizontal = self.horizontal.max(other.horizontal);
+        self.vertical = self.vertical.max(other.vertical);
     }
-    if let Some(origin) = origin_clear_of_stalls(layers, &axes) {
-        axes[0] = Axis::new(scale, origin);
-        let message = || {
-            format!(
-                "ORIGIN is moved to X = {origin}, as a line repeats the point that was asked for"
-            )
+
+    pub(super) fn is_none(self) -> bool {
+        self.horizontal == 0.0 && self.vertical == 0.0
+    }
+}
+
+/// The grid of a transfer.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Precision {
+    pub axes: [Axis; 3],
+    pub has_z: bool,
+}
+
+impl Precision {
+    pub(super) fn fit(
+        extent: &Extent,
+        sources: &[Source<'_>],
+        options: &WriteOptions,
+        warnings: &mut Vec<Message>,
+    ) -> Result<Self> {
+        let mut precision = Self::covering(extent, options);
+        if extent.shortest_step <= precision.step()
+            && let Some(origin) = precision.origin_clear_of_stalls(sources)?
+        {
+            precision.axes[0] = Axis::new(precision.step(), origin);
+            if options.origin.is_some() {
+                warnings.push(message!(
+                    "ORIGIN is moved to X = {origin}, as a line repeats the point that was asked for",
+                    origin
+                ));
+            }
+        }
+        Ok(precision)
+    }
+
+    fn covering(extent: &Extent, options: &WriteOptions) -> Self {
+        let ranges = extent.ranges(options.origin);
+        let decimals = (ranges.needed_decimals()).min(ranges.max_decimals(options.origin));
+        let scale = options.scale.unwrap_or_else(|| step_of(decimals));
+        let [east, north, up] = ranges.0;
+        Self {
+            axes: [
+                east.axis(scale, options.origin.map(|origin| origin[0])),
+                north.axis(scale, options.origin.map(|origin| origin[1])),
+                up.axis(step_of(up.decimals.min(up.max_decimals(None))), None),
+            ],
+            has_z: extent.has_z,
+        }
+    }
+
+    /// A line that stays on the origin would be a run of zero bytes, which the reader takes for a lost sector.
+    /// `None` if no line does; otherwise the X of the next point of the grid where none does.
+    fn origin_clear_of_stalls(&self, sources: &[Source<'_>]) -> Result<Option<f64>> {
+        let stored = |at: &Vertex| [self.axes[0].encode(at.x), self.axes[1].encode(at.y)];
+        let mut stalls = HashSet::default();
+        let mut note = |path: &[Vertex]| {
+            for run in path.chunk_by(|one, other| stored(one) == stored(other)) {
+                if run.len() > 3
+                    && let [Some(x), Some(0)] = stored(&run[0])
+                {
+                    stalls.insert(x);
+                }
+            }
         };
-        warnings.extend(options.origin.map(|_| message()));
+        for source in sources {
+            source.for_each_row(
+                |_| Ok(()),
+                |row| {
+                    if let Some(geometry) = row.batch.geometry(row.index) {
+                        geometry.for_each_path(&mut note);
+                    }
+                    if let Role::Curve(curve) = source.role_of(row) {
+                        note(&curve.points);
+                    }
+                    Ok(())
+                },
+            )?;
+        }
+        let steps = (0..).find(|steps| !stalls.contains(steps)).unwrap_or(0);
+        Ok((steps > 0).then(|| self.axes[0].decode(Scalar::Integer(steps.into()))))
     }
-    let cause = if options.scale.is_some() {
-        "as SCALE asks"
-    } else {
-        "the finest that 32 bits allow over this extent"
-    };
-    for (what, shift, scale) in [
-        ("coordinates", shifts[0], scale),
-        ("heights", shifts[1], height_scale),
-    ] {
-        warnings.extend((shift > 0.0).then(|| {
-            format!("{what} are rounded to {scale}, {cause}, and move by up to {shift:.2e}")
-        }));
+
+    /// That of X and Y.
+    pub(super) fn step(&self) -> f64 {
+        self.axes[0].scale
     }
-    Ok(Precision {
-        axes,
-        has_z: layers.iter().flatten().any(|feature| feature.has_z),
-        shifts,
-    })
+
+    pub(super) fn holds(&self, vertex: Vertex) -> bool {
+        let mut values = self.axes.iter().zip(vertex.xyz());
+        values.all(|(axis, value)| axis.encode(value).is_some())
+    }
+
+    /// Moves every vertex onto the grid, so that topology is built from what will be read back.
+    pub(super) fn snap(&self, feature: &mut Feature) -> Result<Shifts> {
+        let mut shifts = Shifts::default();
+        if let Role::Curve(curve) = &mut feature.role {
+            self.snap_path(&mut curve.points, &mut shifts)?;
+            if curve.line().is_some() {
+                return Ok(shifts);
+            }
+            feature.role = Role::Plain;
+        }
+        for piece in &mut feature.pieces {
+            piece.try_for_each_path_mut(&mut |path| self.snap_path(path, &mut shifts))?;
+        }
+        Ok(shifts)
+    }
+
+    fn snap_path(&self, path: &mut [Vertex], shifts: &mut Shifts) -> Result<()> {
+        let shift = |from: f64, to: f64| {
+            if has_moved(from, to) {
+                (to - from).abs()
+            } else {
+                0.0
+            }
+        };
+        for vertex in path {
+            let snapped = self.snapped(*vertex).ok_or_else(|| self.refusal(*vertex))?;
+            shifts.include(Shifts {
+                horizontal: shift(vertex.x, snapped.x).max(shift(vertex.y, snapped.y)),
+                vertical: shift(vertex.z, snapped.z),
+            });
+            *vertex = snapped;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn snapped(&self, vertex: Vertex) -> Option<Vertex> {
+        let mut snapped = Vertex::new(self.axes[0].snap(vertex.x)?, self.axes[1].snap(vertex.y)?);
+        if self.has_z {
+            snapped.z = self.axes[2].snap(vertex.z)?;
+        }
+        Some(snapped)
+    }
+
+    fn refusal(&self, vertex: Vertex) -> Error {
+        Error::unsuitable(message!(
+            "the point ({x}, {y}) does not fit 32 bits with SCALE={scale} and ORIGIN={east},{north}; raise SCALE or leave both out",
+            x = vertex.x,
+            y = vertex.y,
+            scale = self.step(),
+            east = self.axes[0].origin,
+            north = self.axes[1].origin
+        ))
+    }
+
+    pub(super) fn report_shifts(
+        &self,
+        shifts: Shifts,
+        options: &WriteOptions,
+        warnings: &mut Vec<Message>,
+    ) {
+        let finest = message!("the finest that 32 bits allow over this extent");
+        if shifts.horizontal > 0.0 {
+            let cause = match options.scale {
+                Some(_) => message!("as SCALE asks"),
+                None => finest.clone(),
+            };
+            warnings.push(message!(
+                "coordinates are rounded to {step}, {cause}, and move by up to {shift}",
+                step = self.step(),
+                cause,
+                shift = format!("{:.2e}", shifts.horizontal)
+            ));
+        }
+        if shifts.vertical > 0.0 {
+            warnings.push(message!(
+                "heights are rounded to {step}, {finest}, and move by up to {shift}",
+                step = self.axes[2].scale,
+                finest,
+                shift = format!("{:.2e}", shifts.vertical)
+            ));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn grid_of(points: &[[f64; 2]]) -> Precision {
+        let path: Vec<Vertex> = points.iter().map(|&[x, y]| Vertex::new(x, y)).collect();
+        let mut extent = Extent::default();
+        extent.add_path(&path);
+        Precision::covering(&extent, &WriteOptions::default())
+    }
+
+    #[test]
+    fn the_step_is_the_largest_that_loses_nothing() {
+        assert_eq!(grid_of(&[[0.0, 0.0], [7.0, 1.0]]).step(), 0.01);
+        assert_eq!(grid_of(&[[0.0, 0.0], [7.1234, 1.0]]).step(), 0.0001);
+    }
+
+    #[test]
+    fn noise_calls_for_no_finer_step() {
+        assert_eq!(
+            grid_of(&[[2.4e-16, 0.0], [3.99999999999999, 1.0]]).step(),
+            0.01
+        );
+    }
+
+    #[test]
+    fn the_origin_moves_to_data_that_is_far_from_zero() {
+        let grid = grid_of(&[[650_000.123_4, 6_860_000.0], [650_900.0, 6_860_900.0]]);
+        assert_eq!(grid.step(), 0.0001);
+        assert!(grid.holds(Vertex::new(650_900.0, 6_860_900.0)));
+        assert!(!grid.holds(Vertex::default()));
+    }
 }
