@@ -52,7 +52,19 @@ def test_a_lot_comes_back(tmp_path, warnings):
 
 
 def test_the_sample_of_format_version_1_still_opens():
-    assert snapshot(open_(ROOT / "samples/village-sdts-v1.tar.bz2", SDTS)) == snapshot(open_(VILLAGE))
+    sample = open_(ROOT / "samples/village-sdts-v1.tar.bz2", SDTS)
+    village = gdal.VectorTranslate("", open_(VILLAGE), format="Memory")
+    for layer in layers(village):
+        known = {field.name for field in sample.GetLayerByName(layer.GetName()).schema}
+        assert {field.name for field in layer.schema} - known <= {"COMMUNE", "FEUILLES"}
+        for name in {"COMMUNE", "FEUILLES"} - known:
+            layer.DeleteField(layer.FindFieldIndex(name, True))
+    assert snapshot(sample) == snapshot(village)
+
+
+def test_a_transfer_that_needs_nothing_new_is_of_version_1(tmp_path):
+    found = modules(write(SDTS, tmp_path, open_(VILLAGE)))
+    assert (found["A0IT"][-1]["ATTP"][0]["ITEM_VALUE"], "A0CL" in found) == ("1", False)
 
 
 SHAPES = [
@@ -180,7 +192,7 @@ def test_a_drawing_goes_through_and_back(tmp_path):
     drawing = open_(save({"a.dxf": "\n".join([*words, ""]).encode()}, tmp_path) / "a.dxf", "DXF")
     back = through(tmp_path, drawing)
     found = modules(tmp_path / "out")
-    assert (found["NL01"][0]["PAID"][0]["ATLB"], found["TEXT"][0]["TEXT"][0]["CHHT"], len(found["COLX"])) == (
+    assert (found["NL02"][0]["PAID"][0]["ATLB"], found["TEXT"][0]["TEXT"][0]["CHHT"], len(found["COLX"])) == (
         "Text",
         "0.5",
         3,

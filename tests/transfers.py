@@ -58,6 +58,7 @@ def describe(tag, value, encoding):
 class Transfer:
     def __init__(self, profile=CADD, reference=("UTM", "NAX", "18"), **grid):
         self.modules, self.encoding = {}, grid.get("HFMT", "BI32")
+        self.external = {}
         self.add("IDEN", PRID=profile)
         self.add("IREF", **{"SATP": "2-TUPLE", "HFMT": "BI32", "SFAX": 1.0, "SFAY": 1.0, **grid})
         self.add("XREF", **dict(zip(("RSNM", "HDAT", "ZONE"), reference, strict=True)))
@@ -81,7 +82,9 @@ class Transfer:
     def files(self):
         self.modules.pop("CATD", None)
         for name in [*self.modules, "CATD"]:
-            self.add("CATD", NAME=name, TYPE="", FILE=f"TEST{name}.DDF")
+            self.add("CATD", NAME=name, TYPE="", FILE=f"TEST{name}.DDF", EXTR="N")
+        for name, kind in self.external.items():
+            self.add("CATD", NAME=name, TYPE=kind, FILE=f"BOOK{name}.DDF", EXTR="Y")
         return {f"TEST{name}.DDF": self.module(records) for name, records in self.modules.items()}
 
     def module(self, records):
