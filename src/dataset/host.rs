@@ -22,6 +22,11 @@ pub(crate) trait Host: Sync {
     /// Makes sense of a CRS as a user writes it in an option.
     fn crs(&self, option: &str, definition: &str) -> Result<Crs>;
 
+    /// As WKT, where the host has a database of systems.
+    fn definition(&self, _crs: &Crs) -> Option<String> {
+        None
+    }
+
     fn is_in_metres(&self, crs: &Crs) -> bool;
 
     fn reprojection(&self, from: &Crs, to: &Crs) -> Result<Box<dyn Reprojection>>;

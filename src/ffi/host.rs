@@ -90,6 +90,10 @@ impl Host for Gdal {
             .ok_or_else(|| wrong(""))
     }
 
+    fn definition(&self, crs: &Crs) -> Option<String> {
+        System::new(&crs.to_string()).ok()?.wkt()
+    }
+
     fn is_in_metres(&self, crs: &Crs) -> bool {
         // SAFETY: the handle is alive, and the unit's name is not asked for.
         System::new(&crs.to_string()).is_ok_and(|system| unsafe {
