@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::delivery::Transfers;
+use super::names::{is_catalog, is_module, is_raster_module};
 use super::options::OpenOptions;
-use super::read::{is_catalog, is_module, is_raster_module};
 use super::transfer::catalog::{files_named_by, is_written_by_arpent};
 use super::write::WriteOptions;
 use crate::dataset::manifest::{Manifest, SDTS_CADD};

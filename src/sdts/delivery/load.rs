@@ -6,7 +6,7 @@ use super::survey::{Modules, Survey, transfer_of};
 use crate::dataset::{Host, Loss, Meter, Stage, workers};
 use crate::diag::{Code, Finding, Limits, Result, message};
 use crate::iso8211;
-use crate::sdts::read::{is_catalog, is_raster_module};
+use crate::sdts::names::{is_catalog, is_raster_module};
 use crate::sdts::transfer::catalog::files_named_by;
 use crate::storage::walk::{Archive, Input, Outcome, Reader, Receiver};
 use crate::storage::{File, has_suffix, split_folder};

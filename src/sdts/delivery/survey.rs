@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use crate::dataset::{Form, Host, Stamp, Target};
 use crate::diag::{Error, Limits, Result, message};
+use crate::sdts::names::{catalog_of, is_catalog, is_module, is_raster_module};
 use crate::sdts::options::OpenOptions;
-use crate::sdts::read::{catalog_of, is_catalog, is_module, is_raster_module};
 use crate::sdts::transfer::catalog::files_named_by;
 use crate::storage::walk::{Listing, Sieve};
 use crate::storage::{Doubt, Fault, FileSystem, file_name};
