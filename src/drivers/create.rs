@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::{Driver, Request};
 use crate::dataset::{Dataset, Host, Writer, findings};
 use crate::diag::{Error, Message, Result, message};
+use crate::geopackage::is_mapping_table;
 use crate::storage::archive::has_archive_name;
 use crate::storage::output::Sink;
 use crate::storage::{FileSystem, file_name, has_suffix, is_virtual};
@@ -37,9 +38,9 @@ impl Creation {
     /// Returns the warnings.
     pub(crate) fn write(&self, source: &Dataset, host: &dyn Host) -> Result<Vec<Message>> {
         let mut source = source.clone();
-        source
-            .layers
-            .retain(|layer| !findings::is_layer(&layer.schema));
+        source.layers.retain(|layer| {
+            !findings::is_layer(&layer.schema) && !is_mapping_table(&layer.schema.name)
+        });
         let earlier = self.driver.earlier_output(&self.folder, host.files())?;
         let sink = Sink::new(&self.folder, earlier, host.files())?;
         let warnings = self.writer.write(&source, &sink, host).map_err(|error| {

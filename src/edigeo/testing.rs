@@ -35,7 +35,10 @@ pub(crate) fn village() -> Vec<File> {
 /// The village, with the first `old` that follows `anchor` replaced in the file whose name ends in `suffix`.
 pub(crate) fn village_with(suffix: &str, anchor: &str, old: &str, new: &str) -> Vec<File> {
     let mut files = village();
-    let file = files.iter_mut().find(|file| file.label.ends_with(suffix)).unwrap();
+    let file = files
+        .iter_mut()
+        .find(|file| file.label.ends_with(suffix))
+        .unwrap();
     let find = |text: &str, from: usize| {
         from + memchr::memmem::find(&file.bytes[from..], text.as_bytes()).expect(text)
     };
@@ -45,7 +48,13 @@ pub(crate) fn village_with(suffix: &str, anchor: &str, old: &str, new: &str) -> 
 }
 
 pub(crate) fn rectangle([west, south]: [f64; 2], [east, north]: [f64; 2]) -> Geometry {
-    let corners = [(west, south), (east, south), (east, north), (west, north), (west, south)];
+    let corners = [
+        (west, south),
+        (east, south),
+        (east, north),
+        (west, north),
+        (west, south),
+    ];
     Geometry::Polygon(vec![corners.map(|(x, y)| Vertex::new(x, y)).to_vec()])
 }
 

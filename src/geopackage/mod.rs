@@ -23,6 +23,11 @@ const MAPPING_PREFIX: &str = "arpent_mapping_";
 /// The standard of the metadata document that GDAL reads.
 const METADATA_STANDARD: &str = "http://gdal.org";
 
+/// Newer versions of GDAL list these tables as layers, though they only repeat the link tables.
+pub(crate) fn is_mapping_table(name: &str) -> bool {
+    name.starts_with(MAPPING_PREFIX)
+}
+
 /// A list of codes has no place for a description, so GDAL keeps it as a list of its own.
 fn domain_description_name(domain: &str) -> String {
     format!("_{domain}_domain_description")
