@@ -5,6 +5,7 @@ use super::read::{Exchange, ReadOptions, files_named_by, is_thf, read};
 use super::record::announced_name;
 use super::write::{WriteOptions, write};
 use crate::dataset::fuzzing::{limits, unbundle};
+use crate::dataset::{Dataset, Standalone, Store};
 use crate::model::{Contents, Date};
 use crate::storage::File;
 
@@ -66,15 +67,11 @@ pub fn edigeo_records(data: &[u8]) {
 
 /// Whatever is read is also written, which may refuse it but must not panic.
 pub fn edigeo_lot(data: &[u8]) {
-    let options = WriteOptions {
-        date: Date::today(),
-        department: None,
-        author: None,
-        recipient: None,
-        scale: None,
-        is_archived: false,
-    };
+    let options = WriteOptions::new(Date::today());
+    let host = Standalone::default();
     for contents in read_lot(unbundle(data), data.len().is_multiple_of(4)) {
-        let _ = write(&contents, &options);
+        if let Ok(dataset) = Dataset::of(contents, &Store::new(&host)) {
+            let _ = write(&dataset, &options, &host, &|_| Ok(()));
+        }
     }
 }

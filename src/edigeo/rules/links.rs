@@ -11,8 +11,8 @@ use crate::topology::measure;
 use crate::topology::pairs::BoxIndex;
 use crate::topology::predicates::{Segment, cross, nearest_on, segments};
 
-/// Shapes this near, in metres, touch: each was rounded to the centimetre.
-const TOUCHING: f64 = 0.015;
+/// Shapes this near, in metres, touch: rounding both to the centimetre parts them by no more.
+const TOUCHING: f64 = 0.014;
 /// A link holds up to this gap, the least that §7.5.5 allows between two boundaries.
 const MAX_GAP: f64 = 0.1;
 /// A street number stands at the start of the drive, which in the country is long.

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use super::header::is_written_by_arpent;
+use super::lot::is_written_by_arpent;
 use crate::dataset::Options;
 use crate::edigeo::read::{files_named_by, is_thf};
 use crate::storage::earlier::{MAX_ENTRY_BYTES, own_files, paths_in};
