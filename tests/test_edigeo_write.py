@@ -1,9 +1,32 @@
 """Writing lots from features."""
 
+import math
+import shlex
+from collections import Counter
+from itertools import pairwise
+
 import pytest
 from lots import decode, hamlet, unpack, written
 from osgeo import gdal, ogr
-from support import EDIGEO, SDTS, VILLAGE, box, check, column, files_of, open_, rows, snapshot, source, write
+from support import (
+    EDIGEO,
+    SDTS,
+    VILLAGE,
+    box,
+    check,
+    column,
+    configured,
+    files_of,
+    layers,
+    open_,
+    paths,
+    real,
+    rows,
+    run,
+    snapshot,
+    source,
+    write,
+)
 
 
 def errors(path):
@@ -114,7 +137,7 @@ def test_a_split_parcel_comes_out_as_sound_topology(tmp_path, warnings, keeps_id
     layer.CreateFeature(new)
     out = write(EDIGEO, tmp_path / "out", plan)
     after, before = open_(out), open_(VILLAGE)
-    assert check(out) == [] and "123000AB0012, 123000AB0014" in warnings[0] and len(warnings) == 1
+    assert check(out) == [] and warnings[-1].endswith("added to the edges of: 123000AB0012, 123000AB0014")
     assert len(set(column(after, "PARCELLE", "OBJECT_RID"))) == len(rows(after, "PARCELLE_SUBDSECT")) == 34
     moved = [idu.replace("0013", "0099") for idu in linked(before, "BATIMENT_PARCELLE")]
     assert linked(after, "BATIMENT_PARCELLE") == sorted(moved)
@@ -156,7 +179,7 @@ def test_gdals_own_driver_reads_the_same_objects_and_labels(tmp_path):
         ("VOIEP", "POINT (1 1)", {"TEX": "a\r\nEOMT 00:"}, "layer VOIEP, feature 0, field TEX: the character"),
         ("VOIEP", box(1, 1, 2, 2), {"TEX": "a"}, "layer VOIEP, feature 0.*is not a point"),
         ("PARCELLE", box(1, 1, 2, 2), {"IDU": "../../../etc"}, "layer PARCELLE, feature 0.*field IDU"),
-        ("routes", "POINT (1 1)", {}, "layer routes is not a class"),
+        ("routes", "POINT (1 1)", {}, "layer routes is not a class.*SOURCE COMMUNE PARCELLE BATIMENT"),
     ],
 )
 def test_a_fault_names_the_layer_the_feature_and_the_field(tmp_path, layer, wkt, values, message):
@@ -176,9 +199,115 @@ def test_a_crs_that_the_standard_lacks(tmp_path, epsg, message):
 def test_what_the_standard_lacks_is_kept_with_a_warning(tmp_path, warnings):
     written(
         tmp_path,
-        hamlet() | {"BATIMENT": [(box(1, 1, 2, 2), {"DUR": "03", "floors": 2, "FEUILLE": "../x", "TEX": "Cœur"})]},
+        hamlet() | {"BATIMENT": [(box(1, 1, 2, 2), {"DUR": "07", "floors": 2, "FEUILLE": "../x", "TEX": "Cœur"})]},
     )
     (building,) = rows(open_(tmp_path), "BATIMENT")
-    assert [building[name] for name in ("DUR", "FLOORS", "FEUILLE", "TEX")] == ["03", 2, "25123000AB01", "Cœur"]
+    assert [building[name] for name in ("DUR", "FLOORS", "FEUILLE", "TEX")] == ["07", 2, "25123000AB01", "Cœur"]
     assert all(any(f"field {name}" in warning for warning in warnings) for name in ("DUR", "floors", "FEUILLE", "TEX"))
     assert errors(tmp_path) == []
+
+
+def by_sheet(path):
+    """Less what a GeoPackage cannot keep: the sign of a zero, and the date that each sheet gives to its commune."""
+    found = snapshot(open_(path, MERGE="NO"))
+    found["COMMUNE"] = Counter((row["FEUILLE"], row["wkt"] is None) for row in rows(open_(path, MERGE="NO"), "COMMUNE"))
+    labels = found["ECRITURE_ATTRIBUT"].elements()
+    return found | {"ECRITURE_ATTRIBUT": Counter((values.replace("-0.0)", "0.0)"), shape) for values, shape in labels)}
+
+
+def without_field(plan, name):
+    for layer in layers(plan):
+        if (index := layer.FindFieldIndex(name, True)) >= 0:
+            layer.DeleteField(index)
+
+
+@pytest.mark.parametrize("lot", real("edigeo/*"))
+@pytest.mark.parametrize("form", ["merged", "without FEUILLES", "not merged"])
+def test_each_real_sheet_comes_back_as_it_was(tmp_path, lot, form):
+    plan = gdal.VectorTranslate("", open_(lot, MERGE="NO" if form == "not merged" else "YES"), format="Memory")
+    if form == "without FEUILLES":
+        without_field(plan, "FEUILLES")
+    out = write(EDIGEO, tmp_path / "out", plan)
+    assert by_sheet(out) == by_sheet(lot)
+    assert {finding["code"] for finding in check(out)} <= {finding["code"] for finding in check(lot)}
+
+
+def test_the_schema_has_what_the_administrations_has(tmp_path):
+    files = written(tmp_path)
+    schema, dictionary = decode(files["EDAB01SE.SCD"]), decode(files["EDAB01SE.DIC"])
+    assert "KNDSA:ILI" in schema and "KNDSA:BET" in schema
+    assert "ID_N_ATT_SUPF\nCANSN:10\nCADSN:2\n" in schema
+    assert dictionary.split("ID_N_ATT_PPLN")[1].split("RTYSA")[0].count("AVLSA") == 25
+
+
+def test_etalabs_layers_need_no_sql(tmp_path):
+    parcel = {"commune": "01053", "prefixe": "000", "section": "A", "contenance": 81, "created": "2008-08-07"}
+    tables = {
+        "cadastre-01053-parcelles": [
+            (box(0, 0, 9, 9), parcel | {"id": "010530000A0007", "numero": "7", "arpente": 1}),
+            (box(9, 0, 18, 9), parcel | {"numero": "8", "arpente": 0}),
+        ],
+        "batiments": [(box(11, 2, 14, 5), {"type": "02", "nom": "Mairie", "commune": "01053"})],
+    }
+    out = write(EDIGEO, tmp_path / "out", source(tables))
+    found = [[row[name] for name in ("ID", "TEX", "SUPF", "COAR", "CREATED")] for row in rows(open_(out), "PARCELLE")]
+    assert found == [["010530000A0007", "7", 81, "A", "2008/08/07"], ["010530000A0008", "8", 81, None, "2008/08/07"]]
+    (building,) = rows(open_(out), "BATIMENT")
+    assert [building[name] for name in ("DUR", "TEX", "PARCELLES")] == ["02", "Mairie", "010530000A0008"]
+    assert errors(out) == []
+
+
+def test_the_command_that_an_unknown_layer_gets_works(tmp_path):
+    write("GPKG", tmp_path / "in.gpkg", source({"mes terrains": [(box(0, 0, 9, 9), {"ref": "25123000AB0001"})]}))
+    refusal = run("ogr2ogr", "-f", EDIGEO, "out", "in.gpkg", status=1, cwd=tmp_path).stderr
+    command = refusal.split("run: ")[1].splitlines()[0].replace("OUT SOURCE", "out in.gpkg")
+    run(*shlex.split(command), cwd=tmp_path)
+    assert column(open_(tmp_path / "out"), "PARCELLE", "ID") == ["25123000AB0001"]
+
+
+def test_neighbours_share_a_tight_curve_with_points_10_cm_apart(tmp_path):
+    tables = parcels(
+        ("123000AB0001", "CURVEPOLYGON (COMPOUNDCURVE (CIRCULARSTRING (0 0,0.5 0.5,0 1),(0 1,-5 1,-5 0,0 0)))"),
+        ("123000AB0002", "CURVEPOLYGON (COMPOUNDCURVE (CIRCULARSTRING (0 1,0.5 0.5,0 0),(0 0,0 -2,5 0,0 3,0 1)))"),
+    )
+    assert b"PARCELLE" in written(tmp_path, tables)["EDAB01T1.VEC"]
+    (ring,) = paths(rows(open_(tmp_path), "PARCELLE")[0]["shape"])
+    assert len(ring) > 12 and min(math.dist(*step) for step in pairwise(ring)) >= 0.1
+
+
+@pytest.mark.parametrize("lot", [VILLAGE, *real("edigeo/*-[12]*")], ids=lambda lot: lot and lot.name)
+def test_decimals_gives_centimetres_and_sound_topology_after_a_reprojection(tmp_path, lot):
+    before = open_(lot, TARGET_CRS="EPSG:3946")
+    out = write(EDIGEO, tmp_path / "out", before, DECIMALS=2)
+    after = open_(out)
+    shapes = [row["shape"] for layer in layers(after) for row in rows(after, layer.GetName()) if row["shape"]]
+    assert all(round(value, 2) == value for shape in shapes for path in paths(shape) for at in path for value in at)
+    assert all(b"PARCELLE" in content for name, content in files_of(out).items() if name.endswith("T1.VEC"))
+    assert all(shape.IsValid() for shape in shapes)
+    assert column(after, "BATIMENT", "PARCELLES") == column(before, "BATIMENT", "PARCELLES")
+
+
+def communes(*codes):
+    """A row of communes, each with a parcel and a building that says nothing of where it is."""
+    return {
+        "PARCELLE": [(box(100 * n, 0, 100 * n + 100, 90), {"ID": f"{code}000AB0001"}) for n, code in enumerate(codes)],
+        "BATIMENT": [(box(100 * n + 90, 5, 100 * n + 95, 9), {"DUR": "01"}) for n in reversed(range(len(codes)))],
+    }
+
+
+def test_communes_with_one_number_are_never_one_lot(tmp_path):
+    out = write(EDIGEO, tmp_path / "out", source(communes("25123", "39123")))
+    assert column(open_(out), "BATIMENT", "PARCELLES") == ["25123000AB0001", "39123000AB0001"]
+    with pytest.raises(RuntimeError, match="the communes 25123 and 39123 both have a sheet 25123000AB01"):
+        write(EDIGEO, tmp_path / "one", source(communes("25123", "39123")), DEPARTEMENT="25")
+
+
+def test_neither_threads_nor_spilling_change_the_output_or_the_warnings(tmp_path, warnings):
+    tables = communes(*(f"25{number}" for number in range(140, 100, -1)))
+    results = []
+    for threads, memory in [("1", "64"), ("4", "0")]:
+        with configured(GDAL_NUM_THREADS=threads, ARPENT_MEMORY_MB=memory):
+            results.append((files_of(write(EDIGEO, tmp_path / threads, source(tables))), list(warnings)))
+        warnings.clear()
+    assert results[0] == results[1] and len(results[0][0]) == 400
+    assert results[0][1][0].endswith("25110000AB01 and 30 more")
