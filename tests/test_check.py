@@ -124,7 +124,7 @@ LOT_FAULTS = {
     "G055": [("T1.VEC", "QUP;Actualite", "QUP;X")],
     "G056": [("SCD", "QACSN:0", "QACSN:1\nQAPCP:EDAB01;SeQL;XXX;Q")],
     "G057": [("SCD", "EOMT", "RTYSA:PGE\nRIDSA:X\nKNDSA:XXX\nAACSN:0\nQACSN:0\nEOMT")],
-    "G058": [("SCD", "CADSN:6\n", "")],
+    "G058": [("SCD", "CADSN:2\n", "")],
     "G059": [("DIC", "(LABSA:ORI~)TYPSA:R", r"\1TYPSA:E")],
     "G060": [("SCD", "(RIDSA:COAR_id~)UNIST:", r"\1UNIST:m")],
     "G061": [("SCD", "AV1SR:", "AV1SA:x")],
