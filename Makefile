@@ -52,6 +52,8 @@ lint: $(VENV)/ready
 	$(VENV)/bin/ruff format --check
 	$(VENV)/bin/ruff check
 	$(VENV)/bin/mypy
+	@# Apart, because the Python package has the same name.
+	$(VENV)/bin/mypy --allow-subclassing-any qgis-plugin/arpent
 	$(VENV)/bin/shellcheck --severity=warning --shell=sh .ci/run */*.sh
 
 test: build lint
@@ -60,11 +62,12 @@ test: build lint
 	$(PYTEST) -m "not heavy"
 	scripts/test-other-gdal.sh trixie
 
-# Adds QGIS, R, PostGIS, pyogrio, the packages, and the newest GDAL.
+# Adds QGIS, R, PostGIS, pyogrio, the packages, and the newest GDAL and QGIS.
 test-all: test dist
 	@scripts/setup.sh extra
 	$(PYTEST) -m heavy
 	scripts/test-other-gdal.sh sid
+	$(WITH_PLUGIN) scripts/test-other-qgis.sh sid $(VENV)/bin/pytest
 
 # DATA is any folder of lots and transfers. Without it, lots are generated: see docs/performance.md.
 bench: build $(VENV)/ready

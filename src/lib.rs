@@ -50,8 +50,8 @@ mod topology;
 pub use api::*;
 pub use dataset::{OnError, Progress, Stage};
 pub use diag::{Code, Error, ErrorKind, Finding, Language, Result, Severity};
-pub use edigeo::EdgeMatch;
 pub use edigeo::changes::ChangeKind;
+pub use edigeo::{Commune, EdgeMatch};
 pub use model::FieldType;
 pub use {arrow_array, geo, jiff};
 

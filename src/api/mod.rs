@@ -1,10 +1,12 @@
 //! The public API: thin, documented wrappers with no format logic.
 
 mod check;
+mod communes;
 mod convert;
 mod dataset;
 mod diff;
 mod feature;
+mod identify;
 mod layer;
 mod monitor;
 mod open;
@@ -15,6 +17,7 @@ pub use convert::convert;
 pub use dataset::{Dataset, Format, Warning};
 pub use diff::{Changes, diff};
 pub use feature::{Feature, Features, Value};
+pub use identify::identify;
 pub use layer::{Field, Layer};
 pub use monitor::Monitor;
 pub use open::{OpenOptions, open};

@@ -21,7 +21,6 @@ pub(crate) trait Format: Sync {
     fn is_entry(&self, name: &str, head: &[u8]) -> bool;
 
     /// Whether such a file is sure to open, rather than be left to another driver.
-    #[cfg(feature = "plugin")]
     fn owns_entry(&self, _path: &Path, _files: &dyn FileSystem) -> bool {
         true
     }

@@ -45,6 +45,8 @@ pub struct Finding {
     pub(crate) sheet: Option<String>,
     pub(crate) uid: Option<String>,
     pub(crate) point: Option<[f64; 2]>,
+    /// The system of the point. Only a check needs it, since a layer has its own.
+    pub(crate) crs: Option<String>,
     /// An unknown amount of data is gone, so `ON_ERROR` decides what happens next.
     pub(crate) is_damage: bool,
 }
@@ -90,6 +92,11 @@ impl Finding {
         self.point.map(geo::Point::from)
     }
 
+    /// In a check, the system of that point where it is known: a code such as `EPSG:2154`, or WKT.
+    pub fn crs(&self) -> Option<&str> {
+        self.point.and(self.crs.as_deref())
+    }
+
     /// The place, the message and the code, as one line.
     pub(crate) fn in_full(&self) -> Message {
         let text = message!("{text} [{code}]", text = self.message, code = self.code);
@@ -110,6 +117,7 @@ impl Finding {
             sheet: None,
             uid: None,
             point: None,
+            crs: None,
             is_damage: false,
         }
     }

@@ -2,16 +2,20 @@
 
 #[cfg(feature = "plugin")]
 pub(crate) mod cache;
+mod communes;
 mod compare;
 mod create;
+mod identify;
 mod open;
 mod portion;
 mod probe;
 
 use std::path::PathBuf;
 
+pub(crate) use communes::communes;
 pub(crate) use compare::compare;
 pub(crate) use create::Creation;
+pub(crate) use identify::identify;
 pub(crate) use open::{check, open};
 
 use crate::dataset::manifest::Manifest;

@@ -26,6 +26,8 @@ pub(crate) mod standard;
 mod testing;
 mod write;
 
+pub use delivery::Commune;
+pub(crate) use delivery::communes;
 pub use edges::EdgeMatch;
 pub(crate) use format::Edigeo;
 pub(crate) use layers::is_legacy_name;

@@ -75,6 +75,7 @@ impl StoredSheet {
     pub(crate) fn finding(&self, code: Code, message: Message) -> Finding {
         let mut finding = Finding::new(code, message).in_file(&self.label);
         finding.sheet.clone_from(&self.name);
+        finding.crs = self.system.crs.as_ref().map(ToString::to_string);
         finding
     }
 }

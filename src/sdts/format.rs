@@ -25,7 +25,6 @@ impl Format for Sdts {
     }
 
     /// A catalog may be that of a raster.
-    #[cfg(feature = "plugin")]
     fn owns_entry(&self, path: &Path, files: &dyn FileSystem) -> bool {
         let names_no_raster = |catalog: Vec<u8>| {
             !files_named_by(&catalog)

@@ -102,5 +102,6 @@ fn as_json(finding: &Finding, language: Language) -> serde_json::Value {
         "uid": finding.uid(),
         "x": finding.point().map(|point| point.x()),
         "y": finding.point().map(|point| point.y()),
+        "crs": finding.crs(),
     })
 }

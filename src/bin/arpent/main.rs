@@ -1,10 +1,12 @@
 //! The `arpent` command.
 
 mod check;
+mod communes;
 mod convert;
 mod diff;
 mod doctor;
 mod help;
+mod identify;
 mod options;
 mod progress;
 mod qgis;
@@ -48,6 +50,10 @@ enum Action {
     Check(check::Arguments),
     /// Show what changed between two plans. Exits with 1 if they differ, and 2 if it cannot run
     Diff(diff::Arguments),
+    /// List the communes of a delivery
+    Communes(communes::Arguments),
+    /// Print the driver that would read a path. Exits with 1 if there is none
+    Identify(identify::Arguments),
     /// Write a QGIS project that shows a dataset as a cadastral plan
     Qgis(qgis::Arguments),
     /// Say whether GDAL loads the plugin and, if not, why and what to do
@@ -64,6 +70,8 @@ fn run(action: Action, speech: words::Speech) -> Result<Verdict> {
         Action::Convert(arguments) => convert::run(&arguments, speech),
         Action::Check(arguments) => check::run(&arguments, speech),
         Action::Diff(arguments) => diff::run(&arguments, speech),
+        Action::Communes(arguments) => communes::run(&arguments, speech.for_people),
+        Action::Identify(arguments) => Ok(identify::run(&arguments)),
         Action::Qgis(arguments) => qgis::run(&arguments, speech.for_people),
         Action::Doctor => Ok(doctor::run(speech.for_people)),
         Action::Completion { shell } => {

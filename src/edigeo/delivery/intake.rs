@@ -199,6 +199,9 @@ impl<'a> Intake<'a> {
             Destination::Atlas(atlas) => {
                 map::draw(&stored, &sheet.contents.tables, &sheet.findings, atlas);
                 stored.parcels = parcel_marks(&sheet.contents);
+                for finding in &mut sheet.findings {
+                    finding.crs = stored.system.crs.as_ref().map(ToString::to_string);
+                }
                 outcome.findings.append(&mut sheet.findings);
             }
         }

@@ -5,6 +5,7 @@
 //! and `assemble` makes layers of the rest.
 
 mod assemble;
+mod census;
 mod communes;
 mod duplicates;
 mod intake;
@@ -13,6 +14,7 @@ mod merge;
 mod reconcile;
 mod reproject;
 mod restate;
+mod sample;
 mod selection;
 mod survey;
 mod systems;
@@ -20,6 +22,8 @@ mod unpack;
 
 use std::path::Path;
 
+pub use census::Commune;
+pub(crate) use census::communes;
 pub(crate) use survey::is_marker;
 
 use super::edges::{self, EdgeMatch};

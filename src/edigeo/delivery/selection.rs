@@ -1,7 +1,9 @@
 //! The sheets that `COMMUNES` asks for.
 
 use std::path::Path;
+use std::sync::Arc;
 
+use super::sample::Sample;
 use crate::diag::{Error, Result, message};
 use crate::edigeo::file_names::{commune_number_in, components, sheets_in};
 use crate::edigeo::identity::Identity;
@@ -15,6 +17,8 @@ pub(crate) struct Selection {
     wanted: Vec<SheetPrefix>,
     /// `DEPARTEMENT`, which overrules what names say.
     department: Option<Department>,
+    /// Set when communes are only being listed.
+    pub(super) sample: Option<Arc<Sample>>,
 }
 
 impl Selection {
@@ -22,6 +26,7 @@ impl Selection {
         Self {
             wanted: options.communes.clone(),
             department: options.read.department,
+            sample: None,
         }
     }
 
@@ -133,6 +138,7 @@ mod tests {
         Selection {
             wanted: SheetPrefix::parse_list(list).unwrap(),
             department: Department::from_code(department),
+            sample: None,
         }
     }
 

@@ -35,7 +35,10 @@ impl Sieve for Selection {
     }
 
     fn may_hold(&self, label: &str) -> bool {
-        Selection::may_hold(self, label)
+        match &self.sample {
+            Some(sample) => sample.admits(label),
+            None => Selection::may_hold(self, label),
+        }
     }
 }
 

@@ -113,7 +113,10 @@ impl Delivery for Transfers {
             count: outcome.readings.len(),
             findings: outcome.findings,
         };
-        for reading in outcome.readings {
+        for mut reading in outcome.readings {
+            for finding in &mut reading.findings {
+                finding.crs = reading.crs.as_ref().map(ToString::to_string);
+            }
             atlas.add(&Page {
                 file: &reading.label,
                 sheet: None,
