@@ -43,16 +43,7 @@ pub(crate) fn run(arguments: &Arguments, speech: Speech) -> Result<Verdict> {
             .with_context(|| say!(language, "{path} cannot be written", path = page.display()))?;
     }
     let text = if arguments.json {
-        let objects: Vec<_> = report
-            .findings()
-            .iter()
-            .map(|finding| as_json(finding, speech.for_programs))
-            .collect();
-        // Among lines of progress, the list must be one line too.
-        match arguments.progress {
-            Mode::Json => serde_json::to_string(&objects)? + "\n",
-            _ => serde_json::to_string_pretty(&objects)? + "\n",
-        }
+        json_list(&report, arguments.progress, speech.for_programs)?
     } else if arguments.all {
         report.listing(language)
     } else {
@@ -91,6 +82,19 @@ fn check(arguments: &Arguments, language: Language) -> arpent::Result<Report> {
         .check_all(&arguments.paths, mapping)
 }
 
+fn json_list(report: &Report, progress: Mode, language: Language) -> Result<String> {
+    let findings = report.findings();
+    let mut objects: Vec<_> = findings.iter().map(|it| as_json(it, language)).collect();
+    if progress != Mode::Json {
+        return Ok(serde_json::to_string_pretty(&objects)? + "\n");
+    }
+    // A program that follows the progress draws the findings, and needs the list on one line.
+    for (object, finding) in objects.iter_mut().zip(findings) {
+        object["crs"] = json!(finding.crs());
+    }
+    Ok(serde_json::to_string(&objects)? + "\n")
+}
+
 fn as_json(finding: &Finding, language: Language) -> serde_json::Value {
     json!({
         "code": finding.code().id(),
@@ -102,6 +106,5 @@ fn as_json(finding: &Finding, language: Language) -> serde_json::Value {
         "uid": finding.uid(),
         "x": finding.point().map(|point| point.x()),
         "y": finding.point().map(|point| point.y()),
-        "crs": finding.crs(),
     })
 }
