@@ -140,7 +140,9 @@ def test_edits_are_the_same_once_written_as_a_delivery(tmp_path, edited):
     path, series = edited
     later = converted(path, tmp_path / "later", "--to", "edigeo")
     changes = rows(open_(later, SINCE=VILLAGE), "CHANGES")
-    assert Counter((it["CLASS"], it["CHANGE"]) for it in changes) == Counter((it.layer, KINDS[it.kind]) for it in series)
+    assert Counter((it["CLASS"], it["CHANGE"]) for it in changes) == Counter(
+        (it.layer, KINDS[it.kind]) for it in series
+    )
     for edit in series:
         shape = ogr.CreateGeometryFromWkt(edit.new_wkt or edit.old_wkt)
         (change,) = (
@@ -153,7 +155,9 @@ def test_edits_are_the_same_once_written_as_a_delivery(tmp_path, edited):
         assert change["shape"].IsValid() and change["COMMUNE"] == "99123"
         for field, wkt in [("OLD_AREA", edit.old_wkt), ("NEW_AREA", edit.new_wkt)]:
             has_area = wkt and edit.layer != "BORNE"
-            assert change[field] == (pytest.approx(ogr.CreateGeometryFromWkt(wkt).Area(), abs=0.5) if has_area else None)
+            assert change[field] == (
+                pytest.approx(ogr.CreateGeometryFromWkt(wkt).Area(), abs=0.5) if has_area else None
+            )
 
 
 def test_other_record_ids_dates_and_container_are_no_change(tmp_path):
@@ -335,7 +339,8 @@ from qgis import core
 application = core.QgsApplication([], False)
 application.initQgis()
 found = []
-for piece in core.QgsProviderRegistry.instance().querySublayers(sys.argv[1], core.Qgis.SublayerQueryFlag.ResolveGeometryType):
+by_type = core.Qgis.SublayerQueryFlag.ResolveGeometryType
+for piece in core.QgsProviderRegistry.instance().querySublayers(sys.argv[1], by_type):
     layer = core.QgsVectorLayer(piece.uri(), piece.name(), "ogr")
     renderer, context = layer.renderer().clone(), core.QgsRenderContext()
     renderer.startRender(context, layer.fields())

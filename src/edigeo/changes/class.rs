@@ -8,7 +8,7 @@ use crate::dataset::{Dataset, Layer, findings};
 use crate::diag::{Code, Finding, message};
 use crate::edigeo::fields;
 use crate::edigeo::standard::{self, COMMUNE, PARCEL, SECTION, SHEET};
-use crate::model::{Field, FieldType, Schema};
+use crate::model::{Crs, Field, FieldType, Schema};
 
 /// The classes that divide up the ground and have ids. Parcels come first, as they tell most about a commune.
 const WITH_LINEAGE: [&str; 4] = [PARCEL, SHEET, SECTION, COMMUNE];
@@ -37,6 +37,10 @@ pub(super) struct Columns {
     pub sheets: Option<usize>,
     /// For each field that is compared.
     pub compared: Vec<Option<usize>>,
+    /// The position of a symbol's angle among those fields.
+    pub orientation: Option<usize>,
+    /// How many degrees of it may be due to reprojection, which some programs apply to angles and some do not.
+    pub max_turn: f64,
 }
 
 impl Class {
@@ -85,6 +89,8 @@ impl Source {
             sheet: schema.position(fields::SHEET_ID),
             sheets: schema.position(fields::SHEET_IDS),
             compared: compared.iter().map(|name| schema.position(name)).collect(),
+            orientation: compared.iter().position(|name| name == "ORI"),
+            max_turn: max_turn(schema.crs.as_ref()),
         };
         let lone_columns = (0..schema.fields.len())
             .filter(|&column| is_attribute(&schema.fields[column]))
@@ -95,6 +101,14 @@ impl Source {
             columns,
             lone_columns,
         }
+    }
+}
+
+/// The French conic projections agree on north to within a degree. Others are up to six from them in France.
+fn max_turn(crs: Option<&Crs>) -> f64 {
+    match crs {
+        None | Some(Crs::Epsg(2154 | 3942..=3950 | 27561..=27574)) => 1.0,
+        Some(_) => 6.0,
     }
 }
 

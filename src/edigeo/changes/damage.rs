@@ -24,7 +24,7 @@ impl Damage {
         for (_, list) in dataset
             .metadata
             .iter()
-            .filter(|(key, _)| key == "SALVAGED_SHEETS")
+            .filter(|(key, _)| key == fields::SALVAGED_SHEETS)
         {
             damage
                 .salvaged

@@ -5,7 +5,7 @@ use super::matcher::{Couple, Matcher, best};
 use super::shape::{Dimension, Shape};
 use super::side::{Pair, Side};
 
-/// How far, in metres, a point or a line may move and still be the same object.
+/// How far, in metres, an object may move and still be the same object.
 const MAX_SHIFT: f64 = 1.0;
 /// The same for a point with a name or a number, which tells it from its neighbours.
 const MAX_NAMED_SHIFT: f64 = 20.0;
@@ -84,7 +84,9 @@ fn score(matcher: &Matcher<'_>, couple: Couple) -> Option<(bool, f64)> {
         }
     };
     let is_close = one.max(other) >= MIN_SHARE_OF_SMALLER && one.min(other) >= MIN_SHARE_OF_LARGER;
-    (is_close && (one * other).is_finite()).then_some((is_alike, one * other))
+    // A porch that is fitted anew may leave its own ground.
+    let is_refitted = is_alike && old.has_bounds_of(new, MAX_SHIFT);
+    ((is_close || is_refitted) && (one * other).is_finite()).then_some((is_alike, one * other))
 }
 
 /// A record id is never enough alone, since the next export may give it to another object.

@@ -7,13 +7,11 @@ use super::shape::Shape;
 use super::side::Pair;
 use crate::edigeo::ids::ParcelId;
 
-/// An overlap makes a parent if it is this share of the smaller area…
-const MIN_SHARE: f64 = 0.1;
-/// …or this many metres wide, which is more than a plan drawn anew is out by.
-const MIN_WIDTH: f64 = 3.0;
+/// In metres: more than a plan that is drawn anew is out by.
+const MAX_DRIFT: f64 = 3.0;
 
 pub(super) fn trace(matcher: &mut Matcher<'_>) {
-    let mut ties = namesakes(matcher, MIN_WIDTH);
+    let mut ties = namesakes(matcher, MAX_DRIFT);
     let kept: Pair<HashSet<usize>> =
         Pair::from_fn(|side| ties.iter().map(|tie| tie[side]).collect());
     for couple in matcher.nearby(0.0) {
@@ -30,11 +28,15 @@ pub(super) fn trace(matcher: &mut Matcher<'_>) {
     matcher.match_couples(shapeless(matcher));
 }
 
-/// Whether they overlap by more than a sliver.
+/// Whether they overlap by more than a sliver. The narrower an overlap is, the more of an area it must be.
 pub(super) fn share_ground(shapes: Pair<&Shape>) -> bool {
     let overlap = shapes.old.overlap(shapes.new);
-    let smaller = shapes.old.area.min(shapes.new.area);
-    overlap.area > 0.0 && (overlap.area >= MIN_SHARE * smaller || overlap.width >= MIN_WIDTH)
+    let min_share = match overlap.width {
+        MAX_DRIFT.. => 0.0,
+        1.0.. => 0.1,
+        _ => 0.5,
+    };
+    overlap.area > min_share * shapes.old.area.min(shapes.new.area)
 }
 
 /// Those with the same id, if they are within reach: a number that went elsewhere must not tie two families.

@@ -97,7 +97,7 @@ impl<'a> Row<'a> {
     }
 
     /// The values that are compared.
-    pub(super) fn attributes(&self) -> impl Iterator<Item = Value<'a>> {
+    fn attributes(&self) -> impl Iterator<Item = Value<'a>> {
         self.columns
             .compared
             .iter()
@@ -106,9 +106,15 @@ impl<'a> Row<'a> {
 
     /// The positions, among the fields that are compared, of those that differ.
     pub(super) fn differences(&self, other: &Self) -> impl Iterator<Item = usize> {
+        let max_turn = self.columns.max_turn.max(other.columns.max_turn);
+        let is_same = move |field: usize, own: Value<'_>, other: Value<'_>| {
+            is_same_value(own, other)
+                || (self.columns.orientation == Some(field)
+                    && turn(own, other).is_some_and(|it| it <= max_turn))
+        };
         let values = self.attributes().zip(other.attributes()).enumerate();
         values
-            .filter(|(_, (own, other))| !is_same_value(*own, *other))
+            .filter(move |&(field, (own, other))| !is_same(field, own, other))
             .map(|(field, _)| field)
     }
 
@@ -148,4 +154,10 @@ fn is_same_value(one: Value<'_>, other: Value<'_>) -> bool {
         Some((one, other)) => one.to_bits() == other.to_bits() || (one - other).abs() <= ROUNDING,
         None => one == other,
     }
+}
+
+/// The degrees between two angles, the short way round.
+fn turn(one: Value<'_>, other: Value<'_>) -> Option<f64> {
+    let degrees = (one.number()? - other.number()?).rem_euclid(360.0);
+    Some(degrees.min(360.0 - degrees))
 }

@@ -72,9 +72,13 @@ impl Shape {
 
     pub(super) fn is_same(&self, other: &Self) -> bool {
         self.dimension == other.dimension
-            && self.bounds.widened(TOLERANCE).contains(other.bounds)
-            && other.bounds.widened(TOLERANCE).contains(self.bounds)
+            && self.has_bounds_of(other, TOLERANCE)
             && (self.has_vertices_of(other) || (self.follows(other) && other.follows(self)))
+    }
+
+    pub(super) fn has_bounds_of(&self, other: &Self, reach: f64) -> bool {
+        self.bounds.widened(reach).contains(other.bounds)
+            && other.bounds.widened(reach).contains(self.bounds)
     }
 
     /// Whether it is the other one, shifted and not turned.

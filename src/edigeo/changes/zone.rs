@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use super::class::Class;
 use super::coverage::{Coverage, Gap};
 use super::event::Event;
 use super::identical::{self, Tally};
@@ -49,7 +50,7 @@ pub(super) fn compare(
     for class in 0..setting.classes.len() {
         setting.host.keep_going()?;
         let changes = zone.compare_class(class)?;
-        if changes.len() > 0 {
+        if !changes.is_empty() {
             let part = Part::new(Arc::clone(schema), changes, &setting.store)?;
             zone.outcome.changes.push(part);
         }
@@ -119,7 +120,7 @@ impl<'z> Zone<'z> {
         }
 
         let mut changes = Batch::default();
-        for event in self.events(&matcher) {
+        for event in self.events(class, &matcher) {
             event.write(class, self.setting.is_geographic, &mut changes);
         }
         Ok(changes)
@@ -207,22 +208,25 @@ impl<'z> Zone<'z> {
         outlines.is_empty() || near.any(|outline| outline.holds(shape, REACH))
     }
 
+    fn is_traced(&self, row: &Row<'_>) -> bool {
+        row.sheets().any(|sheet| self.traced.contains(&sheet))
+    }
+
     /// Those that can be relied on, in the order of the layer.
-    fn events<'a>(&self, matcher: &Matcher<'a>) -> Vec<Event<'a>> {
+    fn events<'a>(&self, class: &Class, matcher: &Matcher<'a>) -> Vec<Event<'a>> {
         let matches = matcher.matches().iter();
         let mut events: Vec<Event<'a>> = matches.filter_map(|it| Event::of(it, matcher)).collect();
         events.retain(|event| {
-            let mut rows = event.rows.old.iter().chain(&event.rows.new);
-            !rows.any(|row| self.coverage.hides(row))
+            let rows = || event.rows.old.iter().chain(&event.rows.new);
+            // Along the border of two sheets that each side has one of, a wall may look like its neighbour.
+            let is_chance = !class.has_lineage()
+                && !rows().any(|row| self.coverage.expects(row) || self.is_traced(row));
+            !is_chance && !rows().any(|row| self.coverage.hides(row))
         });
         for side in Side::BOTH {
             for object in matcher.free(side).map(|index| matcher.object(side, index)) {
-                let is_traced = object
-                    .row
-                    .sheets()
-                    .any(|sheet| self.traced.contains(&sheet));
                 if self.coverage.expects(&object.row)
-                    || (is_traced && self.is_covered(side, object))
+                    || (self.is_traced(&object.row) && self.is_covered(side, object))
                 {
                     events.push(Event::alone(side, object.row));
                 }
