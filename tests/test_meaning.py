@@ -159,6 +159,12 @@ FAULTS = {
     "file of another lot": ("A078", "EDZZ01", rewritten(lambda text: text.replace(":EDAB01;", ":EDZZ01;"), "T3.VEC")),
     "definition": ("G044", "Piscine", replaced("AVDST:Bâti dur", "AVDST:Piscine", ".DIC")),
     "version": ("S004", "2.0", replaced("VERST:1.0", "VERST:2.0", ".THF")),
+    "unit": ("C010", "SUPF", replaced("UNIST:m2", "UNIST:ha", ".DIC")),
+    "file renamed": ("S004", "EDZZ01T2", replaced("BOMT :EDAB01", "BOMT :EDZZ01", "T2.VEC")),
+    "sheet number": ("A020", "EDAB01", valued(SHEET, "IDU", "123000AB07")),
+    "S1 shifted": ("A068", "shifted", rewritten(positions(lambda x, y: (x + 90, y + 70)), "S1.VEC")),
+    "no building drawn": ("T002", "more like it", without(";REL;ID_S_RCO_BATIMENT")),
+    "arc removed": ("T014", "AB0001", without("Arc_82\n")),
     "node moved": ("T012", "AB0001", inside("Noeud_34", r"\+700058\.00", "+700058.50")),
 }
 NOTES = {

@@ -18,6 +18,7 @@ pub(super) fn check<'a>(lot: &Lot<'a>, file: Option<&'a Source>, report: &mut Re
             b"DIA" => {
                 category(descriptor, Code::WRONG_ATTRIBUTE_CATEGORY, found);
                 attribute_type(descriptor, found);
+                unit(descriptor, found);
                 code_list(descriptor, found);
             }
             b"DIR" => category(descriptor, Code::WRONG_RELATION_CATEGORY, found),
@@ -90,6 +91,24 @@ fn attribute_type(descriptor: &Descriptor<'_, '_>, found: &mut Vec<Finding>) {
                 format = char::from(standard.format)
             ),
         );
+    }
+}
+
+fn unit(descriptor: &Descriptor<'_, '_>, found: &mut Vec<Finding>) {
+    let label = descriptor.text(b"LAB");
+    let unit = descriptor.text(b"UNI");
+    if let Some(standard) = Attribute::coded(label)
+        && !standard.unit.is_empty()
+        && !unit.is_empty()
+        && !unit.replace('²', "2").eq_ignore_ascii_case(standard.unit)
+    {
+        let message = message!(
+            "the unit of {label} is \"{unit}\", yet it is read as {expected}; correct it",
+            label,
+            unit,
+            expected = standard.unit
+        );
+        found.push(descriptor.place.finding(Code::NOT_METRES, message));
     }
 }
 

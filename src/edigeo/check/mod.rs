@@ -3,6 +3,7 @@
 //! What the administration's exporter always does is a note, and what its lots sometimes do is at most a
 //! warning. `docs/rules.md` goes through the standard.
 
+mod bonds;
 mod classes;
 mod dictionary;
 mod elements;
@@ -67,6 +68,7 @@ pub(crate) fn lot<'a>(
     links::check(lot, &outlines, &parcels, &mut report);
     overlaps::check(lot, &outlines, &parcels, &mut report);
     values::legal_areas(lot, &outlines, &mut report);
+    report.adopt_known(lot);
     report.finish();
 }
 

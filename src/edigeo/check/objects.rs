@@ -15,7 +15,11 @@ use crate::edigeo::standard::{CLASSES, Class, Nature, PARCEL, SECTION, SHEET, SU
 const ALSACE_AND_MOSELLE: [&str; 3] = ["57", "67", "68"];
 
 pub(super) fn check(lot: &Lot<'_>, department: Option<&str>, report: &mut Report<'_>) {
-    let sections = SheetSections::of(lot);
+    let mut sections = SheetSections::of(lot);
+    if !sheet_agrees_with_lot_name(lot, report) {
+        // The other IDUs are not held to one that is in doubt.
+        sections.first = None;
+    }
     for class in CLASSES {
         if class.attribute(IDU).is_some() {
             identifiers(lot, class, &sections, report);
@@ -32,6 +36,32 @@ pub(super) fn check(lot: &Lot<'_>, department: Option<&str>, report: &mut Report
     if !report.has_damage() {
         required_objects(lot, report);
     }
+}
+
+/// §2.1: a lot's name ends with the section and the subdivision of its sheet.
+fn sheet_agrees_with_lot_name(lot: &Lot<'_>, report: &mut Report<'_>) -> bool {
+    let lot_name = lot.header.name;
+    let is_named = |id: SheetId| {
+        lot_name
+            .to_ascii_uppercase()
+            .ends_with(&[id.section().letters(), id.subdivision()].concat())
+    };
+    let mut first = None;
+    for (index, sheet) in lot.objects_of(SHEET) {
+        match lot.text(sheet, IDU).and_then(SheetId::parse) {
+            Some(id) if !is_named(id) => first = first.or(Some(index)),
+            _ => return true,
+        }
+    }
+    let Some(index) = first else { return true };
+    let message = message!(
+        "{name} is in the lot {lot_name}, whose name should end with its section \
+         and subdivision; correct one",
+        name = lot.name_of(index),
+        lot_name
+    );
+    report.add_object(lot, index, Code::MISUSED_IDENTIFIER, message);
+    false
 }
 
 /// The sections that the lot's sheets are in, by their IDUs.

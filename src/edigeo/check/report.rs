@@ -134,6 +134,28 @@ impl<'r> Report<'r> {
         if let Some(key) = misshapen_key(&finding) {
             self.misshapen.insert(key);
         }
+        self.group(peers, finding);
+    }
+
+    /// Lets what reading found about objects be folded too. Only for when no rule will ask about it any more.
+    pub(super) fn adopt_known(&mut self, lot: &Lot<'_>) {
+        let object_of =
+            |finding: &Finding| lot.elements.objects_by_key.get(finding.uid.as_deref()?);
+        let mut later_groups = std::mem::take(&mut self.groups);
+        self.group_indexes.clear();
+        // Each of these has a place of its own.
+        let is_foldable = |finding: &Finding| {
+            finding.code != Code::POINTS_TOO_CLOSE && object_of(finding).is_some()
+        };
+        for finding in self.findings.take_if(is_foldable) {
+            if let Some(&object) = object_of(&finding) {
+                self.group(Peers::of_object(lot, object as usize), finding);
+            }
+        }
+        self.groups.append(&mut later_groups);
+    }
+
+    fn group(&mut self, peers: Peers, finding: Finding) {
         let key = (finding.code, finding.severity, peers);
         let index = *self.group_indexes.entry(key).or_insert(self.groups.len());
         if index == self.groups.len() {
@@ -164,6 +186,7 @@ impl<'r> Report<'r> {
         {
             let count = findings.len();
             if count >= MIN_FOLDED && 2 * count > peer_count {
+                findings.sort_by_key(|finding| finding.line);
                 self.findings.push(folded(findings.swap_remove(0), count));
             } else {
                 self.findings.extend(findings);

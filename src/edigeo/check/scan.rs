@@ -3,9 +3,9 @@
 use super::grammar::Grammar;
 use super::pointers::Pointers;
 use super::report::{Report, folded};
-use crate::diag::{Finding, Findings};
+use crate::diag::{Code, Finding, Findings, Severity, message};
 use crate::edigeo::lot::Lot;
-use crate::edigeo::record::{Descriptor, Descriptors, Place, Source, Tag};
+use crate::edigeo::record::{self, Descriptor, Descriptors, Place, Source, Tag};
 
 /// A fault that a file has more often than this is a habit of its producer, and is told once.
 const MAX_REPEATS: usize = 20;
@@ -27,6 +27,7 @@ pub(super) fn scan<'a>(
     mut visit: impl FnMut(&Descriptor<'_, 'a>, &mut Vec<Finding>),
 ) {
     let Some(file) = file else { return };
+    announced_name(file, report);
     // Reading has said what is wrong with the lines themselves.
     let mut already_told = Findings::new(0);
     let mut descriptors = Descriptors::new(file);
@@ -56,6 +57,25 @@ pub(super) fn scan<'a>(
         } else if let Some(finding) = findings.next() {
             report.push(folded(finding, count));
         }
+    }
+}
+
+/// Annex 1: the first record gives the file's name.
+fn announced_name(file: &Source, report: &mut Report<'_>) {
+    let head = &file.bytes()[..file.bytes().len().min(100)];
+    if let Some(announced) = record::announced_name(head)
+        && !announced.eq_ignore_ascii_case(file.name())
+    {
+        let message = message!(
+            "the file calls itself \"{announced}\" in its BOM record; see that it \
+             belongs here",
+            announced
+        );
+        report.push(
+            file.at(0)
+                .finding(Code::INVALID_VALUE, message)
+                .with_severity(Severity::Warning),
+        );
     }
 }
 

@@ -50,20 +50,11 @@ fn a_wrong_link_is_not_also_a_missing_one() {
 
 #[test]
 fn a_wrong_sheet_id_is_not_told_for_every_parcel() {
-    let found = gained(village_with(
-        "T2.VEC",
-        ":Objet_3",
-        "123000AB01",
-        "123000ZZ01",
-    ));
-    let of_parcels = found
-        .iter()
-        .filter(|it| it.message.english().contains("PARCELLE"));
-    assert_one(
-        &Vec::from_iter(of_parcels.cloned()),
-        "A020",
-        "and 32 more like it",
-    );
+    let with_id = |id| gained(village_with("T2.VEC", ":Objet_3", "123000AB01", id));
+    assert_one(&with_id("123000ZZ01"), "A020", "in the lot EDAB01");
+    let mut found = with_id("123045AB01");
+    found.retain(|it| it.message.english().contains("PARCELLE"));
+    assert_one(&found, "A020", "and 32 more like it");
 }
 
 #[test]

@@ -36,7 +36,12 @@ pub(super) fn check(lot: &Lot<'_>, report: &mut Report<'_>) {
             is_mirror_told = true;
             continue;
         }
-        if found.is_empty() {
+        // Where an arc is missing, two regions run together, and the open face has been reported.
+        if report.has(Code::OPEN_FACE)
+            && (!lot.graph.dangling.is_empty() || !plane.superfluous_nodes(lot).is_empty())
+        {
+            found.retain(|(_, finding)| !is_about_sides(finding));
+        } else if found.is_empty() {
             found = plane.superfluous_nodes(lot);
             found.extend(plane.empty_faces(lot, &areas, &owners, report));
         }
@@ -302,7 +307,9 @@ impl<'l> Plane<'l> {
         }
         let mut found = Vec::new();
         for face in faces.filter(|&face| owners[face].is_none() && areas[face] > 0.0) {
-            let arc = lot.graph.borders.get(face)[0] as usize;
+            let Some(arc) = lot.graph.borders.get(face).first().map(|&arc| arc as usize) else {
+                continue;
+            };
             let element = Element::Face(face);
             let message = message!(
                 "{name}, of {area} m² and bounded by {arc}, has no object; restore it, \
