@@ -9,6 +9,9 @@ use crate::topology::predicates::{nearest_on, segments};
 /// A point on a slanting edge is rounded like any other.
 const ROUNDING: f64 = 0.01;
 
+/// Makes a message only if it is needed.
+type Words = fn() -> Message;
+
 impl Checker<'_> {
     pub(super) fn check_ends(&mut self) {
         let mut is_end = vec![false; self.nodes.len()];
@@ -48,7 +51,7 @@ impl Checker<'_> {
     }
 
     fn check_slots(&mut self, index: usize, edge: &Edge<'_>) {
-        let roles: [(Slot, Code, fn() -> Message); 4] = [
+        let roles: [(Slot, Code, Words); 4] = [
             (edge.nodes[0], Code::NOT_ONE_START_NODE, || {
                 message!("start node")
             }),
