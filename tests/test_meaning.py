@@ -135,7 +135,11 @@ FAULTS = {
     "stone unlinked": ("A069", "AB0005", without("RIDSA:Rel_957\n")),
     "label removed": ("A071", "AB0001", without(f"{NUMBER}\n")),
     "word without a label": ("A071", "TEX2", without("Attribut_TEX2_id_Objet_4\n")),
-    "label twice": ("T024", "AB0001", copied(f"({NUMBER}|Noeud_814)\n", rf"({NUMBER}|RIDSA:\w+|Noeud_814)\n", r"\1b\n")),
+    "label twice": (
+        "T024",
+        "AB0001",
+        copied(f"({NUMBER}|Noeud_814)\n", rf"({NUMBER}|RIDSA:\w+|Noeud_814)\n", r"\1b\n"),
+    ),
     "label away": ("A072", "AB0001", moved(NUMBER, 70)),
     "label mirrored": ("A073", "AB0001", valued(NUMBER, "DI3", "-1.")),
     "label of the IDU": ("A073", "AB0001", valued(NUMBER, "ATR", "EDAB01;SeSD;ATT;IDU_id")),

@@ -14,7 +14,9 @@ fn findings(files: Vec<File>, checks: bool) -> Vec<Finding> {
 fn gained(files: Vec<File>) -> Vec<Finding> {
     static KNOWN: LazyLock<Vec<Finding>> = LazyLock::new(|| findings(village(), true));
     let mut found = findings(files, true);
-    found.retain(|finding| finding.severity > Severity::Info && !KNOWN.contains(finding));
+    found.retain(|finding| {
+        finding.severity > Severity::Info && KNOWN.iter().all(|it| it.message != finding.message)
+    });
     found
 }
 
