@@ -213,6 +213,13 @@ impl Findings {
         &self.kept
     }
 
+    /// Takes back some findings, to be summed up. Damage stays.
+    pub(crate) fn take_if(&mut self, is_wanted: impl Fn(&Finding) -> bool) -> Vec<Finding> {
+        self.kept
+            .extract_if(.., |finding| !finding.is_damage && is_wanted(finding))
+            .collect()
+    }
+
     pub(crate) fn finish(mut self) -> Vec<Finding> {
         if self.dropped > 0 {
             let message = message!(
