@@ -4,8 +4,8 @@ use super::options::WriteOptions;
 use crate::dataset::{Dataset, Host};
 use crate::diag::{Message, message};
 use crate::model::Crs;
+use crate::projection;
 use crate::sdts::grid::HeightUnit;
-use crate::sdts::systems;
 
 /// That of the option, else of the metadata, else of the CRS, else the metre.
 pub(super) fn unit(
@@ -23,14 +23,11 @@ pub(super) fn unit(
     let Some(crs) = crs else {
         return HeightUnit::METRE;
     };
-    let definition = match crs {
-        Crs::Wkt(wkt) => Some(wkt.clone()),
-        Crs::Epsg(_) => host.definition(crs),
-    };
-    if let Some(wkt) = definition {
+    let known = projection::definition(crs).map(str::to_owned);
+    if let Some(wkt) = known.or_else(|| host.definition(crs)) {
         return unit_in(&wkt, dataset.is_geographic).unwrap_or(HeightUnit::METRE);
     }
-    if !dataset.is_geographic && systems::of(crs).is_none() && !host.is_in_metres(crs) {
+    if !dataset.is_geographic {
         warnings.push(message!(
             "the unit of {crs} is not known without GDAL, so heights are taken as metres; set Z_UNIT if they are not",
             crs
