@@ -238,3 +238,12 @@ def test_gdals_former_driver_reads_the_same(tmp_path):
     for module, name, field in [("PC01", "PARCELLE", "IDU"), ("LS02", "TLINE", "SYM"), ("NE03", "TPOINT", "SYM")]:
         theirs = [(row[field], flat(row)) for row in rows(former, module) if row[field]]
         assert theirs == [(row[field], flat(row)) for row in rows(village, name)]
+
+
+@pytest.mark.parametrize("is_virtual", [False, True])
+def test_a_module_that_leaves_in_parts_is_whole(tmp_path, is_virtual):
+    line = f"LINESTRING ({','.join(f'{x} {1 + x % 2}' for x in range(3000))})"
+    out = write(SDTS, "/vsimem/parts" if is_virtual else tmp_path, source({"a": [(line, {})] * 100}))
+    assert gdal.VSIStatL(f"{out}/CADDLS01.DDF").size > 2 << 20
+    assert column(open_(out, SDTS), "a", "wkt") == [line] * 100
+    gdal.GetDriverByName(SDTS).Delete(str(out))

@@ -85,6 +85,11 @@ impl Writer {
         &mut self.area
     }
 
+    /// The finished records, if they take this much. A file of text stays whole, as its leader depends on all of it.
+    pub(crate) fn take_part(&mut self, min_bytes: usize) -> Option<Vec<u8>> {
+        (self.has_binary && self.bytes.len() >= min_bytes).then(|| std::mem::take(&mut self.bytes))
+    }
+
     pub(crate) fn finish(mut self) -> Written {
         self.flush(DATA_RECORD);
         if !self.has_binary && !self.bytes.is_ascii() {

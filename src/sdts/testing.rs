@@ -18,9 +18,12 @@ pub(super) struct Written {
 pub(super) fn written(contents: Contents, options: &WriteOptions) -> Result<Written> {
     let host = Standalone::default();
     let dataset = Dataset::of(contents, &Store::new(&host))?;
-    let mut files = Vec::new();
-    let warnings = write(&dataset, options, &host, &mut |file| {
-        files.push(file);
+    let mut files: Vec<File> = Vec::new();
+    let warnings = write(&dataset, options, &host, &mut |part| {
+        match files.iter_mut().find(|file| file.label == part.label) {
+            Some(file) => file.bytes.extend(part.bytes),
+            None => files.push(part),
+        }
         Ok(())
     })?;
     Ok(Written { files, warnings })

@@ -17,7 +17,8 @@ use crate::sdts::extension::outline::Piece;
 pub(super) struct Census {
     pub extras: Extras,
     pub groups: Groups,
-    pub has_polygons: bool,
+    /// Those of the polygons that may tile.
+    pub polygon_vertices: usize,
     /// No module of the layer has more records than this.
     pub max_records: usize,
 }
@@ -47,7 +48,9 @@ impl Census {
                 extras.has_non_finite |= values.any(is_non_finite);
                 census.max_records += 2;
                 for piece in &feature.pieces {
-                    census.has_polygons |= matches!(piece, Piece::Polygon(_));
+                    if let Piece::Polygon(rings) = piece {
+                        census.polygon_vertices += rings.iter().map(Vec::len).sum::<usize>();
+                    }
                     piece.for_each_path(&mut |path| census.max_records += path.len());
                 }
                 if !feature.pieces.is_empty() {

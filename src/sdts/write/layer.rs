@@ -1,5 +1,7 @@
 //! Writes the modules of one layer after another.
 
+use std::ops::ControlFlow;
+
 use super::attributes::Columns;
 use super::census::Census;
 use super::features::{Feature, Row, Source};
@@ -10,10 +12,10 @@ use super::output::Output;
 use super::precision::Shifts;
 use crate::dataset::Meter;
 use crate::diag::{Result, message};
-use crate::model::{CircularArc, Polygon, Vertex};
+use crate::model::{CircularArc, Vertex};
 use crate::sdts::extension::outline::Piece;
 use crate::sdts::faces;
-use crate::topology::partition::Partition;
+use crate::topology::tiling::{Network, Tiler};
 
 /// One for the topology of the polygons, and one for the records that depend on it.
 pub(super) const PASSES: u64 = 2;
@@ -67,16 +69,11 @@ impl<'w, 'o> LayerWriter<'w, 'o> {
     ) -> Result<()> {
         let first_module = self.output.modules.len();
         let plane_of = |row: Row<'_>| census.groups.index_of(row).min(suffixes.len() - 1);
-        let mut polygons = vec![Vec::new(); suffixes.len()];
-        if census.has_polygons {
-            self.gather_polygons(source, plane_of, &mut polygons)?;
-        } else {
-            self.meter.advance(source.layer.len, 0)?;
-        }
         let mut planes = Vec::new();
+        let networks = self.networks(source, census, suffixes.len(), plane_of)?;
         if source.schema().geometry.is_some() {
-            for (suffix, polygons) in suffixes.iter().zip(polygons) {
-                planes.push(self.plane(suffix, polygons)?);
+            for (suffix, network) in suffixes.iter().zip(networks) {
+                planes.push(self.plane(suffix, network)?);
             }
         }
         self.records(source, columns, plane_of, &mut planes)?;
@@ -95,7 +92,7 @@ impl<'w, 'o> LayerWriter<'w, 'o> {
     /// Writes the modules that the layers share.
     pub(super) fn finish(mut self) -> Result<Tally> {
         if !self.has_planes {
-            let plane = self.plane("01", Vec::new())?;
+            let plane = self.plane("01", Network::default())?;
             self.finish_plane(plane)?;
         }
         for module in self.graphics.modules(self.encoding) {
@@ -110,42 +107,58 @@ impl<'w, 'o> LayerWriter<'w, 'o> {
         Ok(self.tally)
     }
 
-    fn gather_polygons(
+    /// Those of the layer's planes. The rows are gone through again each time that polygons have to be set aside.
+    fn networks(
         &self,
         source: &Source<'_>,
+        census: &Census,
+        count: usize,
         plane_of: impl Fn(Row<'_>) -> usize,
-        polygons: &mut [Vec<Polygon>],
-    ) -> Result<()> {
+    ) -> Result<Vec<Network>> {
         let precision = &self.encoding.precision;
-        source.for_each_row(
-            |rows| self.meter.advance(rows, 0),
-            |row| {
-                let mut feature = source.feature(row, Some(precision))?;
-                precision.snap(&mut feature)?;
-                for piece in feature.pieces {
-                    if let Piece::Polygon(rings) = piece {
-                        polygons[plane_of(row)].push(rings);
+        let start = || match census.polygon_vertices {
+            0 => ControlFlow::Break(Network::default()),
+            vertices => ControlFlow::Continue(Tiler::with_capacity(vertices / count)),
+        };
+        let mut attempts: Vec<_> = std::iter::repeat_with(start).take(count).collect();
+        let mut uncounted = source.layer.len;
+        while attempts.iter().any(ControlFlow::is_continue) {
+            let is_first = std::mem::take(&mut uncounted) > 0;
+            source.for_each_row(
+                |rows| self.meter.advance(if is_first { rows } else { 0 }, 0),
+                |row| {
+                    let ControlFlow::Continue(tiler) = &mut attempts[plane_of(row)] else {
+                        return Ok(());
+                    };
+                    let mut feature = source.feature(row, Some(precision))?;
+                    precision.snap(&mut feature)?;
+                    for piece in &feature.pieces {
+                        if let Piece::Polygon(rings) = piece {
+                            tiler.add(rings);
+                        }
                     }
-                }
-                Ok(())
-            },
-        )
+                    Ok(())
+                },
+            )?;
+            attempts = attempts.into_iter().map(|it| it?.finish()).collect();
+        }
+        self.meter.advance(uncounted, 0)?;
+        Ok(attempts
+            .into_iter()
+            .filter_map(ControlFlow::break_value)
+            .collect())
     }
 
     /// A plane whose nodes and chains are written, and which waits for its features.
-    fn plane(&mut self, suffix: &str, polygons: Vec<Polygon>) -> Result<Plane<'w>> {
-        let partition = Partition::of(&polygons.iter().collect::<Vec<_>>());
-        drop(polygons);
-        for &is_set_aside in &partition.is_set_aside {
+    fn plane(&mut self, suffix: &str, network: Network) -> Result<Plane<'w>> {
+        for &is_set_aside in &network.is_set_aside {
             self.tally.set_aside += usize::from(is_set_aside);
             self.tally.tiled += usize::from(!is_set_aside);
         }
-        self.tally.gaps += partition.gap_count;
+        self.tally.gaps += network.gap_count;
         self.has_planes = true;
         let mut plane = Plane::new(suffix, self.encoding);
-        for module in plane.tile(partition) {
-            self.output.put(module)?;
-        }
+        plane.tile(network, self.output)?;
         Ok(plane)
     }
 
@@ -177,7 +190,9 @@ impl<'w, 'o> LayerWriter<'w, 'o> {
                         is_shared: feature.pieces.len() > 1,
                         looks: Some(self.graphics.looks(row.batch.style(row.index))),
                     };
-                    planes[plane_of(row)].add(&feature, owner);
+                    let plane = &mut planes[plane_of(row)];
+                    plane.add(&feature, owner);
+                    plane.relieve(self.output)?;
                 }
                 Ok(())
             },

@@ -44,22 +44,23 @@ use precision::{Extent, Precision};
 
 impl Writer for WriteOptions {
     fn write(&self, source: &Dataset, sink: &Sink<'_>, host: &dyn Host) -> Result<Vec<Message>> {
-        write(source, self, host, &mut |file| sink.put(vec![file]))
+        write(source, self, host, &mut |file| sink.append(file))
     }
 }
 
-/// Hands each module to `put` as soon as it is whole, the catalog last. Returns the warnings.
+/// Hands each module to `append` as soon as it is whole, or a large one in parts, and the catalog last.
+/// Returns the warnings.
 pub(crate) fn write(
     dataset: &Dataset,
     options: &WriteOptions,
     host: &dyn Host,
-    put: &mut dyn FnMut(File) -> Result<()>,
+    append: &mut dyn FnMut(File) -> Result<()>,
 ) -> Result<Vec<Message>> {
     let crs = common_crs(dataset)?;
     let sources = Source::all(dataset, options)?;
     let rows: u64 = dataset.layers.iter().map(|layer| layer.len).sum();
     let meter = Meter::new(host, Stage::Writing, (1 + layer::PASSES) * rows);
-    let mut output = Output::new(put);
+    let mut output = Output::new(append);
 
     let mut extent = Extent::default();
     let mut censuses = Vec::new();

@@ -251,11 +251,24 @@ impl<'e> ModuleWriter<'e> {
         self.summary.addresses += vertices.len();
     }
 
+    fn file_name(&self) -> String {
+        format!("{}{}.DDF", self.encoding.prefix, self.summary.name)
+    }
+
+    /// The finished records, if they take this much and can leave before the others.
+    pub(super) fn take_part(&mut self, min_bytes: usize) -> Option<File> {
+        Some(File {
+            bytes: self.writer.take_part(min_bytes)?,
+            label: self.file_name(),
+        })
+    }
+
     pub(super) fn finish(self) -> FinishedModule {
+        let label = self.file_name();
         let written = self.writer.finish();
         FinishedModule {
             file: File {
-                label: format!("{}{}.DDF", self.encoding.prefix, self.summary.name),
+                label,
                 bytes: written.bytes,
             },
             summary: self.summary,

@@ -6,13 +6,15 @@ use super::features::{Feature, Label, Role};
 use super::graphics::Looks;
 use super::layouts;
 use super::module::{AttributeLink, Encoding, Id, ModuleWriter};
+use super::output::Output;
+use crate::diag::Result;
 use crate::iso8211::{Tag, UNIT_END};
 use crate::model::{CircularArc, Polygon, Vertex};
 use crate::sdts::curves::Curve;
 use crate::sdts::extension::LABEL_TEXT;
 use crate::sdts::extension::outline::{Piece, stretches};
 use crate::sdts::profile::{ObjectCode, shown};
-use crate::topology::partition::{Face, Partition};
+use crate::topology::tiling::{Face, Network};
 
 /// An object as part of a ring or of a composite.
 #[derive(Clone, Copy)]
@@ -72,12 +74,12 @@ impl<'e> Plane<'e> {
         plane
     }
 
-    /// Takes the partition of all the polygons to come. Returns the modules of its nodes and chains, which are whole.
-    pub(super) fn tile(&mut self, partition: Partition) -> Vec<ModuleWriter<'e>> {
+    /// Takes the network of all the polygons to come. Writes the modules of its nodes and chains.
+    pub(super) fn tile(&mut self, network: Network, output: &mut Output<'_>) -> Result<()> {
         let universe = Id::new(&self.module(b"PC").summary.name, 1);
         let mut last_record = universe.record;
-        let mut records = Vec::with_capacity(partition.is_set_aside.len());
-        for &is_set_aside in &partition.is_set_aside {
+        let mut records = Vec::with_capacity(network.is_set_aside.len());
+        for &is_set_aside in &network.is_set_aside {
             last_record += usize::from(!is_set_aside);
             records.push(last_record);
         }
@@ -92,22 +94,20 @@ impl<'e> Plane<'e> {
         let mut nodes = self.new_module(b"NO");
         let mut chains = self.new_module(b"LE");
         let first_node = nodes.next_id();
-        let mut add_node = |at: Vertex| {
-            let id = nodes.start(b"NO");
-            nodes.addresses(b"SADR", &[at]);
-            id
-        };
-        for &node in &partition.nodes {
-            add_node(node);
+        for node in network.nodes() {
+            add_node(&mut nodes, node);
+            output.relieve(&mut nodes)?;
         }
-        for chain in partition.chains {
+        for chain in network.chains() {
             let [mut start, last] = chain.nodes.map(|node| Id {
                 record: first_node.record + node as usize,
                 ..first_node
             });
             let mut parts = stretches(&chain.vertices, self.encoding.max_addresses()).peekable();
             while let Some(vertices) = parts.next() {
-                let end = parts.peek().map_or(last, |next| add_node(next[0]));
+                let end = parts
+                    .peek()
+                    .map_or(last, |next| add_node(&mut nodes, next[0]));
                 chains.start(b"LE");
                 chains.ids(b"PIDL", &[id_of(chain.faces[0])]);
                 chains.ids(b"PIDR", &[id_of(chain.faces[1])]);
@@ -116,14 +116,14 @@ impl<'e> Plane<'e> {
                 chains.addresses(b"SADR", vertices);
                 start = end;
             }
+            output.relieve(&mut chains)?;
         }
-        self.is_set_aside = partition.is_set_aside.into_iter();
-        self.gap_count = partition.gap_count;
-        if nodes.summary.records == 0 {
-            vec![chains]
-        } else {
-            vec![chains, nodes]
+        self.is_set_aside = network.is_set_aside.into_iter();
+        self.gap_count = network.gap_count;
+        if nodes.summary.records > 0 {
+            output.put(nodes)?;
         }
+        output.put(chains)
     }
 
     pub(super) fn finish(mut self) -> impl Iterator<Item = ModuleWriter<'e>> {
@@ -131,6 +131,11 @@ impl<'e> Plane<'e> {
             self.module(b"PC").start(b"PX");
         }
         self.modules.into_values()
+    }
+
+    pub(super) fn relieve(&mut self, output: &mut Output<'_>) -> Result<()> {
+        let mut modules = self.modules.values_mut();
+        modules.try_for_each(|module| output.relieve(module))
     }
 
     pub(super) fn add(&mut self, feature: &Feature, owner: Owner<'_>) {
@@ -343,6 +348,12 @@ impl Owner<'_> {
             ..self
         }
     }
+}
+
+fn add_node(nodes: &mut ModuleWriter<'_>, at: Vertex) -> Id {
+    let id = nodes.start(b"NO");
+    nodes.addresses(b"SADR", &[at]);
+    id
 }
 
 /// Also notes the link for CATX.

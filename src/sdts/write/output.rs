@@ -8,15 +8,24 @@ pub(super) struct Output<'o> {
     /// In the order in which the catalog is to list them.
     pub modules: Vec<Summary>,
     pub warnings: Vec<Message>,
-    put: &'o mut dyn FnMut(File) -> Result<()>,
+    append: &'o mut dyn FnMut(File) -> Result<()>,
 }
 
 impl<'o> Output<'o> {
-    pub(super) fn new(put: &'o mut dyn FnMut(File) -> Result<()>) -> Self {
+    pub(super) fn new(append: &'o mut dyn FnMut(File) -> Result<()>) -> Self {
         Self {
             modules: Vec::new(),
             warnings: Vec::new(),
-            put,
+            append,
+        }
+    }
+
+    /// Passes on what an unfinished module holds so far, if that is much.
+    pub(super) fn relieve(&mut self, module: &mut ModuleWriter<'_>) -> Result<()> {
+        const MIN_BYTES: usize = 1 << 20;
+        match module.take_part(MIN_BYTES) {
+            Some(part) => (self.append)(part),
+            None => Ok(()),
         }
     }
 
@@ -30,6 +39,6 @@ impl<'o> Output<'o> {
             ));
         }
         self.modules.push(module.summary);
-        (self.put)(module.file)
+        (self.append)(module.file)
     }
 }
