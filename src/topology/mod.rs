@@ -15,5 +15,6 @@ pub(crate) mod noding;
 pub(crate) mod pairs;
 pub(crate) mod partition;
 pub(crate) mod predicates;
+pub(crate) mod tiling;
 
 pub(crate) use grouped::Grouped;

@@ -74,6 +74,16 @@ impl LocalOutput {
         Ok(())
     }
 
+    pub(super) fn append(&self, part: File) -> Result<()> {
+        let path = self.staging.content().join(&part.label);
+        match fs::File::options().append(true).open(path) {
+            Err(error) if error.kind() == std::io::ErrorKind::NotFound => self.put(vec![part]),
+            opened => opened
+                .and_then(|mut file| std::io::Write::write_all(&mut file, &part.bytes))
+                .map_err(|error| unwritable(&self.shown.join(&part.label), &error)),
+        }
+    }
+
     pub(super) fn publish(self, earlier: &[PathBuf]) -> Result<()> {
         let failed = |error| unwritable(&self.shown, &error);
         let labels = self.labels.lock().unwrap_or_else(PoisonError::into_inner);

@@ -68,6 +68,19 @@ impl<'s> Sink<'s> {
         }
     }
 
+    /// Adds bytes to the end of a file, which it makes if need be.
+    pub(crate) fn append(&self, part: File) -> Result<()> {
+        let mut held = match &self.destination {
+            Destination::Local(output) => return output.append(part),
+            Destination::Virtual(held) => held.lock().unwrap_or_else(PoisonError::into_inner),
+        };
+        match held.iter_mut().find(|file| file.label == part.label) {
+            Some(file) => file.bytes.extend(part.bytes),
+            None => held.push(part),
+        }
+        Ok(())
+    }
+
     pub(crate) fn publish(self) -> Result<()> {
         let mut files = match self.destination {
             Destination::Local(output) => return output.publish(&self.earlier),
