@@ -111,13 +111,18 @@ def test_threads_share_a_layer(plan):
 
 
 def test_options_are_python_values():
-    plan = arpent.open(VILLAGE, departement=39, merge=False, on_error="fail", encoding=None)
+    plan = arpent.open(VILLAGE, departement=39, communes=["39123"], merge=False, on_error="fail", encoding=None)
     assert plan.metadata("FEUILLE") == "39123000AB01"
 
 
 @pytest.mark.parametrize(
     ("options", "words"),
-    [({"shema": "legacy"}, "shema"), ({"on_error": "never"}, "ON_ERROR"), ({"lang": "de"}, "'de'")],
+    [
+        ({"shema": "legacy"}, "shema"),
+        ({"communes": []}, "communes is empty"),
+        ({"on_error": "never"}, "ON_ERROR"),
+        ({"lang": "de"}, "'de'"),
+    ],
 )
 def test_a_bad_option_is_named(options, words):
     with pytest.raises(arpent.OptionError, match=words):
