@@ -15,16 +15,6 @@ pub(crate) enum Nature {
 impl Nature {
     pub(crate) const ALL: [Self; 4] = [Self::Point, Self::Line, Self::Area, Self::Complex];
 
-    /// For a message.
-    pub(crate) fn description(self) -> &'static str {
-        match self {
-            Self::Point => "a point",
-            Self::Line => "a line",
-            Self::Area => "an area",
-            Self::Complex => "made of objects",
-        }
-    }
-
     pub(crate) fn coded(code: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|nature| nature.code() == code)
     }
@@ -83,11 +73,6 @@ impl Class {
     /// Whether its objects share out the land, with neither gap nor overlap (§5.3).
     pub(crate) fn is_partition(&self) -> bool {
         self.subset != "S1"
-    }
-
-    /// As [`Self::expected_id`], in English.
-    pub(crate) fn id_fault(&self, idu: &str) -> Option<String> {
-        self.expected_id(idu).map(|expected| expected.english())
     }
 
     /// What the IDU must be made of (§7.10), if it is not.
