@@ -22,28 +22,26 @@ pub(super) fn check(
     if report.has_damage() {
         return;
     }
-    cardinalities(lot, outlines, parcels, report);
-    // A link that leads nowhere has been reported, and may be the one that is missing.
-    if lot.graph.dangling.is_empty() {
-        building_links(lot, outlines, parcels, report);
-        stone_links(lot, outlines, parcels, report);
-    }
+    // A link that leads nowhere has been reported, and may be the one that its object lacks.
+    let dangling = lot
+        .graph
+        .dangling
+        .iter()
+        .map(|&link| &lot.elements.links[link as usize]);
+    let members = dangling.flat_map(|link| lot.elements.targets_of(link, Kind::Object));
+    let excused: HashSet<usize> = members.map(|object| object as usize).collect();
+    cardinalities(lot, outlines, parcels, &excused, report);
+    building_links(lot, outlines, parcels, &excused, report);
+    stone_links(lot, outlines, parcels, &excused, report);
 }
 
 fn cardinalities(
     lot: &Lot<'_>,
     outlines: &Outlines<'_>,
     parcels: &Layer<'_>,
+    excused: &HashSet<usize>,
     report: &mut Report<'_>,
 ) {
-    let dangling = lot
-        .graph
-        .dangling
-        .iter()
-        .map(|&link| &lot.elements.links[link as usize]);
-    let already_told: HashSet<u32> = dangling
-        .flat_map(|link| lot.elements.targets_of(link, Kind::Object))
-        .collect();
     for relation in RELATIONS {
         let parent = relation.parent;
         for (index, object) in relation
@@ -52,7 +50,7 @@ fn cardinalities(
             .flat_map(|class| lot.objects_of(class))
         {
             let count = lot.parents_of(index).count();
-            if count == 0 && relation.is_required && !already_told.contains(&(index as u32)) {
+            if count == 0 && relation.is_required && !excused.contains(&index) {
                 let message =
                     lacks_link(lot, index, relation, parcel_under(outlines, parcels, index));
                 let severity = if parent == SHEET {
@@ -118,9 +116,13 @@ fn building_links(
     outlines: &Outlines<'_>,
 
     parcels: &Layer<'_>,
+    excused: &HashSet<usize>,
     report: &mut Report<'_>,
 ) {
     for (index, _) in lot.objects_of("BATIMENT") {
+        if excused.contains(&index) {
+            continue;
+        }
         let Some(building) = outlines.get(index) else {
             continue;
         };
@@ -147,6 +149,7 @@ fn stone_links(
     lot: &Lot<'_>,
     outlines: &Outlines<'_>,
     parcels: &Layer<'_>,
+    excused: &HashSet<usize>,
     report: &mut Report<'_>,
 ) {
     for class in ["BORNE", "BOULON", "CROIX"] {
@@ -157,6 +160,9 @@ fn stone_links(
             continue;
         }
         for (index, _) in lot.objects_of(class) {
+            if excused.contains(&index) {
+                continue;
+            }
             let Some(point) = outlines.point(index) else {
                 continue;
             };
