@@ -10,6 +10,7 @@ TODAY, LONG_AGO = "2027/03/01", "2026/01/15"
 
 class Plan:
     def __init__(self, folder, lots):
+        folder.mkdir(exist_ok=True)
         self.out = folder / "out"
         self.path = write("GPKG", folder / "plan.gpkg", open_(lots))
         self.before = open_(lots)
@@ -308,9 +309,25 @@ def test_links_are_rebuilt_without_their_table(village, warnings, keeps_field):
 
 def test_the_id_of_a_deleted_object_is_not_given_to_a_new_one(village, tmp_path):
     added = edits.apply(village.path, 0, count=1, kinds=["add"])[0]
-    (tmp_path / "second").mkdir()
     plan = Plan(tmp_path / "second", write(EDIGEO, tmp_path / "lots", village.dataset))
     last = rows(plan.before, added.layer)[-1]
     plan.sql(f"DELETE FROM {added.layer} WHERE UID = '{last['UID']}'")
     plan.edit(added.layer, "fid > 0", added.new_wkt, copy=True)
     assert last["UID"] not in column(plan.written(), added.layer, "UID")
+
+
+@pytest.mark.parametrize(("comment", "is_dated"), [("Echange issu du plan", True), ("Echange produit par Arpent", False)])
+def test_a_corner_drawn_with_a_mouse_dates_an_object_unless_an_earlier_write_may_be_the_cause(
+    two_sheets, comment, is_dated
+):
+    two_sheets.dataset.SetMetadataItem("THF_INF", comment)
+    uid = two_sheets.edit("BATIMENT", "TEX = 'Grange'", box(10, 40, 20.437, 48))
+    assert dated(two_sheets.written(), "BATIMENT") == [uid] * is_dated
+
+
+def test_a_stone_is_linked_to_a_boundary_that_now_runs_through_it(two_sheets):
+    two_sheets.edit("BORNE", "fid > 0", "POINT (50 20)", copy=True)
+    plan = Plan(two_sheets.out, write(EDIGEO, two_sheets.out.parent / "first", two_sheets.dataset))
+    plan.edit("PARCELLE", "IDU = '123000AB0001'", "POLYGON ((0 0,100 0,100 50,50 20,30 50,0 50,0 0))")
+    plan.edit("PARCELLE", "IDU = '123000AB0002'", "POLYGON ((0 50,30 50,50 20,100 50,100 100,0 100,0 50))")
+    assert "25123000AB0001,25123000AB0002" in column(plan.written(), "BORNE", "PARCELLES")

@@ -121,7 +121,8 @@ impl<'g> Parents<'g> {
         Some(parent)
     }
 
-    fn near(&self, window: Bounds) -> impl Iterator<Item = (usize, &'g Geometry)> {
+    /// Those whose extent meets the window, in no particular order.
+    pub(crate) fn near(&self, window: Bounds) -> impl Iterator<Item = (usize, &'g Geometry)> {
         self.index
             .search(window)
             .filter_map(|parent| Some((parent, self.shapes[parent]?)))

@@ -10,6 +10,8 @@ use crate::model::Date;
 use crate::storage::archive::has_archive_name;
 use crate::storage::file_name;
 
+/// The THF's comment, by which a lot is known to be this writer's, and so safe to replace.
+pub(super) const SIGNATURE: &str = "Echange produit par Arpent";
 /// A coordinate of seven digits has no room for more.
 const MAX_DECIMALS: u8 = 8;
 

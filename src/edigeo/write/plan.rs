@@ -15,6 +15,8 @@ pub(super) struct Plan<'s> {
     pub catalog: &'s Catalog,
     /// The REL code of its coordinate system.
     pub reference: &'static str,
+    /// Whether it comes from the administration, whose coordinates are all whole centimetres.
+    pub is_published: bool,
     pub department: Option<Department>,
     pub objects: Vec<Object<'s>>,
     /// The rows of the link tables, until they become `links`.
@@ -122,8 +124,11 @@ pub(super) struct Change {
 pub(super) enum ShapeChange {
     #[default]
     None,
-    /// Enough to work out its links again, but not to give it a new date.
+    /// Enough to look at its links again, but not to give it a new date.
     Likely,
+    /// A corner has moved, perhaps by very little.
+    Retouched,
+    /// It has been moved, split or merged.
     Certain,
 }
 
@@ -144,7 +149,7 @@ impl Change {
     }
 
     pub(super) fn is_certain(self) -> bool {
-        self.is_reshaped() || self.is_renumbered || self.has_new_text
+        self.shape >= ShapeChange::Retouched || self.is_renumbered || self.has_new_text
     }
 
     pub(super) fn raise(&mut self, shape: ShapeChange) {

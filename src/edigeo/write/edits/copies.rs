@@ -9,7 +9,7 @@ use foldhash::HashMap;
 use crate::diag::message;
 use crate::edigeo::fields::{LABELS, OBJECT_RID};
 use crate::edigeo::ids::SheetId;
-use crate::edigeo::standard::PARCEL;
+use crate::edigeo::standard::{COMMUNE, PARCEL, SECTION};
 use crate::edigeo::write::notes::Notes;
 use crate::edigeo::write::plan::{Change, Object, Plan};
 
@@ -90,6 +90,10 @@ fn unite_repeats(objects: &mut [Object<'_>], rows: &[usize]) -> Vec<usize> {
             Some(first) => {
                 let sheets = std::mem::take(&mut objects[row].sheets);
                 objects[first].sheets.extend(sheets);
+                if objects[row].dates.updated > objects[first].dates.updated {
+                    objects[first].dates.updated = objects[row].dates.updated;
+                    objects[first].geometry = objects[row].geometry.take();
+                }
                 objects[row].is_left_out = true;
             }
             None => distinct.push(row),
@@ -103,14 +107,17 @@ fn unite_repeats(objects: &mut [Object<'_>], rows: &[usize]) -> Vec<usize> {
 }
 
 fn is_repeat(first: &Object<'_>, other: &Object<'_>) -> bool {
-    // A label stays with its sheet, where its owner may be another row.
-    let is_from_another_sheet = match other.derived.sheet {
-        Some(sheet) => !first.sheets.contains(&sheet) && !other.is(LABELS),
-        None => true,
+    if first.values != other.values {
+        return false;
+    }
+    let Some(sheet) = other.derived.sheet else {
+        // The legacy schema cannot send each copy back to its sheet, so one must do for all.
+        return first.geometry == other.geometry || other.is(COMMUNE) || other.is(SECTION);
     };
-    is_from_another_sheet
+    // A label stays with its sheet, where its owner may be another row.
+    !other.is(LABELS)
+        && !first.sheets.contains(&sheet)
         && first.geometry == other.geometry
-        && first.values == other.values
         && first.dates.created == other.dates.created
         && first.dates.updated == other.dates.updated
 }

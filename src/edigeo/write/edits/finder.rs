@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::edigeo::rules::labels::ARROW_SYMBOL;
 use crate::edigeo::rules::links::{Parents, Tie};
 use crate::edigeo::write::plan::{Object, objects_of};
-use crate::model::{Geometry, Vertex};
+use crate::model::{Bounds, Geometry, Vertex};
 use crate::topology::measure;
 
 /// Its answers are indices in the plan.
@@ -37,6 +37,13 @@ impl<'g> Finder<'g> {
     pub(super) fn within(&self, shape: &Geometry, reach: f64) -> Vec<usize> {
         let found = self.shapes.within(shape, reach).into_iter();
         found.map(|index| self.members[index]).collect()
+    }
+
+    /// Those whose extent meets the window.
+    pub(super) fn near(&self, window: Bounds) -> impl Iterator<Item = usize> {
+        self.shapes
+            .near(window)
+            .map(|(index, _)| self.members[index])
     }
 
     pub(super) fn seat_of(&self, area: &Geometry) -> Option<usize> {

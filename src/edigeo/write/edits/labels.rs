@@ -167,10 +167,12 @@ impl<'s> Surroundings<'s> {
         let max_gap = match owner.change.shape {
             ShapeChange::Certain if is_inside => 0.0,
             ShapeChange::Certain => LEFT_BEHIND,
-            ShapeChange::Likely if owner.is(PARCEL) && self.edited_parcels.at(label).is_some() => {
+            ShapeChange::Likely | ShapeChange::Retouched
+                if owner.is(PARCEL) && self.edited_parcels.at(label).is_some() =>
+            {
                 0.0
             }
-            ShapeChange::Likely => reach,
+            ShapeChange::Likely | ShapeChange::Retouched => reach,
             ShapeChange::None => reach.max(BEYOND_ANY_ODDITY),
         };
         gap > max_gap
@@ -227,7 +229,9 @@ fn add_missing(
                 .and_then(|class| class.attribute(code));
             attribute.is_some_and(|attribute| !attribute.is_required)
         };
-        if has_layer && missing.iter().any(|label| is_optional(label.code)) {
+        let name = object.derived.text.as_deref().unwrap_or("");
+        let is_new_word = |code| is_optional(code) && !name.contains(object.word(code));
+        if has_layer && missing.iter().any(|label| is_new_word(label.code)) {
             object.change.has_new_text = true;
         }
     }

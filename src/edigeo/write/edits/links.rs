@@ -4,63 +4,46 @@ use std::collections::BTreeSet;
 
 use super::finder::Finder;
 use super::references::LooseEnds;
-use crate::diag::message;
+use crate::diag::{Message, message};
 use crate::edigeo::rules::links::{Tie, is_within};
-use crate::edigeo::standard::PARCEL;
+use crate::edigeo::standard::{PARCEL, Relation};
 use crate::edigeo::write::notes::Notes;
 use crate::edigeo::write::plan::{Object, Plan};
-use crate::model::{Geometry, Vertex};
+use crate::model::{Bounds, Geometry, Vertex};
 use crate::topology::measure;
 
 /// How near, in metres, an edited parcel must be to concern what stands by it.
 const NEARBY: f64 = 0.1;
+const ON_BOUNDARY: f64 = 0.005;
 /// Most street numbers are this near to their parcel.
 const IN_STREET: f64 = 25.0;
-/// The share of a building that may stick out into the next sheet without being in it.
+/// The share of an area that may stick out into the next sheet or parcel without being in it.
 const OVERHANG: f64 = 0.01;
 
 pub(super) fn to_parcels(plan: &mut Plan<'_>, loose_ends: &LooseEnds, notes: &mut Notes) {
-    let linker = Linker::new(plan, loose_ends);
-    let mut changes = Vec::new();
     for (index, relation) in plan.catalog.standard_relations() {
         if relation.parent != PARCEL {
             continue;
         }
-        let tie = Tie::of(relation);
-        for child in plan.objects_of(relation.children[0]) {
-            let object = &plan.objects[child];
-            let Some(shape) = &object.geometry else {
+        let children = plan.objects_of(relation.children[0]);
+        if children.is_empty() {
+            continue;
+        }
+        let linker = Linker::new(plan, loose_ends);
+        let mut changes = Vec::new();
+        for child in children {
+            let Some(child) = Child::of(plan, child, index, loose_ends) else {
                 continue;
             };
-            let has_source =
-                plan.catalog.relations[index].has_table || object.derived.parcels.is_some();
-            let child = Child {
-                index: child,
-                object,
-                shape,
-                old: plan.parents(child, index),
-                is_unsettled: !has_source || loose_ends.unsettled.contains(&child),
-            };
-            let new = linker.parents(tie, &child);
-            let has_lost_links = loose_ends.unsettled.contains(&child.index)
-                || loose_ends.heirs.contains_key(&child.index);
-            if !object.change.is_new && (new != child.old || has_lost_links) {
-                let text = message!(
-                    "links of {relation} are worked out again from geometry",
-                    relation = relation.id
-                );
-                notes.name(text, object.name());
-            }
-            if new.is_empty() && (object.change.is_reshaped() || has_lost_links) {
-                notes.name(message!("these are on no parcel"), object.name());
-            }
-            if new != child.old {
-                changes.push((child.index, index, new));
+            let parents = linker.parents(Tie::of(relation), &child);
+            linker.report(relation, &child, &parents, notes);
+            if parents != child.old {
+                changes.push((child.index, parents));
             }
         }
-    }
-    for (child, relation, parents) in changes {
-        plan.set_parents(child, relation, parents);
+        for (child, parents) in changes {
+            plan.set_parents(child, index, parents);
+        }
     }
 }
 
@@ -72,6 +55,29 @@ struct Child<'c> {
     old: BTreeSet<usize>,
     /// Whether `old` is known to be incomplete.
     is_unsettled: bool,
+    /// Whether the source uses this relation at all.
+    has_table: bool,
+}
+
+impl<'c> Child<'c> {
+    fn of(
+        plan: &'c Plan<'c>,
+        index: usize,
+        relation: usize,
+        loose_ends: &LooseEnds,
+    ) -> Option<Self> {
+        let object = &plan.objects[index];
+        let has_table = plan.catalog.relations[relation].has_table;
+        let has_source = has_table || object.derived.parcels.is_some();
+        Some(Self {
+            index,
+            object,
+            shape: object.geometry.as_ref()?,
+            old: plan.parents(index, relation),
+            is_unsettled: !has_source || loose_ends.unsettled.contains(&index),
+            has_table,
+        })
+    }
 }
 
 struct Linker<'l> {
@@ -105,11 +111,15 @@ impl<'l> Linker<'l> {
         }
         let is_redone = child.is_unsettled || child.object.change.may_be_reshaped();
         if !is_redone && self.edited.within(child.shape, NEARBY).is_empty() {
-            return self.with_seat(tie, child);
+            return match tie {
+                Tie::StandsOn => self.with_seat(child),
+                Tie::Marks => self.with_boundaries(child, child.old.clone()),
+                _ => child.old.clone(),
+            };
         }
         let mut found = self.parcels.parents(tie, child.shape);
         if tie == Tie::StandsOn {
-            self.keep_to_one_sheet(child.shape, &mut found);
+            self.keep_to_one_sheet(child, &mut found);
         }
         if child.object.change.is_reshaped() {
             return found;
@@ -130,30 +140,86 @@ impl<'l> Linker<'l> {
         parents.retain(|&parcel| !change_of(parcel).is_reshaped());
         found.retain(|&parcel| is_redone || change_of(parcel).may_be_reshaped());
         parents.extend(found);
+        if tie == Tie::Marks {
+            return self.with_boundaries(child, parents);
+        }
         parents
     }
 
     /// A building that has no link to the parcel under most of it has been moved there.
-    fn with_seat(&self, tie: Tie, child: &Child<'_>) -> BTreeSet<usize> {
-        let is_unlinked = |parcel: usize| {
-            !child.old.contains(&parcel)
-                && (child.old.is_empty() || self.objects[parcel].shares_sheet_with(child.object))
-        };
+    fn with_seat(&self, child: &Child<'_>) -> BTreeSet<usize> {
+        let is_unlinked = |parcel: usize| self.lacks_link(child, parcel);
         // Looking under its centre first spares measuring overlaps for nearly every building.
-        if tie == Tie::StandsOn
-            && let Some([x, y]) = child.shape.bounds().centre()
+        if let Some([x, y]) = child.shape.bounds().centre()
             && self.parcels.at(Vertex::new(x, y)).is_some_and(is_unlinked)
             && self.parcels.seat_of(child.shape).is_some_and(is_unlinked)
         {
-            let mut found = self.parcels.parents(tie, child.shape);
-            self.keep_to_one_sheet(child.shape, &mut found);
+            let mut found = self.parcels.parents(Tie::StandsOn, child.shape);
+            self.keep_to_one_sheet(child, &mut found);
             return found;
         }
         child.old.clone()
     }
 
-    /// A building ends where its sheet does (§8.1), and has no link to what it touches beyond.
-    fn keep_to_one_sheet(&self, building: &Geometry, parcels: &mut BTreeSet<usize>) {
+    /// Published lots link a stone to every parcel that has it exactly on its boundary, though not a symbol.
+    fn with_boundaries(&self, child: &Child<'_>, mut parents: BTreeSet<usize>) -> BTreeSet<usize> {
+        if !child.has_table || child.object.is("SYMBLIM") {
+            return parents;
+        }
+        let Some(point) = child.object.inner_point() else {
+            return parents;
+        };
+        for parcel in self.parcels.near(Bounds::of([&point]).widened(ON_BOUNDARY)) {
+            let ground = self.objects[parcel].geometry.as_ref();
+            if self.lacks_link(child, parcel)
+                && ground.is_some_and(|ground| measure::to_edge(ground, point) <= ON_BOUNDARY)
+            {
+                parents.insert(parcel);
+            }
+        }
+        parents
+    }
+
+    /// Links across the edge of a sheet are not expected of a child that has others.
+    fn lacks_link(&self, child: &Child<'_>, parcel: usize) -> bool {
+        !child.old.contains(&parcel)
+            && (child.old.is_empty() || self.objects[parcel].shares_sheet_with(child.object))
+    }
+
+    fn report(
+        &self,
+        relation: &Relation,
+        child: &Child<'_>,
+        parents: &BTreeSet<usize>,
+        notes: &mut Notes,
+    ) {
+        let object = child.object;
+        let has_lost_links = self.loose_ends.unsettled.contains(&child.index)
+            || self.loose_ends.heirs.contains_key(&child.index);
+        if !object.change.is_new && (*parents != child.old || has_lost_links) {
+            let text = message!(
+                "links of {relation} are worked out again from geometry",
+                relation = relation.id
+            );
+            notes.name(text, object.name());
+        }
+        let Some(parcel) = parents.first().map(|&parcel| &self.objects[parcel]) else {
+            if object.change.is_reshaped() || has_lost_links {
+                notes.name(message!("these are on no parcel"), object.name());
+            }
+            return;
+        };
+        if let Some(ground) = &parcel.geometry
+            && (parcel.change.is_reshaped() || object.change.is_reshaped())
+            && let Some(text) = misfit(Tie::of(relation), child.shape, ground)
+        {
+            notes.name(text, object.name());
+        }
+    }
+
+    /// A building ends where its sheet does (§8.1), and has no link beyond, unless it was drawn across.
+    fn keep_to_one_sheet(&self, child: &Child<'_>, parcels: &mut BTreeSet<usize>) {
+        let building = child.shape;
         let Some(&first) = parcels.first() else {
             return;
         };
@@ -170,7 +236,9 @@ impl<'l> Linker<'l> {
         parcels.retain(|&parcel| {
             let ground = self.objects[parcel].geometry.as_ref();
             sheets_of(parcel) == home
-                || ground.is_some_and(|ground| measure::overlap(building, ground) > min_overlap)
+                || (child.object.change.is_reshaped()
+                    && ground
+                        .is_some_and(|ground| measure::overlap(building, ground) > min_overlap))
         });
     }
 
@@ -212,5 +280,22 @@ impl<'l> Linker<'l> {
         parts.extend(cuts.filter(|&&cut| self.objects[cut].original == Some(whole)));
         let nearest = Finder::among(self.objects, parts).parents(Tie::Addresses, number);
         nearest.first().copied()
+    }
+}
+
+/// What an edit leaves for the user to redraw, since the writer invents no shape.
+fn misfit(tie: Tie, child: &Geometry, parcel: &Geometry) -> Option<Message> {
+    match tie {
+        Tie::PartOf
+            if measure::overlap(child, parcel) < (1.0 - OVERHANG) * measure::area(child) =>
+        {
+            Some(message!(
+                "these now reach beyond their parcel; split or redraw them"
+            ))
+        }
+        Tie::Marks if measure::to_edge(parcel, measure::inner_point(child)?) > NEARBY => Some(
+            message!("these are inside their parcel, and mark no boundary; move or delete them"),
+        ),
+        _ => None,
     }
 }

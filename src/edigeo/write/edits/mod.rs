@@ -5,6 +5,7 @@
 
 mod copies;
 mod finder;
+mod grid;
 mod labels;
 mod lettering;
 mod links;

@@ -12,6 +12,13 @@ use crate::edigeo::write::plan::{Object, Plan};
 /// A section's IDU starts those of its sheets and of its parcels.
 const SECTION_ID_LENGTH: usize = 8;
 
+/// A relation, with its index in the catalog and its parents by sheet.
+struct Nesting {
+    index: usize,
+    relation: &'static Relation,
+    parents: BTreeMap<SheetId, Vec<usize>>,
+}
+
 pub(super) fn link(plan: &mut Plan<'_>, notes: &mut Notes) -> Result<()> {
     for (index, relation) in plan.catalog.standard_relations() {
         if relation.parent == PARCEL {
@@ -23,9 +30,14 @@ pub(super) fn link(plan: &mut Plan<'_>, notes: &mut Notes) -> Result<()> {
                 parents.entry(sheet).or_default().push(parent);
             }
         }
+        let nesting = Nesting {
+            index,
+            relation,
+            parents,
+        };
         for class in relation.children {
             for child in plan.objects_of(class) {
-                link_child(plan, child, (index, relation), &parents, notes)?;
+                link_child(plan, child, &nesting, notes)?;
             }
         }
     }
@@ -35,10 +47,14 @@ pub(super) fn link(plan: &mut Plan<'_>, notes: &mut Notes) -> Result<()> {
 fn link_child(
     plan: &mut Plan<'_>,
     child: usize,
-    (index, relation): (usize, &Relation),
-    parents: &BTreeMap<SheetId, Vec<usize>>,
+    nesting: &Nesting,
     notes: &mut Notes,
 ) -> Result<()> {
+    let &Nesting {
+        index,
+        relation,
+        ref parents,
+    } = nesting;
     let object = &plan.objects[child];
     let tie = Tie::of(relation);
     let old = plan.parents(child, index);

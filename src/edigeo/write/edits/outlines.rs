@@ -107,36 +107,30 @@ fn derive_sections(plan: &mut Plan<'_>, sheets: &BTreeSet<SheetId>, notes: &mut 
 /// Puts a section or a commune in each sheet that has none, and whose IDU starts with its own.
 fn place_by_idu(plan: &mut Plan<'_>, sheets: &BTreeSet<SheetId>, class: &str) {
     let candidates = plan.objects_of(class);
-    // A copy still has the sheets of its original.
+    let mut taken_over: BTreeSet<SheetId> = BTreeSet::new();
     for &index in &candidates {
-        if plan.objects[index].change.is_new {
-            plan.objects[index].sheets.clear();
+        let object = &mut plan.objects[index];
+        if object.change.is_new {
+            // A copy still has the sheets of its original.
+            object.sheets.clear();
+            taken_over.extend(sheets.iter().filter(|&&sheet| holds(object.idu(), sheet)));
         }
     }
-    let sheets_of_new: BTreeSet<SheetId> = (sheets.iter().copied())
-        .filter(|&sheet| {
-            let mut objects = candidates.iter().map(|&index| &plan.objects[index]);
-            objects.any(|object| object.change.is_new && holds(object, sheet))
-        })
-        .collect();
     for &index in &candidates {
-        let object = &plan.objects[index];
-        let is_replaced = |sheet: &SheetId| sheets_of_new.contains(sheet) && !holds(object, *sheet);
-        let kept = object
+        let object = &mut plan.objects[index];
+        let idu = object.idu().to_owned();
+        object
             .sheets
-            .iter()
-            .copied()
-            .filter(|sheet| !is_replaced(sheet));
-        plan.objects[index].sheets = kept.collect();
+            .retain(|sheet| holds(&idu, *sheet) || !taken_over.contains(sheet));
     }
     for sheet in lacking(plan, sheets, class) {
         let mut indices = candidates.iter().copied();
-        if let Some(index) = indices.find(|&index| holds(&plan.objects[index], sheet)) {
+        if let Some(index) = indices.find(|&index| holds(plan.objects[index].idu(), sheet)) {
             plan.objects[index].sheets.insert(sheet);
         }
     }
 }
 
-fn holds(object: &Object<'_>, sheet: SheetId) -> bool {
-    !object.idu().is_empty() && sheet.as_str().starts_with(object.idu())
+fn holds(idu: &str, sheet: SheetId) -> bool {
+    !idu.is_empty() && sheet.as_str().starts_with(idu)
 }

@@ -3,12 +3,12 @@
 use std::collections::BTreeSet;
 
 use super::finder::{Arrows, Finder};
+use super::grid::{self, Fit};
 use super::references::{Gone, LooseEnds};
 use crate::edigeo::fields::LABELS;
 use crate::edigeo::rules::links::{Tie, is_within};
 use crate::edigeo::standard::{Nature, PARCEL};
 use crate::edigeo::write::plan::{Link, Object, Plan, ShapeChange};
-use crate::model::Vertex;
 use crate::topology::measure;
 
 /// The parts of a split are nearer to each other than this, in metres.
@@ -55,31 +55,36 @@ fn apply(traces: Vec<Trace>, plan: &mut Plan<'_>) {
 }
 
 /// Lots are in whole centimetres, and what is drawn with a mouse is not. That says nothing of a plan that
-/// was reprojected, and an earlier write may be the cause.
+/// was reprojected, and in one that Arpent wrote, an earlier edit may be the cause.
 fn off_grid(plan: &Plan<'_>) -> Vec<Trace> {
-    let is_on_grid = |vertex: &Vertex| {
-        let is_whole = |value: f64| ((value * 100.0).round() / 100.0 - value).abs() < 1e-6;
-        is_whole(vertex.x) && is_whole(vertex.y)
-    };
     let mut traces = Vec::new();
-    let mut count = 0;
+    let mut on_count = 0;
     let mut off_count = 0;
     for (index, object) in plan.objects.iter().enumerate() {
-        if let Some(shape) = &object.geometry
-            && !object.change.is_new
-        {
-            let is_off = !shape.paths().into_iter().flatten().all(is_on_grid);
-            if is_off {
-                traces.push(Trace::likely(index));
-            }
-            // The writer's own labels are on the grid in any plan.
-            if !object.is(LABELS) {
-                count += 1;
-                off_count += usize::from(is_off);
-            }
+        let Some(geometry) = &object.geometry else {
+            continue;
+        };
+        if object.change.is_new {
+            continue;
         }
+        // The writer's own labels are on the grid in any plan.
+        let weight = usize::from(!object.is(LABELS));
+        let shape = match grid::fit(geometry) {
+            Fit::OnGrid => {
+                on_count += weight;
+                continue;
+            }
+            Fit::PointOff => ShapeChange::None,
+            Fit::CornerOff if plan.is_published => ShapeChange::Retouched,
+            Fit::CornerOff => ShapeChange::Likely,
+        };
+        off_count += weight;
+        traces.push(Trace {
+            object: index,
+            shape,
+        });
     }
-    if off_count > count / 2 {
+    if off_count > on_count {
         traces.clear();
     }
     traces

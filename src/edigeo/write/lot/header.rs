@@ -3,13 +3,10 @@
 use super::{DICTIONARY, Extent, QUALITY, SCHEMA};
 use crate::edigeo::record::writer::Writer;
 use crate::edigeo::standard::SUBSETS;
-use crate::edigeo::write::options::WriteOptions;
+use crate::edigeo::write::options::{SIGNATURE, WriteOptions};
 use crate::edigeo::write::plan::Sheet;
 use crate::model::Vertex;
 use crate::storage::File;
-
-/// The THF's comment, by which a folder is known to be safe to replace.
-const SIGNATURE: &str = "Echange produit par Arpent";
 
 pub(in crate::edigeo::write) fn is_written_by_arpent(thf: &[u8]) -> bool {
     let record = format!("INFST{}:{SIGNATURE}\r\n", SIGNATURE.len());

@@ -14,6 +14,9 @@ use crate::topology::partition::Partition;
 /// The class of each topological subset.
 pub(super) const TILED_CLASSES: [&str; 3] = [PARCEL, SHEET, SECTION];
 
+/// In metres: two points of an arc may not be nearer than 10 cm.
+const STAND_IN_LENGTH: f64 = 0.2;
+
 pub(super) struct Shapes<'p> {
     plan: &'p Plan<'p>,
     /// `None` where the objects do not tile the plane, and so must all be spaghetti (§8.1).
@@ -79,7 +82,7 @@ impl<'p> Shapes<'p> {
                 && let Some(point) = label.inner_point()
             {
                 let beside = Vertex {
-                    x: ((point.x + mend::CENTIMETRE) * 100.0).round() / 100.0,
+                    x: ((point.x + STAND_IN_LENGTH) * 100.0).round() / 100.0,
                     ..point
                 };
                 let face = Geometry::Polygon(vec![vec![point, beside, point]]);

@@ -8,6 +8,7 @@ use crate::edigeo::fields::{self, IDU, LABELS, LABELS_ALIAS, legacy};
 use crate::edigeo::standard::{self, LABEL_CLASS, Nature, PARCEL};
 use crate::edigeo::write::catalog::{Catalog, Class, Relation, identifier};
 use crate::edigeo::write::notes::Notes;
+use crate::edigeo::write::options::SIGNATURE;
 use crate::model::{Crs, Schema};
 
 /// Layers that Arpent or QGIS add to a dataset.
@@ -23,6 +24,8 @@ pub(in crate::edigeo::write) struct Source<'s> {
     pub(super) layers: Vec<SourceLayer<'s>>,
     /// The REL code of the coordinate system.
     pub(super) reference: &'static str,
+    /// Whether it was read from lots that Arpent did not write.
+    pub(super) is_published: bool,
 }
 
 pub(super) struct SourceLayer<'s> {
@@ -65,10 +68,13 @@ impl<'s> Source<'s> {
             return Err(unknown_layer(layer, &layers)?);
         }
         let reference = reference(&layers, notes)?;
+        let mut metadata = dataset.metadata.iter();
+        let is_published = metadata.any(|(key, value)| key == "THF_INF" && value != SIGNATURE);
         Ok(Self {
             catalog,
             layers,
             reference,
+            is_published,
         })
     }
 

@@ -25,6 +25,7 @@ pub(in crate::edigeo::write) fn read<'s>(
     let mut plan = Plan {
         catalog: &source.catalog,
         reference: source.reference,
+        is_published: source.is_published,
         department: options.department.or(commune.id.department),
         objects: Vec::new(),
         link_rows: Vec::new(),
