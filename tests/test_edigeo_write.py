@@ -137,7 +137,7 @@ def test_a_split_parcel_comes_out_as_sound_topology(tmp_path, warnings, keeps_id
     layer.CreateFeature(new)
     out = write(EDIGEO, tmp_path / "out", plan)
     after, before = open_(out), open_(VILLAGE)
-    assert all("SUPF" in finding["message"] for finding in check(out))
+    assert {finding["code"] for finding in check(out)} == {"A077"}
     assert warnings[-1].endswith("added to the edges of: 123000AB0012, 123000AB0014")
     assert len(set(column(after, "PARCELLE", "OBJECT_RID"))) == len(rows(after, "PARCELLE_SUBDSECT")) == 34
     moved = [idu.replace("0013", "0099") for idu in linked(before, "BATIMENT_PARCELLE")]
@@ -231,8 +231,7 @@ def test_each_real_sheet_comes_back_as_it_was(tmp_path, lot, form):
     out = write(EDIGEO, tmp_path / "out", plan)
     assert by_sheet(out) == by_sheet(lot)
     old, new = ({finding["code"] for finding in check(path)} for path in (lot, out))
-    # Links are not checked against geometry in a lot where some lead nowhere.
-    assert new - old <= ({"A069"} if "G092" in old else set())
+    assert new <= old
 
 
 def test_the_schema_has_what_the_administrations_has(tmp_path):

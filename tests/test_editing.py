@@ -316,7 +316,9 @@ def test_the_id_of_a_deleted_object_is_not_given_to_a_new_one(village, tmp_path)
     assert last["UID"] not in column(plan.written(), added.layer, "UID")
 
 
-@pytest.mark.parametrize(("comment", "is_dated"), [("Echange issu du plan", True), ("Echange produit par Arpent", False)])
+@pytest.mark.parametrize(
+    ("comment", "is_dated"), [("Echange issu du plan", True), ("Echange produit par Arpent", False)]
+)
 def test_a_corner_drawn_with_a_mouse_dates_an_object_unless_an_earlier_write_may_be_the_cause(
     two_sheets, comment, is_dated
 ):
