@@ -7,7 +7,23 @@ import pytest
 import transfers
 from drawings import HOUSE, around, dxf, polyline
 from osgeo import ogr, osr
-from support import ROOT, SDTS, check, column, configured, files_of, layers, open_, paths, rows, snapshot, source, write
+from support import (
+    ARPENT,
+    ROOT,
+    SDTS,
+    check,
+    column,
+    configured,
+    files_of,
+    layers,
+    open_,
+    paths,
+    rows,
+    run,
+    snapshot,
+    source,
+    write,
+)
 
 
 @pytest.fixture
@@ -231,3 +247,10 @@ def test_the_character_set_is_declared_and_no_number_is_nan(convert):
     assert {name[4:8] for name, file in files_of(out).items() if file[17:20] == b"%/G"} == {"AP01"}
     assert records(out, "AP01")[0]["ATTP"][0]["r"] == ""
     assert math.isnan(column(open_(out, SDTS), "a", "r")[0])
+
+
+def test_the_command_restores_a_drawing_from_a_geopackage(tmp_path):
+    cylinder = "CIRCLE 8 a 10 0 20 0 30 1 40 5 39 2"
+    run("ogr2ogr", tmp_path / "drawing.gpkg", dxf(tmp_path, HOUSE[2], cylinder))
+    run(ARPENT, "convert", tmp_path / "drawing.gpkg", tmp_path / "out", "--to", "sdts")
+    assert {"AC", "AE", "RA"} <= set(kinds(tmp_path / "out")) and check(tmp_path / "out") == []

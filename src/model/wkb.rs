@@ -94,7 +94,8 @@ pub(crate) fn is_mesh(mut wkb: &[u8]) -> bool {
     read_code(&mut wkb).is_some_and(|code| without_mesh(code) != code)
 }
 
-fn without_mesh(code: u32) -> u32 {
+/// The type code of the polygons that a mesh is read as. Any other stays as it is.
+pub(crate) fn without_mesh(code: u32) -> u32 {
     const POLYHEDRAL_SURFACE: u32 = 15;
     const TIN: u32 = 16;
     const TRIANGLE: u32 = 17;

@@ -17,7 +17,7 @@ pub(crate) struct Reading {
     pub contents: Contents,
     pub crs: Option<Crs>,
     pub is_geographic: bool,
-    /// What CATS says it is a map of, such as `HYDROGRAPHY`; or nothing.
+    /// What it is a map of, such as `HYDROGRAPHY`; or nothing.
     pub theme: String,
     pub findings: Vec<Finding>,
 }
@@ -59,7 +59,18 @@ pub(crate) fn read(catalog: &File, files: &[&File], options: &ReadOptions) -> Re
         contents,
         crs: setting.crs,
         is_geographic: setting.is_geographic,
-        theme: transfer.first_word(b"CATS", "THEM"),
+        theme: theme(&transfer),
         findings: findings.finish(),
     }
+}
+
+fn theme(transfer: &Transfer<'_>) -> String {
+    let stated = transfer.first_word(b"CATS", "THEM");
+    if !stated.is_empty() || !transfer.first_word(b"IDEN", "DAST").starts_with("DLG") {
+        return stated;
+    }
+    // The title of a DLG is like `CONCORD, MA / HYDROGRAPHY`.
+    let title = transfer.first_word(b"IDEN", "TITL");
+    let theme = title.split_once(" / ").map_or("", |(_, theme)| theme);
+    theme.to_owned()
 }

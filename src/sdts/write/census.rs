@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use foldhash::HashMap;
 
 use super::attributes::{Extras, is_non_finite};
+use super::extent::Extent;
 use super::features::{Row, Source};
-use super::precision::Extent;
 use crate::dataset::Meter;
 use crate::diag::Result;
 use crate::model::FieldType;

@@ -58,6 +58,11 @@ impl Conic {
     /// `None` unless every vertex is within `tolerance` of its place on it. Takes four vertices or more.
     pub(super) fn ellipse(path: &[Vertex], tolerance: f64) -> Option<Self> {
         let step = angle_of_step(path)?;
+        // Most lines are no ellipse, and their first three chords show it at little cost.
+        let [before, own, after] = [0, 1, 2].map(|from| path[from + 1] - path[from]);
+        if (before + after - own * (2.0 * step.cos())).length() > 8.0 * tolerance {
+            return None;
+        }
         let phases: Vec<Vertex> = (0..path.len())
             .map(|index| {
                 let (sin, cos) = (index as f64 * step).sin_cos();

@@ -165,12 +165,11 @@ impl Fitter<'_> {
     }
 
     fn tolerance(&self, chord: f64) -> f64 {
-        // GDAL's vertices are exact, however coarse the grid is.
-        let exact = 1e-4 * chord;
         match self.precision {
             Some(precision) if self.detects => precision.step(),
-            Some(precision) => precision.step().min(exact),
-            None => exact,
+            // However coarse the grid is, a drawing's vertices are exact, or as good as an earlier transfer left them.
+            Some(precision) => precision.step().min(1e-3 * chord),
+            None => 1e-4 * chord,
         }
     }
 

@@ -9,6 +9,7 @@ mod census;
 mod conic;
 mod dictionary;
 mod drawing;
+mod extent;
 mod features;
 mod fitting;
 mod global;
@@ -35,12 +36,13 @@ use crate::storage::File;
 use crate::storage::output::Sink;
 use attributes::Columns;
 use census::Census;
+use extent::Extent;
 use features::Source;
 use graphics::Graphics;
 use layer::LayerWriter;
 use module::Encoding;
 use output::Output;
-use precision::{Extent, Precision};
+use precision::Precision;
 
 impl Writer for WriteOptions {
     fn write(&self, source: &Dataset, sink: &Sink<'_>, host: &dyn Host) -> Result<Vec<Message>> {
