@@ -112,7 +112,7 @@ impl Reader<'_> {
         self.has_m |= self.layout.has_m;
         match code {
             4000.. => None,
-            _ => GeometryKind::from_code(code % 1000),
+            _ => GeometryKind::from_code(wkb::without_mesh(code % 1000)),
         }
     }
 
