@@ -19,8 +19,8 @@ from typing import Literal
 from . import _core
 from ._dataset import Changes, Dataset, Layer
 from ._errors import DamagedError, DataWarning, Error, FileError, OptionError, UnsuitableError
-from ._options import Option, Path, settings
 from ._finding import Finding
+from ._options import Option, Path, settings
 
 __all__ = [
     "Changes",
