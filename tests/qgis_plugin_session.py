@@ -15,7 +15,7 @@ from built import QGIS_PLUGIN, package
 from dist import VERSION
 from support import ARPENT, ROOT, run
 
-PATIENCE_SECONDS = 120
+PATIENCE_SECONDS = 40
 # Whatever QGIS fetches by itself is turned off. The proxy is the test's own, and catches any other request.
 SETTINGS = """
 [qgis]
@@ -27,6 +27,8 @@ httpsfeedqgisorg\\disabled=true
 plugin_installer\\checkOnStart=false
 [plugin-manager]
 automatically-check-for-updates=false
+[fonts]
+downloadMissingFonts=false
 [migration]
 settings=true
 fileVersion=2
@@ -43,7 +45,10 @@ proxyPort={port}
 
 def program(name):
     """scripts/test-other-qgis.sh names the folder of another QGIS."""
-    return Path(os.environ.get("ARPENT_QGIS", "/usr/bin"), name)
+    path = Path(os.environ.get("ARPENT_QGIS", "/usr/bin"), name)
+    # Debian 12 starts qgis_process from a script, which adds a flag that it refuses.
+    real = path.with_suffix(".bin")
+    return real if real.exists() else path
 
 
 def plugin_zip(folder):

@@ -63,9 +63,9 @@ def test_it_imports_only_qgis_and_the_standard_library():
 
 
 def test_qt_s_enums_are_scoped_as_qt_6_requires():
-    assert [it for path in SOURCES for it in re.findall(r"\b(?:Qt|Q[A-Z]\w+)\.[A-Z]\w+\b(?!\.)", path.read_text())] == [
-        "QMessageBox.StandardButton"
-    ]
+    assert [
+        it for path in SOURCES for it in re.findall(r"\b(?:Qt|Q[A-Z]\w+)\.[A-Z]\w+\b(?!\.)", path.read_text())
+    ] == []
 
 
 @pytest.mark.parametrize(
@@ -117,6 +117,13 @@ def test_communes_answer_to_their_names_however_spelt(typed, code, name, fit):
 
 def test_references_are_written_as_people_say_them():
     assert [query.reference(idu) for idu in ("354000AK0089", "2088010B0100")] == ["AK 89", "801 B 100"]
+
+
+def test_the_message_bar_gets_the_cause_and_not_the_folders():
+    assert words.in_one_line("C:\\Users\\a b\\lot.zip: a/b.THF:3: cut") == "lot.zip: a/b.THF:3: cut"
+    assert words.in_one_line("/home/lot.zip : coupé") == "lot.zip : coupé"
+    assert words.in_one_line("/home/lot.zip does not exist") == "/home/lot.zip does not exist"
+    assert len(words.in_one_line("word " * 99)) <= words.MAX_LINE_CHARACTERS
 
 
 def test_options():

@@ -70,7 +70,7 @@ def open_village(qgis, folder):
 
 def test_it_runs_without_the_gdal_plugin(qgis):
     assert "EDIGEO_PCI" not in qgis.ask(
-        "from osgeo import ogr\n[ogr.GetDriver(n).name for n in range(ogr.GetDriverCount())]"
+        "from osgeo import ogr\n[ogr.GetDriver(n).GetName() for n in range(ogr.GetDriverCount())]"
     )
 
 
@@ -158,7 +158,7 @@ def test_a_failure_is_told_in_words_and_the_settings_can_be_changed(qgis, tmp_pa
     files = unpack(VILLAGE)
     del files[next(name for name in files if name.endswith("S1.VEC"))]
     drop(qgis, save(files, tmp_path / "edigeo-99123000AB01"))
-    assert "edigeo-99123000AB01" in qgis.submit("Open")
+    assert qgis.submit("Open").startswith("edigeo-99123000AB01: ")
     qgis.shoot("failure")
     assert qgis.ask("[iface.messageBar().currentItem().level() == 2, project.count()]") == [True, 0]
     assert not list(tmp_path.glob("*.gpkg"))
@@ -200,7 +200,7 @@ def test_findings_lie_where_the_faults_are_whatever_the_system_of_their_sheet(qg
         (tmp_path / "lots").mkdir(exist_ok=True)
         write(EDIGEO, tmp_path / "lots" / number, source({"PARCELLE": parcels}, epsg), DEPARTEMENT="99")
     qgis.ask("choose('Check a delivery…')\ndialog().source.edit.setText(path)", path=tmp_path / "lots")
-    assert qgis.submit("Check").startswith("lots is checked.")
+    assert qgis.submit("Check").startswith("lots. Errors:")
     places = qgis.ask("""
         from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform
         (found,) = project.mapLayers().values()
@@ -219,8 +219,10 @@ def test_the_algorithms_draw_their_results_and_refuse_unsaved_edits(qgis, tmp_pa
     )
     assert list(qgis.wait("legend()")) == ["plan"]
     assert qgis.ask(SPLIT, parcel="99123000AB0001")
-    with pytest.raises(AssertionError, match="Save your edits first, in: Parcelles"):
-        qgis.ask("processing.run('arpent:export', {'INPUT': plan, 'OUTPUT': 'TEMPORARY_OUTPUT'})")
+    qgis.ask("from qgis.core import QgsProcessingFeedback\n(feedback := QgsProcessingFeedback())")
+    with pytest.raises(AssertionError, match="QgsProcessingException"):
+        qgis.ask("processing.run('arpent:export', {'INPUT': plan, 'OUTPUT': 'TEMPORARY_OUTPUT'}, feedback=feedback)")
+    assert "Save your edits first, in: Parcelles" in qgis.ask("feedback.textLog()")
     qgis.ask("layer('PARCELLE').commitChanges()")
     qgis.ask("processing.run('arpent:diff', {'SINCE': lot, 'INPUT': plan, 'OUTPUT': out})", out=tmp_path / "new.gpkg")
     assert qgis.wait("legend().get('new')") == {"Changed areas": 1}
@@ -240,6 +242,8 @@ def test_qgis_process(qgis, canton, tmp_path):
     assert set(column(open_(plan, "GPKG"), "PARCELLE", "COMMUNE")) == {"99123", "99125"}
     call("export", INPUT=plan, OUTPUT=tmp_path / "lots")
     assert len(rows(open_(tmp_path / "lots"), "PARCELLE")) == 34
+    call("export", INPUT=plan, FORMAT=1, OUTPUT=tmp_path / "transfer")
+    assert len(rows(open_(tmp_path / "transfer", SDTS), "PARCELLE")) == 34
     checked = call("check", INPUT=tmp_path / "lots", OUTPUT=tmp_path / "found.gpkg", REPORT=tmp_path / "report.html")
     expected = json.loads(run(ARPENT, "check", "--json", tmp_path / "lots", status=None).stdout)
     assert sorted(column(open_(checked["OUTPUT"], "GPKG"), "found", "CODE")) == sorted(it["code"] for it in expected)
@@ -290,11 +294,11 @@ def test_a_day_at_the_town_hall_in_french(commune, tmp_path):
         qgis.shoot("5-write")
         qgis.ask("click('Écrire')")
         assert "Parcelles" in qgis.wait("QApplication.activeModalWidget() and dialog().text()")
-        assert qgis.submit("Oui") == "Le plan est écrit dans Luxiol-edigeo."
+        assert qgis.submit("Enregistrer") == "Le plan est écrit dans Luxiol-edigeo."
         assert "25354000AK9001" in column(open_(tmp_path / "Luxiol-edigeo"), "PARCELLE", "ID")
         qgis.shoot("6-written")
         qgis.ask("click('Le contrôler')")
-        assert "Erreurs : 0." in qgis.wait("'contrôle' in (message() or '') and message()")
+        assert "Erreurs : 0." in qgis.wait("'Erreurs' in (message() or '') and message()")
         qgis.shoot("7-checked")
 
         qgis.ask("choose('Comparer deux plans…')")

@@ -114,8 +114,8 @@ class Algorithm(QgsProcessingAlgorithm):
         raise NotImplementedError
 
     def add_source(self, name: str, title: str) -> None:
-        # With a filter on names, a folder would be refused.
-        parameter = QgsProcessingParameterFile(name, title)
+        # QGIS holds a folder to the filter too, and its default one wants a dot in the name.
+        parameter = QgsProcessingParameterFile(name, title, fileFilter=f"{say('All files')} (*)")
         parameter.setHelp(say("A file, or a folder whose path you type or drop here."))
         self.addParameter(parameter)
 

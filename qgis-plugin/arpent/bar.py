@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import html
-import textwrap
 import traceback
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
@@ -14,12 +13,10 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtWidgets import QProgressBar, QPushButton
 
 from .command import Cancelled, Monitor
-from .words import Failure, say
+from .words import Failure, in_one_line, say
 
 Result = TypeVar("Result")
 Buttons = Mapping[str, Callable[[], object]]
-# The bar shows a line or two. The whole of a longer text is behind a button.
-MAX_CHARACTERS = 150
 SUCCESS_SECONDS = 15
 
 
@@ -105,7 +102,7 @@ class Bar:
 
     def fail(self, text: str, buttons: Buttons | None = None) -> None:
         buttons = dict(buttons or {})
-        short = textwrap.shorten(text, MAX_CHARACTERS, placeholder=" …")
+        short = in_one_line(text)
         if short != text:
             buttons = {say("Read all…"): lambda: self.show(text), **buttons}
         QgsMessageLog.logMessage(text, "Arpent", Qgis.MessageLevel.Critical, False)

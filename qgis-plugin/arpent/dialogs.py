@@ -73,11 +73,11 @@ class Window:
         )
 
     def _tell_findings(self, found: list[jobs.Finding], source: Path, report: Path) -> None:
-        buttons = {say("Open the report"): lambda: _open_outside(report)}
+        buttons = {say("Report…"): lambda: _open_outside(report)}
         if found:
             layer = self.display.add_findings(found, paths.bare_name(source))
-            buttons[say("List the findings")] = lambda: self._list(layer)
-        text = f"{say('{name} is checked.', name=source.name)} {findings.summary(found)}"
+            buttons[say("List…")] = lambda: self._list(layer)
+        text = f"{source.name}. {findings.summary(found)}"
         if all(finding.severity == "info" for finding in found):
             self.bar.succeed(text, buttons=buttons)
         else:
@@ -92,7 +92,7 @@ class Dialog(Form):
     def __init__(self, window: Window, title: str, explanation: str, verb: str) -> None:
         super().__init__(window.iface.mainWindow(), title, explanation, verb)
         self._window = window
-        self._retry = {say("Change the settings…"): self.show}
+        self._retry = {say("Change the settings…"): self.show_again}
 
 
 class ImportDialog(Dialog):
@@ -223,7 +223,9 @@ class ExportDialog(Dialog):
         how = jobs.Export(chosen.format, {**chosen.options, **self.options()})
         output = self.output.path()
         if output.is_dir() and any(output.iterdir()):
-            confirm(self, say("{name} is not empty. Replace what Arpent wrote in it?", name=output.name))
+            confirm(
+                self, say("{name} is not empty. Replace what Arpent wrote in it?", name=output.name), say("Replace")
+            )
         source = self.source.saved_path()
         self._window.bar.start(
             say("Writing {name}…", name=output.name),

@@ -19,6 +19,7 @@ from qgis.core import (
 )
 from qgis.gui import QgisInterface
 from qgis.PyQt.QtCore import QObject, Qt, QTimer, pyqtSignal
+from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtXml import QDomDocument
 
 from . import design, findings
@@ -57,8 +58,8 @@ class Display(QObject):
         if not layers:
             raise Failure(say("{path} has no layer to show.", path=path))
         crs = next((layer.crs() for layer in layers if layer.crs().isValid()), QgsCoordinateReferenceSystem())
-        if not project.count() and crs.isValid():
-            project.setCrs(crs)
+        if not project.count():
+            _prepare_empty(project, crs)
         for layer in layers:
             origin.mark(layer)
         project.addMapLayers(layers, False)
@@ -142,6 +143,14 @@ class Display(QObject):
             view.combineExtentWith(layer.extent())
         crs = placed[0].crs()
         QTimer.singleShot(0, lambda: self.zoom(view.scaled(1.3), crs))
+
+
+def _prepare_empty(project: QgsProject, crs: QgsCoordinateReferenceSystem) -> None:
+    if crs.isValid():
+        project.setCrs(crs)
+    # QGIS's opaque yellow hides what stands on a parcel, and makes it look like a building.
+    if project.selectionColor() == QColor("yellow"):
+        project.setSelectionColor(QColor(230, 0, 120, 70))
 
 
 def _read_layer(xml: str, path: Path) -> QgsVectorLayer:

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from qgis.core import QgsProject, QgsSettings
 from qgis.gui import QgsCollapsibleGroupBoxBasic
-from qgis.PyQt.QtCore import QStandardPaths, Qt
+from qgis.PyQt.QtCore import QStandardPaths, Qt, QTimer
+from qgis.PyQt.QtGui import QShowEvent
 from qgis.PyQt.QtWidgets import (
     QDialog,
     QDialogButtonBox,
@@ -111,7 +112,9 @@ class SourceField(PathField):
         edited = plans.unsaved(QgsProject.instance(), path)
         if edited:
             names = ", ".join(layer.name() for layer in edited)
-            confirm(self, say("These layers have unsaved edits: {layers}. Save them and go on?", layers=names))
+            confirm(
+                self, say("These layers have unsaved edits: {layers}. Save them and go on?", layers=names), say("Save")
+            )
         for layer in edited:
             if not layer.commitChanges(False):
                 raise Failure("\n".join(layer.commitErrors()))
@@ -132,7 +135,11 @@ class GeoPackageField(PathField):
             raise Failure(say("{path} does not exist.", path=path.parent))
         plans.refuse_open(QgsProject.instance(), path)
         if path.exists():
-            confirm(self, say("{name} exists already. Replace it, and lose any edits made in it?", name=path.name))
+            confirm(
+                self,
+                say("{name} exists already. Replace it, and lose any edits made in it?", name=path.name),
+                say("Replace"),
+            )
         return path
 
     def _pick(self, parent: QWidget) -> Path | None:
@@ -143,9 +150,13 @@ class GeoPackageField(PathField):
         return Path(name) if name else None
 
 
-def confirm(parent: QWidget, question: str) -> None:
-    answers = QMessageBox.StandardButton
-    if QMessageBox.question(parent, "Arpent", question, answers.Yes | answers.No, answers.No) != answers.Yes:
+def confirm(parent: QWidget, question: str, verb: str) -> None:
+    box = QMessageBox(QMessageBox.Icon.Question, "Arpent", question, parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    yes = box.addButton(verb, QMessageBox.ButtonRole.AcceptRole)
+    box.setDefaultButton(box.addButton(say("Cancel"), QMessageBox.ButtonRole.RejectRole))
+    box.exec()
+    if box.clickedButton() is not yes:
         raise Declined
 
 
@@ -163,6 +174,7 @@ class Form(QDialog):
         self.advanced_rows = QFormLayout(self._advanced)
         self.advanced_rows.addRow(say("Options"), self.options_edit)
         self._advanced.setCollapsed(True)
+        self._advanced.collapsedStateChanged.connect(self._fit_height)
         self.complaint = _label("")
         self.complaint.setStyleSheet("color: #d7191c")
         self.complaint.hide()
@@ -184,6 +196,19 @@ class Form(QDialog):
         """They are shown, since they change the result."""
         self.options_edit.setText(text)
         self._advanced.setCollapsed(not text)
+
+    def show_again(self) -> None:
+        """After a failure, whose message often names an option."""
+        self._advanced.setCollapsed(False)
+        self.show()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._fit_height()
+
+    def _fit_height(self) -> None:
+        # The group takes its new height only once it is shown.
+        QTimer.singleShot(0, lambda: self.resize(self.width(), self.heightForWidth(self.width())))
 
     def options(self) -> dict[str, str]:
         return jobs.parse_options(self.options_edit.text())

@@ -3,7 +3,12 @@
 from __future__ import annotations
 
 import json
+import re
+import textwrap
 from pathlib import Path
+
+MAX_LINE_CHARACTERS = 100
+LEADING_FOLDERS = re.compile(r"^(?:[A-Za-z]:)?[\\/](?:[^:]*[\\/])?(?=[^:\\/]+:)")
 
 _french: dict[str, str] = {}
 
@@ -26,3 +31,8 @@ def language() -> str:
 
 def say(template: str, **values: object) -> str:
     return _french.get(template, template).format(**values)
+
+
+def in_one_line(text: str) -> str:
+    """For the message bar, where the folders of the file at fault would leave no room for the cause."""
+    return textwrap.shorten(LEADING_FOLDERS.sub("", text), MAX_LINE_CHARACTERS, placeholder=" …")
