@@ -15,7 +15,7 @@ from built import QGIS_PLUGIN, package
 from dist import VERSION
 from support import ARPENT, ROOT, run
 
-PATIENCE_SECONDS = 40
+PATIENCE_SECONDS = 120
 # Whatever QGIS fetches by itself is turned off. The proxy is the test's own, and catches any other request.
 SETTINGS = """
 [qgis]

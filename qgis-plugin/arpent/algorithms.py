@@ -120,7 +120,7 @@ class Algorithm(QgsProcessingAlgorithm):
         self.addParameter(parameter)
 
     def add_communes(self) -> None:
-        title = say("Communes, as INSEE codes with commas between")
+        title = say("Communes, such as 25354,25355")
         self.addParameter(QgsProcessingParameterString("COMMUNES", title, optional=True))
 
     def add_options(self) -> None:

@@ -66,7 +66,7 @@ class Display(QObject):
         for relation in plan.relations:
             project.relationManager().addRelation(_relation(relation))
 
-        top = QgsLayerTreeGroup(path.stem)
+        top = QgsLayerTreeGroup(_title(path, say("Plan")))
         for group, of_group in zip(plan.groups, members):
             node = top.addGroup(group.name)
             node.setExpanded(group.is_expanded)
@@ -103,7 +103,7 @@ class Display(QObject):
             return
         project = QgsProject.instance()
         project.addMapLayers(layers, False)
-        group = project.layerTreeRoot().insertGroup(0, path.stem)
+        group = project.layerTreeRoot().insertGroup(0, _title(path, say("Changes")))
         for layer in layers:
             group.addLayer(layer).setCustomProperty("showFeatureCount", True)
         self._bring_into_view(layers)
@@ -143,6 +143,11 @@ class Display(QObject):
             view.combineExtentWith(layer.extent())
         crs = placed[0].crs()
         QTimer.singleShot(0, lambda: self.zoom(view.scaled(1.3), crs))
+
+
+def _title(path: Path, otherwise: str) -> str:
+    # Processing names a temporary file after its parameter.
+    return otherwise if path.stem == "OUTPUT" else path.stem
 
 
 def _prepare_empty(project: QgsProject, crs: QgsCoordinateReferenceSystem) -> None:

@@ -7,7 +7,7 @@ import re
 import textwrap
 from pathlib import Path
 
-MAX_LINE_CHARACTERS = 100
+MAX_LINE_CHARACTERS = 90
 LEADING_FOLDERS = re.compile(r"^(?:[A-Za-z]:)?[\\/](?:[^:]*[\\/])?(?=[^:\\/]+:)")
 
 _french: dict[str, str] = {}
