@@ -16,6 +16,8 @@ if [ ! -x "$qgis/bin/qgis_process" ]; then
     for package in "$qgis"/archives/*.deb; do dpkg-deb --extract "$package" "$root"; done
     # Installing would have put the list of coordinate systems in its place.
     cp "$root/usr/share/qgis/resources/srs-template.db" "$root/usr/share/qgis/resources/srs.db"
+    # Qt asks for OpenSSL by a name without a version, and would mix this system's with that release's.
+    for name in libssl libcrypto; do ln -sf "$libraries/$name".so.* "$libraries/$name.so"; done
     loader=$(ls "$libraries"/ld-linux*)
     for program in qgis qgis_process; do
         # Debian's programs of these names are scripts that start the real ones.
