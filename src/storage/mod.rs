@@ -1,6 +1,7 @@
 //! Files and archives, behind a trait so that the plugin can go through GDAL's virtual file system.
 
 pub(crate) mod archive;
+pub(crate) mod buffers;
 pub(crate) mod earlier;
 mod fault;
 pub(crate) mod names;
@@ -118,7 +119,9 @@ fn room_for(declared: u64, limit: u64) -> io::Result<usize> {
 /// Reads to the end, refusing more than `limit` bytes.
 pub(crate) fn read_capped(reader: &mut dyn Read, declared: u64, limit: u64) -> io::Result<Vec<u8>> {
     // Asking for the whole file at once lets a decoder write straight to its place.
-    let mut bytes = vec![0; room_for(declared, limit)?];
+    let size = room_for(declared, limit)?;
+    let mut bytes = buffers::take(size);
+    bytes.resize(size, 0);
     let mut filled = 0;
     while filled < bytes.len() {
         match reader.read(&mut bytes[filled..])? {

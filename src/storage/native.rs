@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::Duration;
 use std::{fs, io};
 
-use super::{Fault, FileSystem, ReadSeek, Stat, read_capped, room_for};
+use super::{Fault, FileSystem, ReadSeek, Stat, buffers, read_capped, room_for};
 use crate::diag::message;
 
 /// The operating system's files, for the command and for use without GDAL.
@@ -55,7 +55,7 @@ impl FileSystem for Native {
             return read_capped(&mut file, 0, limit);
         }
         // A file, unlike just any reader, fills memory that has not been zeroed first.
-        let mut bytes = Vec::with_capacity(room_for(metadata.len(), limit)?);
+        let mut bytes = buffers::take(room_for(metadata.len(), limit)?);
         file.read_to_end(&mut bytes)?;
         if bytes.len() as u64 > limit {
             return Err(Fault::too_large().into());

@@ -6,7 +6,7 @@ use encoding_rs::Encoding;
 
 use super::{Charset, HEADER_BYTES, Record};
 use crate::diag::{Code, Finding, Message};
-use crate::storage::split_folder;
+use crate::storage::{buffers, split_folder};
 
 /// One file of an exchange, in memory. All that is parsed from it borrows from it.
 pub(crate) struct Source {
@@ -116,6 +116,12 @@ impl Source {
                 .collect()
         });
         line_ends.partition_point(|&end| end < offset) as u64 + 1
+    }
+}
+
+impl Drop for Source {
+    fn drop(&mut self) {
+        buffers::give_back(std::mem::take(&mut self.bytes));
     }
 }
 

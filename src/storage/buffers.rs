@@ -1,0 +1,59 @@
+//! Each thread keeps the buffers of one sheet's files for the next, since fresh memory costs a fault a page.
+
+use std::cell::RefCell;
+
+/// The allocator reuses smaller blocks by itself.
+const MIN_BYTES: usize = 32 << 10;
+/// For each thread: a few times the largest real lot.
+const MAX_KEPT_BYTES: usize = 12 << 20;
+
+thread_local! {
+    /// From the smallest.
+    static KEPT: RefCell<Vec<Vec<u8>>> = const { RefCell::new(Vec::new()) };
+}
+
+/// An empty buffer with room for `size` bytes.
+pub(super) fn take(size: usize) -> Vec<u8> {
+    if size < MIN_BYTES {
+        return Vec::with_capacity(size);
+    }
+    KEPT.with_borrow_mut(|kept| {
+        // A much larger buffer would be held for nothing while its file waits its turn.
+        match kept.iter().position(|buffer| (size..=4 * size).contains(&buffer.capacity())) {
+            Some(index) => kept.remove(index),
+            None => Vec::with_capacity(size),
+        }
+    })
+}
+
+pub(crate) fn give_back(mut buffer: Vec<u8>) {
+    if !(MIN_BYTES..=MAX_KEPT_BYTES).contains(&buffer.capacity()) {
+        return;
+    }
+    buffer.clear();
+    // A thread that is ending has no next sheet.
+    let _ = KEPT.try_with(|kept| {
+        let mut kept = kept.borrow_mut();
+        let index = kept.partition_point(|other| other.capacity() < buffer.capacity());
+        kept.insert(index, buffer);
+        while kept.iter().map(Vec::capacity).sum::<usize>() > MAX_KEPT_BYTES {
+            kept.remove(0);
+        }
+    });
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_buffer_comes_back_empty_and_only_so_much_is_kept() {
+        let used = vec![7; 100_000];
+        let address = used.as_ptr();
+        give_back(used);
+        let again = take(90_000);
+        assert_eq!((again.as_ptr(), again.len()), (address, 0));
+        (0..20).for_each(|_| give_back(Vec::with_capacity(1 << 20)));
+        assert_eq!(KEPT.with_borrow(Vec::len), MAX_KEPT_BYTES >> 20);
+    }
+}
