@@ -107,24 +107,6 @@ impl Message {
     }
 }
 
-impl From<String> for Message {
-    fn from(text: String) -> Self {
-        Self::verbatim(text)
-    }
-}
-
-impl From<&String> for Message {
-    fn from(text: &String) -> Self {
-        Self::verbatim(text)
-    }
-}
-
-impl From<&str> for Message {
-    fn from(text: &str) -> Self {
-        Self::verbatim(text)
-    }
-}
-
 /// Escapes control characters and cuts overlong text, so that a file's content cannot drive a terminal.
 pub(crate) fn printable(text: &str) -> String {
     const MAX_BYTES: usize = 2000;
