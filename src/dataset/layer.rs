@@ -119,6 +119,7 @@ impl Layer {
     }
 
     /// Brings every row into memory.
+    #[cfg(test)]
     pub(crate) fn table(&self) -> Result<Table> {
         let mut table = Table::new(self.schema.clone());
         for placed in &self.parts {

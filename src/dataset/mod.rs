@@ -116,6 +116,7 @@ impl Dataset {
     }
 
     /// Brings every row into memory.
+    #[cfg(test)]
     pub(crate) fn contents(&self) -> Result<Contents> {
         Ok(Contents {
             tables: self

@@ -154,7 +154,7 @@ impl Finding {
         Self { severity, ..self }
     }
 
-    pub(crate) fn as_damage(self) -> Self {
+    pub(crate) fn into_damage(self) -> Self {
         Self {
             is_damage: true,
             severity: Severity::Error,
@@ -191,7 +191,7 @@ impl Findings {
     }
 
     pub(crate) fn push(&mut self, finding: Finding) {
-        let is_first_damage = finding.is_damage && !self.has_damage();
+        let is_first_damage = finding.is_damage && !self.hinto_damage();
         self.damage_count += usize::from(finding.is_damage);
         if self.kept.len() < self.limit || is_first_damage {
             self.kept.push(finding);
@@ -201,7 +201,7 @@ impl Findings {
         }
     }
 
-    pub(crate) fn has_damage(&self) -> bool {
+    pub(crate) fn hinto_damage(&self) -> bool {
         self.damage_count > 0
     }
 
@@ -248,7 +248,7 @@ mod tests {
     fn damage_survives_the_limit_and_the_rest_is_counted() {
         let mut findings = Findings::new(1);
         findings.extend((0..3).map(|_| Finding::new(Code::SPIKE, Message::verbatim("spike"))));
-        findings.push(Finding::new(Code::TRUNCATED_FILE, Message::verbatim("cut")).as_damage());
+        findings.push(Finding::new(Code::TRUNCATED_FILE, Message::verbatim("cut")).into_damage());
         let kept = findings.finish();
         assert_eq!(
             kept.iter().map(|f| f.code.id).collect::<Vec<_>>(),

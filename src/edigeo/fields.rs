@@ -13,7 +13,6 @@ pub(crate) const PARENT_UID: &str = Relationship::PARENT_KEY;
 pub(crate) const UID_FIELDS: [&str; 4] = [UID, OWNER_UID, CHILD_UID, PARENT_UID];
 pub(crate) const OBJECT_RID: &str = "OBJECT_RID";
 pub(crate) const SHEET_ID: &str = "FEUILLE";
-pub(crate) const SHEET: &str = SHEET_ID;
 /// Every sheet that holds the object, sorted and comma-separated.
 pub(crate) const SHEET_IDS: &str = "FEUILLES";
 pub(crate) const INSEE_CODE: &str = "COMMUNE";

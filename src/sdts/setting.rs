@@ -114,14 +114,14 @@ fn references(transfer: &Transfer<'_>, findings: &mut Findings) -> Vec<Reference
                 "has a scale or an origin that cannot be used, so no coordinate can be decoded"
             );
             let finding = transfer.finding(address, Code::UNUSABLE_COORDINATES, text);
-            findings.push(finding.as_damage());
+            findings.push(finding.into_damage());
         }
         references.push(Reference { address, grid });
     }
     if references.is_empty() && !transfer.has_lost(b"IREF") {
         let message = message!("the transfer has no IREF record, so no coordinate can be decoded");
         let finding = Finding::new(Code::MISSING_MODULE, message);
-        findings.push(finding.in_file(transfer.catalog_label).as_damage());
+        findings.push(finding.in_file(transfer.catalog_label).into_damage());
     }
     references
 }
@@ -144,7 +144,7 @@ fn grids(transfer: &Transfer<'_>, findings: &mut Findings) -> Vec<Option<Grid>> 
                 name = module.name
             );
             let finding = Finding::new(Code::UNUSABLE_COORDINATES, message);
-            findings.push(finding.in_file(module.label).as_damage());
+            findings.push(finding.in_file(module.label).into_damage());
         }
         let mut grid = own?.grid?;
         if !module.has_true_bytes {

@@ -19,7 +19,10 @@ pub(super) fn take(size: usize) -> Vec<u8> {
     }
     KEPT.with_borrow_mut(|kept| {
         // A much larger buffer would be held for nothing while its file waits its turn.
-        match kept.iter().position(|buffer| (size..=4 * size).contains(&buffer.capacity())) {
+        match kept
+            .iter()
+            .position(|buffer| (size..=4 * size).contains(&buffer.capacity()))
+        {
             Some(index) => kept.remove(index),
             None => Vec::with_capacity(size),
         }

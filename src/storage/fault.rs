@@ -142,7 +142,7 @@ impl Fault {
             ),
             FaultKind::DeadLink => (Code::DEAD_LINK, message!("cannot be read: {cause}", cause)),
         };
-        Finding::new(code, message).in_file(label).as_damage()
+        Finding::new(code, message).in_file(label).into_damage()
     }
 }
 

@@ -18,7 +18,7 @@ use std::time::{Duration, SystemTime};
 pub(crate) use fault::{Fault, FaultKind};
 pub(crate) use names::{file_name, has_suffix, is_clutter, is_remote, is_virtual, split_folder};
 pub(crate) use native::Native;
-pub(crate) use output::Output;
+
 pub(crate) use stamp::{Doubt, Stamp};
 pub(crate) use windows::{canonical, refuse_forbidden_name};
 

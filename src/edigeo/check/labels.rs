@@ -42,7 +42,7 @@ pub(super) fn check(lot: &Lot<'_>, report: &mut Report<'_>) {
         }
     }
     several_owners(lot, report);
-    if !report.has_damage() {
+    if !report.hinto_damage() {
         missing_labels(lot, &shown, report);
     }
 }

@@ -82,9 +82,9 @@ impl<'a> Header<'a> {
     ) {
         let count = self.lots.len();
         if count == 0 {
-            if !findings.has_damage() {
+            if !findings.hinto_damage() {
                 let message = message!("the THF describes no lot");
-                findings.push(thf.at(0).finding(Code::NO_LOT, message).as_damage());
+                findings.push(thf.at(0).finding(Code::NO_LOT, message).into_damage());
             }
         } else if let Some(record) = announced
             && record.count() != Some(count)
@@ -98,7 +98,7 @@ impl<'a> Header<'a> {
                 .at(record.offset)
                 .finding(Code::WRONG_LOT_COUNT, message);
             if record.count() > Some(count) {
-                finding = finding.as_damage();
+                finding = finding.into_damage();
             }
             findings.push(finding);
         }
@@ -165,7 +165,7 @@ impl<'a> LotHeader<'a> {
             .max(descriptor.all(b"GDI").count());
         if count == 0 {
             let message = message!("the lot {name} names no VEC file", name);
-            findings.push(self.place.finding(Code::NO_SUBSET, message).as_damage());
+            findings.push(self.place.finding(Code::NO_SUBSET, message).into_damage());
             return;
         }
         if announced != Some(count) || listed != count {
@@ -177,7 +177,7 @@ impl<'a> LotHeader<'a> {
             );
             let mut finding = self.place.finding(Code::INCONSISTENT_THF, message);
             if announced.unwrap_or(0).max(listed) > count {
-                finding = finding.as_damage();
+                finding = finding.into_damage();
             }
             findings.push(finding);
         }
@@ -191,7 +191,7 @@ impl<'a> LotHeader<'a> {
                 findings.push(
                     self.place
                         .finding(Code::INCONSISTENT_THF, message)
-                        .as_damage(),
+                        .into_damage(),
                 );
             }
         }
@@ -241,5 +241,5 @@ pub(crate) fn misplaced(descriptor: &Descriptor<'_, '_>) -> Finding {
     descriptor
         .place
         .finding(Code::MISPLACED_DESCRIPTOR, message)
-        .as_damage()
+        .into_damage()
 }

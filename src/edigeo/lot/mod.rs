@@ -292,5 +292,5 @@ fn missing(subset: &Subset<'_>) -> Finding {
     subset
         .place
         .finding(Code::MISSING_FILE, message)
-        .as_damage()
+        .into_damage()
 }

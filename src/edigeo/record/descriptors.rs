@@ -345,7 +345,7 @@ impl<'a> Descriptors<'a> {
     }
 
     fn damage(&self, offset: u32, code: Code, message: Message, findings: &mut Findings) {
-        findings.push(self.source.at(offset).finding(code, message).as_damage());
+        findings.push(self.source.at(offset).finding(code, message).into_damage());
     }
 
     fn end(&mut self, findings: &mut Findings) {

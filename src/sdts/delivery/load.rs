@@ -197,7 +197,7 @@ fn without_catalog(files: &[File]) -> Vec<Finding> {
     let finding = |file: &&File| {
         Finding::new(Code::NO_CATALOG, message.clone())
             .in_file(&file.label)
-            .as_damage()
+            .into_damage()
     };
     strays.iter().map(finding).collect()
 }

@@ -163,7 +163,7 @@ impl Restorer<'_, '_> {
                     text
                 );
                 let finding = transfer.finding(record, Code::VALUE_MISFITS_FORMAT, text);
-                self.findings.push(finding.as_damage());
+                self.findings.push(finding.into_damage());
             }
         }
         outline
@@ -180,14 +180,14 @@ impl Restorer<'_, '_> {
         let whole = pieces.and_then(|pieces| outline::put_together(outline, pieces, declared));
         if let Some((geometry, has_z)) = whole {
             table.rows.set_geometry(row, &geometry, has_z);
-        } else if !self.findings.has_damage()
+        } else if !self.findings.hinto_damage()
             && let Some(record) = feature.attributes.or(feature.object)
         {
             let text = message!("has lost part of its geometry, so it has none; get a sound copy");
             let finding = self
                 .transfer
                 .finding(record, Code::UNBUILDABLE_OBJECT, text);
-            self.findings.push(finding.as_damage());
+            self.findings.push(finding.into_damage());
         }
     }
 

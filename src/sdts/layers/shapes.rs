@@ -106,7 +106,11 @@ impl Shapes {
             let text = message!(
                 "takes the transfer past MAX_VERTICES, so it and the objects after it are incomplete"
             );
-            findings.push(transfer.finding(at, Code::LIMIT_EXCEEDED, text).as_damage());
+            findings.push(
+                transfer
+                    .finding(at, Code::LIMIT_EXCEEDED, text)
+                    .into_damage(),
+            );
         }
         self.vertices_left.is_some()
     }

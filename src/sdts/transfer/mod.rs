@@ -99,7 +99,7 @@ impl<'a> Transfer<'a> {
                     );
                     findings.push(
                         self.finding(address, Code::MISSING_MODULE, text)
-                            .as_damage(),
+                            .into_damage(),
                     );
                     has_unknown_module = true;
                 }

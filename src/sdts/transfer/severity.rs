@@ -14,6 +14,6 @@ pub(super) fn as_loss(tag: &Tag, finding: Finding) -> Finding {
     if is_ancillary(tag) {
         finding.with_severity(Severity::Warning)
     } else {
-        finding.as_damage()
+        finding.into_damage()
     }
 }

@@ -13,14 +13,6 @@ use super::{File, FileSystem, is_virtual};
 use crate::diag::{Error, Result, message};
 use local::LocalOutput;
 
-/// What a writer makes.
-#[derive(Debug, Default)]
-pub(crate) struct Output {
-    /// In the order to write them: a file by which others are opened comes after those.
-    pub files: Vec<File>,
-    pub warnings: Vec<String>,
-}
-
 /// Takes the files of a write, from any thread. Nothing is in place before [`Self::publish`].
 pub(crate) struct Sink<'s> {
     folder: &'s Path,

@@ -268,13 +268,13 @@ impl Tally {
         let finding = |message| Finding::new(Code::NO_EXCHANGE, message).in_file(&archive.label);
         if !self.has_foreign_files {
             return finding(message!("the archive is empty, so nothing is read from it"))
-                .as_damage();
+                .into_damage();
         }
         let finding = finding(message!(
             "the archive holds no THF file, so nothing is read from it"
         ));
         if is_published_archive(archive.name()) && !self.has_other_data {
-            finding.as_damage()
+            finding.into_damage()
         } else {
             finding.with_severity(Severity::Warning)
         }

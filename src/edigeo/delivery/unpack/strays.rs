@@ -43,7 +43,7 @@ impl<'l> Stray<'l> {
             finding(message!(
                 "no THF file names this file, so its objects are not read; restore the THF"
             ))
-            .as_damage()
+            .into_damage()
         } else {
             finding(message!(
                 "no THF file names this file, which is left over from a lot that is not here"

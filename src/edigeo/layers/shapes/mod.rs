@@ -82,7 +82,7 @@ impl<'b> Builder<'b, '_> {
             self.findings.push(
                 self.lot.elements.objects[object]
                     .finding(Code::LIMIT_EXCEEDED, message)
-                    .as_damage(),
+                    .into_damage(),
             );
         }
         self.vertices_left.map(drop)
