@@ -169,17 +169,17 @@ def test_gdals_own_driver_reads_the_same_objects_and_labels(tmp_path):
 @pytest.mark.parametrize(
     ("layer", "wkt", "values", "message"),
     [
-        ("BATIMENT", box(1, 1, 2, 2), {"TEX": "x"}, "layer BATIMENT, feature 0, field DUR: the standard requires"),
+        ("BATIMENT", box(1, 1, 2, 2), {"TEX": "x"}, "layer BATIMENT, row 1, field DUR: the standard requires"),
         (
             "SUBDFISC",
             box(1, 1, 2, 2),
             {"TEX": "ab"},
-            "layer SUBDFISC, feature 0, field TEX: the value has 2 characters",
+            "layer SUBDFISC, row 1, field TEX: the value has 2 characters",
         ),
-        ("VOIEP", "POINT (1 1)", {"TEX": "Ωmega"}, "layer VOIEP, feature 0, field TEX: the character 'Ω'"),
-        ("VOIEP", "POINT (1 1)", {"TEX": "a\r\nEOMT 00:"}, "layer VOIEP, feature 0, field TEX: the character"),
-        ("VOIEP", box(1, 1, 2, 2), {"TEX": "a"}, "layer VOIEP, feature 0.*is not a point"),
-        ("PARCELLE", box(1, 1, 2, 2), {"IDU": "../../../etc"}, "layer PARCELLE, feature 0.*field IDU"),
+        ("VOIEP", "POINT (1 1)", {"TEX": "Ωmega"}, "layer VOIEP, row 1, field TEX: the character 'Ω'"),
+        ("VOIEP", "POINT (1 1)", {"TEX": "a\r\nEOMT 00:"}, "layer VOIEP, row 1, field TEX: the character"),
+        ("VOIEP", box(1, 1, 2, 2), {"TEX": "a"}, "layer VOIEP, row 1.*is not a point"),
+        ("PARCELLE", box(1, 1, 2, 2), {"IDU": "../../../etc"}, "layer PARCELLE, row 1.*field IDU"),
         ("routes", "POINT (1 1)", {}, "layer routes is not a class.*SOURCE COMMUNE PARCELLE BATIMENT"),
     ],
 )

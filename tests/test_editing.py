@@ -242,7 +242,7 @@ def test_an_edit_of_a_derived_field_is_not_dropped_in_silence(village, warnings,
 @pytest.mark.parametrize(
     ("layer", "edit", "message"),
     [
-        ("PARCELLE", {"IDU": "123000AB0002"}, r"used twice.*feature 0 \(123000AB0002\).*feature 1 \(123000AB0002\)"),
+        ("PARCELLE", {"IDU": "123000AB0002"}, r"used twice.*row 1 \(123000AB0002\).*row 2 \(123000AB0002\)"),
         ("PARCELLE", {"copy": True}, "used twice.*123000AB0001"),
         ("PARCELLE", {"IDU": "123000AB0007", "TEX": "8"}, r"different numbers \(IDU 123000AB0007, TEX 8"),
         ("PARCELLE", {"IDU": "123000AC0007"}, "section 123000AC, but it lies in the sheet 123000AB01"),

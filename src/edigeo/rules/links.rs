@@ -195,17 +195,7 @@ fn gap_between(one: Segment, other: Segment) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    fn rectangle(west: f64, east: f64, south: f64, north: f64) -> Geometry {
-        let corners = [
-            (west, south),
-            (east, south),
-            (east, north),
-            (west, north),
-            (west, south),
-        ];
-        Geometry::Polygon(vec![corners.map(|(x, y)| Vertex::new(x, y)).to_vec()])
-    }
+    use crate::edigeo::testing::rectangle;
 
     fn point(x: f64, y: f64) -> Geometry {
         Geometry::Point(Vertex::new(x, y))
@@ -213,18 +203,18 @@ mod tests {
 
     /// Three parcels in a row, each 10 m wide.
     fn row() -> [Geometry; 3] {
-        [0.0, 10.0, 20.0].map(|west| rectangle(west, west + 10.0, 0.0, 10.0))
+        [0.0, 10.0, 20.0].map(|west| rectangle([west, 0.0], [west + 10.0, 10.0]))
     }
 
     #[test]
     fn a_building_has_the_parcels_under_it_and_against_it_but_one_seat() {
         let parcels = row();
         let parents = Parents::new(parcels.iter().map(Some));
-        let building = rectangle(8.0, 20.0, 2.0, 4.0);
+        let building = rectangle([8.0, 2.0], [20.0, 4.0]);
         assert_eq!(parents.of(Tie::StandsOn, &building), [0, 1, 2]);
         assert_eq!(parents.of(Tie::PartOf, &building), [1]);
         assert_eq!(parents.seat_of(&building), Some(1));
-        assert_eq!(parents.seat_of(&rectangle(2.0, 4.0, 9.0, 15.0)), None);
+        assert_eq!(parents.seat_of(&rectangle([2.0, 9.0], [4.0, 15.0])), None);
     }
 
     #[test]
@@ -249,9 +239,13 @@ mod tests {
 
     #[test]
     fn shapes_that_cross_with_no_corner_inside_each_other_meet() {
-        let wide = rectangle(0.0, 30.0, 10.0, 12.0);
-        assert!(is_within(&wide, &rectangle(14.0, 16.0, 0.0, 30.0), 0.0));
-        assert!(!is_within(&wide, &rectangle(14.0, 16.0, 12.5, 30.0), 0.4));
+        let wide = rectangle([0.0, 10.0], [30.0, 12.0]);
+        assert!(is_within(&wide, &rectangle([14.0, 0.0], [16.0, 30.0]), 0.0));
+        assert!(!is_within(
+            &wide,
+            &rectangle([14.0, 12.5], [16.0, 30.0]),
+            0.4
+        ));
     }
 
     #[test]

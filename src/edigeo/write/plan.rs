@@ -342,10 +342,10 @@ impl<'s> Object<'s> {
             idu => idu,
         };
         if name.is_empty() {
-            return message!("layer {layer}, feature {number}", layer, number);
+            return message!("layer {layer}, row {number}", layer, number);
         }
         message!(
-            "layer {layer}, feature {number} ({name})",
+            "layer {layer}, row {number} ({name})",
             layer,
             number,
             name

@@ -109,7 +109,7 @@ fn a_new_idu_is_drawn_unless_another_parcel_has_it() {
 
     set(table(&mut plan, "PARCELLE"), 1, "IDU", "123000AB0901");
     let refusal = written(plan).unwrap_err().to_string();
-    assert!(refusal.contains("feature 0 (123000AB0901), layer PARCELLE, feature 1"));
+    assert!(refusal.contains("row 1 (123000AB0901), layer PARCELLE, row 2"));
 }
 
 #[test]

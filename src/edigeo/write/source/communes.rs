@@ -25,7 +25,7 @@ const LOYALTY: f64 = 25.0;
 
 pub(in crate::edigeo::write) struct Commune {
     pub id: CommuneId,
-    /// By the index of their layer. A row has its number in that layer in a last column.
+    /// By the index of their layer. A row has its number in that layer, from 1, in a last column.
     pub(super) parts: BTreeMap<usize, Vec<Part>>,
 }
 
@@ -120,7 +120,7 @@ impl Sorter<'_> {
     fn sort_layer(&self, index: usize, meter: &Meter<'_>) -> Result<Bins> {
         let layer = &self.source.layers[index];
         let mut bins = Bins::new(index);
-        let mut number = 0;
+        let mut number = 1;
         for part in 0..layer.layer.part_count() {
             let batch = &*layer.layer.batch(part)?;
             for index in 0..batch.len() {
