@@ -33,8 +33,9 @@ debug:
 	ln -f target/debug/$(LIBRARY) target/debug/gdalplugins/ogr_Arpent.so
 
 demo: build
-	@rm -f target/village.gpkg
-	$(WITH_PLUGIN) ogr2ogr target/village.gpkg samples/edigeo-99123000AB01.tar.bz2
+	@rm -f target/village.gpkg target/village-gdal.gpkg
+	target/release/arpent convert samples/edigeo-99123000AB01.tar.bz2 target/village.gpkg
+	$(WITH_PLUGIN) ogr2ogr target/village-gdal.gpkg samples/edigeo-99123000AB01.tar.bz2
 	target/release/arpent qgis target/village.gpkg -o target/village.qgs
 	@ogrinfo -q target/village.gpkg PARCELLE -fid 1 -geom=SUMMARY
 	@echo "Open target/village.qgs in QGIS to see the plan."

@@ -28,7 +28,8 @@ def threads(inputs: Inputs) -> Iterator[Row]:
 
 def selection(inputs: Inputs) -> Iterator[Row]:
     sheets = [inputs.sheets(640)]
-    one, whole = race(inputs.reading(sheets, 2, COMMUNES="01040"), inputs.reading(sheets, 2), rounds=3)
+    first = next(sheets[0].glob("edigeo-01040*"))
+    one, whole = race(reading(EDIGEO, first, sheets, 2, COMMUNES="01040"), inputs.reading(sheets, 2), rounds=3)
     yield longer("One commune of 640 sheets, with `COMMUNES`, beside all", one, whole)
 
 

@@ -101,6 +101,7 @@ pub(crate) struct Decoder<R> {
 
 impl<R: Read> Decoder<R> {
     /// Decodes on the caller's thread.
+    #[cfg(any(test, feature = "fuzzing"))]
     pub(crate) fn new(reader: R) -> Self {
         Self::with_threads(reader, 1)
     }
