@@ -46,9 +46,21 @@ $(VENV)/ready: tests/requirements.txt
 	$(VENV)/bin/pip install --quiet --requirement $<
 	@touch $@
 
+# The loop after an edit. It leaves out the ring builder's long property tests, and most of tests/.
+FAST_TESTS := $(addprefix tests/test_,$(addsuffix .py,docs edigeo_read messages sdts_read))
+check: debug $(VENV)/ready
+	$(CARGO) fmt --all --check
+	$(CARGO) clippy --locked --all-targets -- -D warnings
+	$(VENV)/bin/ruff format --check
+	$(VENV)/bin/ruff check
+	$(CARGO) test --locked --quiet --lib --bins -- --skip topology::area::tests
+	GDAL_DRIVER_PATH=$(CURDIR)/target/debug/gdalplugins ARPENT=$(CURDIR)/target/debug/arpent \
+		$(VENV)/bin/pytest -m "not heavy and not native" $(FAST_TESTS)
+
 lint: $(VENV)/ready
 	$(CARGO) fmt --all --check
 	$(CARGO) clippy --locked --workspace --all-targets --features client -- -D warnings
+	$(CARGO) clippy --locked --no-default-features -- -D warnings
 	$(CXX) -std=c++17 -fsyntax-only -Wall -Wextra -Wshadow -Werror $$(gdal-config --cflags | sed 's/-I/-isystem /g') cbindings/*.cpp
 	$(VENV)/bin/ruff format --check
 	$(VENV)/bin/ruff check

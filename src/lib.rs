@@ -30,6 +30,10 @@
 
 mod api;
 mod bzip2;
+#[cfg_attr(
+    not(feature = "plugin"),
+    allow(dead_code, reason = "only GDAL seeks, filters and caches")
+)]
 mod dataset;
 mod diag;
 mod drivers;

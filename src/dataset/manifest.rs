@@ -1,8 +1,5 @@
 //! The contents of `plugin-manifest/`, as constants.
 
-// Much of a manifest is only there for GDAL.
-#![cfg_attr(not(feature = "plugin"), allow(dead_code))]
-
 #[derive(Debug)]
 pub(crate) struct Manifest {
     pub name: &'static str,

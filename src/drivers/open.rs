@@ -14,6 +14,10 @@ use crate::storage::output::is_unfinished;
 use crate::storage::{Fault, FileSystem, file_name, is_virtual};
 
 /// A path that a driver has taken, and surveyed.
+#[cfg_attr(
+    not(feature = "plugin"),
+    allow(dead_code, reason = "only the plugin has a cache")
+)]
 pub(super) struct Accepted {
     pub options: Options,
     pub stamp: Stamp,

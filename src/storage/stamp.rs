@@ -1,6 +1,6 @@
 //! The state of the files of a dataset, by which a cache knows that it is still current.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::hash::{DefaultHasher, Hash};
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -39,7 +39,7 @@ impl Stamp {
 
     #[cfg(any(test, feature = "plugin"))]
     pub(crate) fn digest(&self) -> u64 {
-        self.hasher.finish()
+        std::hash::Hasher::finish(&self.hasher)
     }
 
     /// Whether what was read from these files may be kept for as long as the digest is the same.

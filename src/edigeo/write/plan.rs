@@ -344,12 +344,7 @@ impl<'s> Object<'s> {
         if name.is_empty() {
             return message!("layer {layer}, row {number}", layer, number);
         }
-        message!(
-            "layer {layer}, row {number} ({name})",
-            layer,
-            number,
-            name
-        )
+        message!("layer {layer}, row {number} ({name})", layer, number, name)
     }
 
     pub(super) fn about_field(&self, field: &str, cause: Message) -> Message {
