@@ -19,7 +19,9 @@ static long read_all(GDALDatasetH dataset) {
     long count = 0;
     for (int number = 0; number < GDALDatasetGetLayerCount(dataset); number++) {
         OGRLayerH layer = GDALDatasetGetLayer(dataset, number);
-        for (OGRFeatureH feature; (feature = OGR_L_GetNextFeature(layer)); count++) OGR_F_Destroy(feature);
+        /* A copy has findings of its own. */
+        const int is_data = strcmp(OGR_L_GetName(layer), "FINDINGS") != 0;
+        for (OGRFeatureH feature; (feature = OGR_L_GetNextFeature(layer)); count += is_data) OGR_F_Destroy(feature);
         struct ArrowArrayStream stream;
         struct ArrowArray array;
         REQUIRE(OGR_L_GetArrowStream(layer, &stream, NULL));
@@ -49,15 +51,15 @@ int main(int count, char **arguments) {
     const long features = read_all(lot);
 
     char *drivers[] = {"EDIGEO_PCI", "SDTS_CADD"};
-    for (int rank = 0; rank < 2; rank++) {
-        char *path = CPLStrdup(CPLFormFilename(arguments[3], drivers[rank], NULL));
-        translate(lot, path, (char *[]){"-f", drivers[rank], NULL});
+    for (int index = 0; index < 2; index++) {
+        char *path = CPLStrdup(CPLFormFilename(arguments[3], drivers[index], NULL));
+        translate(lot, path, (char *[]){"-f", drivers[index], NULL});
         translate(lot, path, (char *[]){"-overwrite", "BORNE", NULL});
         GDALDatasetH copy = open_checked(path);
         REQUIRE(copy && read_all(copy) == features);
         GDALClose(copy);
-        REQUIRE(GDALDeleteDataset(GDALGetDriverByName(drivers[rank]), path) == CE_None);
-        translate(lot, CPLFormFilename(path, "no/such/folder", NULL), (char *[]){"-f", drivers[rank], NULL});
+        REQUIRE(GDALDeleteDataset(GDALGetDriverByName(drivers[index]), path) == CE_None);
+        translate(lot, CPLFormFilename(path, "no/such/folder", NULL), (char *[]){"-f", drivers[index], NULL});
         REQUIRE(CPLGetLastErrorType() == CE_Failure);
         CPLFree(path);
     }
