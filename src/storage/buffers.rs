@@ -18,14 +18,17 @@ pub(super) fn take(size: usize) -> Vec<u8> {
         return Vec::with_capacity(size);
     }
     KEPT.with_borrow_mut(|kept| {
+        let index = kept.partition_point(|buffer| buffer.capacity() < size);
         // A much larger buffer would be held for nothing while its file waits its turn.
-        match kept
-            .iter()
-            .position(|buffer| (size..=4 * size).contains(&buffer.capacity()))
+        if kept
+            .get(index)
+            .is_some_and(|buffer| buffer.capacity() <= 4 * size)
         {
-            Some(index) => kept.remove(index),
-            None => Vec::with_capacity(size),
+            return kept.remove(index);
         }
+        // The allocator can make the new buffer of the pages of those that are too small.
+        kept.drain(..index);
+        Vec::with_capacity(size)
     })
 }
 
