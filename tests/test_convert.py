@@ -8,7 +8,6 @@ import resource
 import signal
 import sqlite3
 import subprocess
-import sys
 
 import pytest
 from osgeo import gdal, ogr, osr
@@ -58,7 +57,7 @@ def edit(path, *statements):
 
 
 def content(path):
-    """All that GDAL shows of a GeoPackage, but its styles."""
+    """All that GDAL shows of a GeoPackage, but its styles and the mapping tables that newer versions list."""
     dataset = open_(path, "GPKG")
     found = {"metadata": dataset.GetMetadata()}
     for layer in layers(dataset):
@@ -75,8 +74,7 @@ def content(path):
             "fids": [feature.GetFID() for feature in layer],
             "rows": [{**row, "shape": row["shape"] and row["shape"].ExportToIsoWkb()} for row in features],
         }
-    found.pop("layer_styles", None)
-    return found
+    return {name: it for name, it in found.items() if name != "layer_styles" and not name.startswith("arpent_mapping_")}
 
 
 def assert_valid(path):
@@ -355,7 +353,7 @@ def test_a_file_that_is_being_edited_is_read_but_not_replaced(plan):
 
 def test_the_log_of_a_crashed_editor_does_not_ruin_the_new_file(plan):
     crash = "import os, sqlite3, sys; (db := sqlite3.connect(sys.argv[1])).executescript(sys.argv[2]); os._exit(0)"
-    run(sys.executable, "-c", crash, plan, "PRAGMA journal_mode = WAL; DELETE FROM PARCELLE")
+    run(PYTHON, "-c", crash, plan, "PRAGMA journal_mode = WAL; DELETE FROM PARCELLE")
     assert plan.with_name("plan.gpkg-wal").stat().st_size > 0
     convert(VILLAGE, plan, "--overwrite")
     assert list(files_of(plan.parent)) == ["plan.gpkg"] and content(plan)["PARCELLE"]["count"] == 33
