@@ -6,7 +6,7 @@ seconds=$1
 shift
 
 export PATH="$PWD/target/tools/bin:$PATH"
-# Linking five targets with LTO takes longer than it could save.
+# Linking each target with LTO takes longer than it could save.
 export CARGO_PROFILE_RELEASE_LTO=off
 command -v cargo-fuzz >/dev/null || cargo install cargo-fuzz --locked --root target/tools
 target/venv/bin/python tests/seeds.py target/corpus

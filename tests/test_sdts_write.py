@@ -13,6 +13,7 @@ from support import (
     box,
     check,
     column,
+    configured,
     files_of,
     layers,
     open_,
@@ -53,7 +54,9 @@ def test_a_lot_comes_back(tmp_path, warnings):
 
 def test_the_sample_of_format_version_1_still_opens():
     sample = open_(ROOT / "samples/village-sdts-v1.tar.bz2", SDTS)
-    village = gdal.VectorTranslate("", open_(VILLAGE), format="Memory")
+    # Arrow would leave the styles behind.
+    with configured(OGR2OGR_USE_ARROW_API="NO"):
+        village = gdal.VectorTranslate("", open_(VILLAGE), format="Memory")
     for layer in layers(village):
         known = {field.name for field in sample.GetLayerByName(layer.GetName()).schema}
         assert {field.name for field in layer.schema} - known <= {"COMMUNE", "FEUILLES"}
