@@ -31,7 +31,7 @@ def many_parcels(count: int) -> Any:
 def many_arcs(count: int) -> Any:
     def point(step: int) -> tuple[float, float]:
         angle, radius = math.tau * (step % count) / count, count + step % 2 * 50
-        return round(radius * math.cos(angle), 2), round(radius * math.sin(angle), 2)
+        return round(700_000 + radius * math.cos(angle), 2), round(6_600_000 + radius * math.sin(angle), 2)
 
     lot = lots.Lot()
     # A prime stride puts the arcs out of order.
@@ -48,7 +48,8 @@ def many_holes(count: int) -> Any:
 
 def many_teeth(count: int) -> Any:
     """The worst case for boxes and for a sweep: long slanting edges, all side by side."""
-    ring = [(step + step % 2 * count, step % 2 * count) for step in range(count + 1)] + [(count, -5), (0, -5), (0, 0)]
+    teeth = [(step + step % 2 * count, step % 2 * count) for step in range(count + 1)]
+    ring = [(400_000 + x, 6_500_000 + y) for x, y in [*teeth, (count, -5), (0, -5), (0, 0)]]
     lot = lots.Lot()
     lot.parcel("123000AB0001", *(ring[start : start + 501] for start in range(0, len(ring) - 1, 500)))
     return lot

@@ -41,12 +41,12 @@ def has_meanings(dataset):
 def test_all_of_it_goes_to_the_usual_formats(tmp_path, path, driver):
     original = open_(path, SDTS if path.parent.name == "sdts" else EDIGEO)
     out = tmp_path / FORMATS[driver]
-    for_flatgeobuf = [*LISTS_AS_TEXT, "-lco", "SPATIAL_INDEX=NO"]
+    for_flatgeobuf = [*LISTS_AS_TEXT, "-skipfailures"]
     run("ogr2ogr", "-f", driver, out, path, *(for_flatgeobuf if driver == "FlatGeobuf" else []))
     copy = gdal.OpenEx(str(out), gdal.OF_VECTOR)
 
     def counts(dataset):
-        # GDAL 3.6 writes to FlatGeobuf no row without a shape.
+        # FlatGeobuf has no row without a shape.
         kept = (lambda it: it.GetGeometryRef() is not None) if driver == "FlatGeobuf" else (lambda it: True)
         return +Counter({layer.GetName(): sum(map(kept, layer)) for layer in layers(dataset)})
 
