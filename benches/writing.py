@@ -67,8 +67,8 @@ def sdts_memory(inputs: Inputs) -> Iterator[Row]:
 def edigeo(inputs: Inputs) -> Iterator[Row]:
     some, many = (ogr2ogr(EDIGEO, inputs.converted(count)) for count in (640, 6400))
     yield longer("`ogr2ogr` of 6,400 sheets from GeoPackage to EDIGÉO, beside 640", *tenfold(some, many, rounds=1))
-    yield memory("Those 640 sheets", some)
-    yield memory("Those 6,400 sheets", many)
+    yield memory("Writing 640 sheets to EDIGÉO", some)
+    yield memory("Writing 6,400 sheets to EDIGÉO", many)
 
 
 def diff(inputs: Inputs) -> Iterator[Row]:
