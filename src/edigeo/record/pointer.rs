@@ -27,8 +27,11 @@ impl PointerSplitter {
     pub(crate) fn split<'a>(&mut self, value: &'a [u8]) -> Option<Pointer<'a>> {
         self.split_as_before(value).or_else(|| {
             let mut semicolons = memchr::memchr_iter(b';', value);
-            self.first = semicolons.next()?;
-            self.second = semicolons.next()?;
+            // Both or neither, so that the first never passes the second.
+            *self = Self {
+                first: semicolons.next()?,
+                second: semicolons.next()?,
+            };
             self.split_as_before(value)
         })
     }
@@ -47,5 +50,19 @@ impl PointerSplitter {
             kind: [*a, *b, *c],
             id: id.strip_suffix(b";").unwrap_or(id),
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_malformed_pointer_does_not_spoil_the_next() {
+        let mut splitter = PointerSplitter::default();
+        let sound = b"L;S;PAR;Arc_1";
+        assert!(splitter.split(sound).is_some());
+        assert_eq!(splitter.split(b"LONG_LOT;S"), None);
+        assert_eq!(splitter.split(sound), Pointer::parse(sound));
     }
 }
