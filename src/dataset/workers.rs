@@ -2,16 +2,12 @@
 
 use std::cell::LazyCell;
 use std::num::NonZero;
+use std::sync::Mutex;
 use std::sync::mpsc::{TrySendError, sync_channel};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
 
 use super::Host;
-
-/// A panic is reported where it happens; what a lock guards here stays usable.
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
+pub(crate) use crate::storage::lock;
 
 pub(crate) fn thread_count(host: &dyn Host) -> usize {
     const MAX_THREADS: usize = 128;

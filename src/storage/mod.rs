@@ -13,6 +13,7 @@ mod windows;
 
 use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, SystemTime};
 
 pub(crate) use fault::{Fault, FaultKind};
@@ -21,6 +22,11 @@ pub(crate) use native::Native;
 
 pub(crate) use stamp::{Doubt, Stamp};
 pub(crate) use windows::{canonical, refuse_forbidden_name};
+
+/// A panic is reported where it happens; what a lock guards here stays usable.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 pub(crate) trait ReadSeek: Read + Seek {}
 impl<T: Read + Seek> ReadSeek for T {}

@@ -114,7 +114,6 @@ fn is_linked(lot: &Lot<'_>, child: usize, parent: usize) -> bool {
 fn building_links(
     lot: &Lot<'_>,
     outlines: &Outlines<'_>,
-
     parcels: &Layer<'_>,
     excused: &HashSet<usize>,
     report: &mut Report<'_>,

@@ -1,13 +1,13 @@
 //! Output on a real file system: files go to a staging folder as they come, and a rename publishes them.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 use std::{fs, io};
 
 use super::staging::{Staging, flush_names};
 use super::{remove, unwritable};
 use crate::diag::Result;
-use crate::storage::{File, FileSystem, Native, canonical};
+use crate::storage::{File, FileSystem, Native, canonical, lock};
 
 pub(super) struct LocalOutput {
     /// As the user named it.
@@ -69,7 +69,7 @@ impl LocalOutput {
                 .and_then(|()| fs::write(&path, &file.bytes))
                 .map_err(|error| unwritable(&self.shown.join(&file.label), &error))?;
         }
-        let mut labels = self.labels.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut labels = lock(&self.labels);
         labels.extend(files.into_iter().map(|file| file.label));
         Ok(())
     }
@@ -86,7 +86,7 @@ impl LocalOutput {
 
     pub(super) fn publish(self, earlier: &[PathBuf]) -> Result<()> {
         let failed = |error| unwritable(&self.shown, &error);
-        let labels = self.labels.lock().unwrap_or_else(PoisonError::into_inner);
+        let labels = lock(&self.labels);
         self.staging.flush(&labels).map_err(failed)?;
         let content = self.staging.content();
         match &self.step {

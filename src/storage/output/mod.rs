@@ -9,7 +9,7 @@ use std::sync::{Mutex, PoisonError};
 
 pub(crate) use staging::is_unfinished;
 
-use super::{File, FileSystem, is_virtual};
+use super::{File, FileSystem, is_virtual, lock};
 use crate::diag::{Error, Result, message};
 use local::LocalOutput;
 
@@ -52,9 +52,7 @@ impl<'s> Sink<'s> {
         match &self.destination {
             Destination::Local(output) => output.put(files),
             Destination::Virtual(held) => {
-                held.lock()
-                    .unwrap_or_else(PoisonError::into_inner)
-                    .extend(files);
+                lock(held).extend(files);
                 Ok(())
             }
         }
@@ -64,7 +62,7 @@ impl<'s> Sink<'s> {
     pub(crate) fn append(&self, part: File) -> Result<()> {
         let mut held = match &self.destination {
             Destination::Local(output) => return output.append(part),
-            Destination::Virtual(held) => held.lock().unwrap_or_else(PoisonError::into_inner),
+            Destination::Virtual(held) => lock(held),
         };
         match held.iter_mut().find(|file| file.label == part.label) {
             Some(file) => file.bytes.extend(part.bytes),
