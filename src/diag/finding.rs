@@ -191,7 +191,7 @@ impl Findings {
     }
 
     pub(crate) fn push(&mut self, finding: Finding) {
-        let is_first_damage = finding.is_damage && !self.hinto_damage();
+        let is_first_damage = finding.is_damage && !self.has_damage();
         self.damage_count += usize::from(finding.is_damage);
         if self.kept.len() < self.limit || is_first_damage {
             self.kept.push(finding);
@@ -201,7 +201,7 @@ impl Findings {
         }
     }
 
-    pub(crate) fn hinto_damage(&self) -> bool {
+    pub(crate) fn has_damage(&self) -> bool {
         self.damage_count > 0
     }
 

@@ -30,7 +30,7 @@ pub(super) fn check(thf: &Source, header: &Header<'_>, report: &mut Report<'_>) 
         }
         is_first = false;
     });
-    if !has_support && !report.hinto_damage() {
+    if !has_support && !report.has_damage() {
         let message = message!("the exchange has no GTS descriptor; add one");
         report.add(thf.at(0), Code::NOT_ONE_GTS, message);
     }

@@ -42,7 +42,7 @@ pub(super) fn check(lot: &Lot<'_>, report: &mut Report<'_>) {
         }
     }
     several_owners(lot, report);
-    if !report.hinto_damage() {
+    if !report.has_damage() {
         missing_labels(lot, &shown, report);
     }
 }

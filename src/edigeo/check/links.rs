@@ -19,7 +19,7 @@ pub(super) fn check(
     parcels: &Layer<'_>,
     report: &mut Report<'_>,
 ) {
-    if report.hinto_damage() {
+    if report.has_damage() {
         return;
     }
     // A link that leads nowhere has been reported, and may be the one that its object lacks.

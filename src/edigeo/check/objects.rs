@@ -33,7 +33,7 @@ pub(super) fn check(lot: &Lot<'_>, department: Option<&str>, report: &mut Report
     {
         local_law_objects(lot, report);
     }
-    if !report.hinto_damage() {
+    if !report.has_damage() {
         required_objects(lot, report);
     }
 }

@@ -81,8 +81,8 @@ impl<'r> Report<'r> {
         }
     }
 
-    pub(super) fn hinto_damage(&self) -> bool {
-        self.findings.hinto_damage()
+    pub(super) fn has_damage(&self) -> bool {
+        self.findings.has_damage()
     }
 
     pub(super) fn has(&self, code: Code) -> bool {

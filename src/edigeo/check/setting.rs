@@ -93,7 +93,7 @@ fn check_general<'a>(lot: &Lot<'a>, file: &'a Source, report: &mut Report<'_>) -
             _ => {}
         },
     );
-    if report.hinto_damage() {
+    if report.has_damage() {
         return fittings;
     }
     if !has_extent {

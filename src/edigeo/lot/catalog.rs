@@ -135,7 +135,7 @@ impl<'a> Catalog<'a> {
             _ => 2,
         });
         let mut catalog = Self {
-            is_complete: !findings.hinto_damage(),
+            is_complete: !findings.has_damage(),
             ..Self::default()
         };
         for (head, range) in heads {

@@ -82,7 +82,7 @@ impl<'a> Header<'a> {
     ) {
         let count = self.lots.len();
         if count == 0 {
-            if !findings.hinto_damage() {
+            if !findings.has_damage() {
                 let message = message!("the THF describes no lot");
                 findings.push(thf.at(0).finding(Code::NO_LOT, message).into_damage());
             }

@@ -44,7 +44,7 @@ impl<'a> Quality<'a> {
         }
         Self {
             dates,
-            is_complete: !findings.hinto_damage(),
+            is_complete: !findings.has_damage(),
         }
     }
 }

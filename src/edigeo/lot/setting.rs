@@ -36,7 +36,7 @@ impl<'a> Setting<'a> {
         }
         let place = reference.and_then(|file| setting.read_reference(file, findings));
         setting.crs = epsg_of(setting.reference).map(Crs::Epsg);
-        if setting.crs.is_none() && (place.is_some() || !findings.hinto_damage()) {
+        if setting.crs.is_none() && (place.is_some() || !findings.has_damage()) {
             let message = message!(
                 "the coordinate reference \"{code}\" is unknown, so the layers have no \
                  CRS; assign one, as with -a_srs",

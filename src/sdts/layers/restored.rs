@@ -180,7 +180,7 @@ impl Restorer<'_, '_> {
         let whole = pieces.and_then(|pieces| outline::put_together(outline, pieces, declared));
         if let Some((geometry, has_z)) = whole {
             table.rows.set_geometry(row, &geometry, has_z);
-        } else if !self.findings.hinto_damage()
+        } else if !self.findings.has_damage()
             && let Some(record) = feature.attributes.or(feature.object)
         {
             let text = message!("has lost part of its geometry, so it has none; get a sound copy");
