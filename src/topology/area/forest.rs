@@ -50,17 +50,29 @@ impl Node {
             .into()
     }
 
-    /// A byte for each child, with a bit for each child of `other` that it meets.
+    /// A byte for each child, with a bit for each child of `other` that it meets. Only these children are tried.
     #[inline(always)]
-    fn meeting_pairs(&self, other: &Self) -> u64 {
+    fn meeting_pairs(&self, children: impl Iterator<Item = usize>, other: &Self) -> u64 {
         let [west, south, east, north] = &self.children;
         let mut pairs = 0;
-        for child in 0..FAN {
-            pairs |= other.meeting([west[child], south[child], east[child], north[child]])
-                << (FAN * child);
+        for child in children {
+            let sides = [west[child], south[child], east[child], north[child]];
+            pairs |= other.meeting(sides) << (FAN * child);
         }
         pairs
     }
+}
+
+#[inline(always)]
+fn rounded(value: f64, origin: f64) -> f32 {
+    (value - origin) as f32
+}
+
+/// The lower and the upper end, on one axis, of each of the first segments.
+#[inline(always)]
+fn spans(values: &[f32]) -> (f32x8, f32x8) {
+    let ends = |first: usize| f32x8::from_array(values[first..].as_chunks().0[0]);
+    (ends(0).fast_min(ends(1)), ends(0).fast_max(ends(1)))
 }
 
 #[inline(always)]
@@ -93,6 +105,8 @@ fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
 #[derive(Default)]
 pub(super) struct Forest {
     origin: [f64; 2],
+    /// The eastings and the northings of the ring that is being added, with enough more to fill its last node.
+    rounded_ring: [Vec<f32>; 2],
     nodes: Vec<Node>,
     roots: Vec<usize>,
     waiting: Vec<[usize; 2]>,
@@ -111,30 +125,25 @@ impl Forest {
         rings.iter().for_each(|ring| self.add(ring));
     }
 
-    #[inline(always)]
-    fn rounded(&self, value: f64, axis: usize) -> f32 {
-        (value - self.origin[axis]) as f32
-    }
-
     fn add(&mut self, ring: &[Vertex]) {
         let mut level = self.nodes.len();
         let segments = ring.len() - 1;
+        for axis in [0, 1] {
+            let origin = self.origin[axis];
+            let values = &mut self.rounded_ring[axis];
+            values.clear();
+            values.extend(ring.iter().map(|point| rounded(point.xy()[axis], origin)));
+            values.extend([0.0; FAN]);
+        }
         for first in (0..segments).step_by(FAN) {
-            let points: [_; FAN + 1] =
-                std::array::from_fn(|index| &ring[segments.min(first + index)]);
             let is_missing = f32x8::from_array([0., 1., 2., 3., 4., 5., 6., 7.])
                 .simd_ge((segments - first) as f32);
-            let [(west, east), (south, north)] = [0, 1].map(|axis| {
-                let values = points.map(|point| self.rounded(point.xy()[axis], axis));
-                let [from, to] = [0, 1]
-                    .map(|end| f32x8::from_array(std::array::from_fn(|index| values[index + end])));
-                (from.fast_min(to), from.fast_max(to))
-            });
-            let sides = [west, south, east, north];
-            let children =
-                [0, 1, 2, 3].map(|side| is_missing.select(NOTHING[side].into(), sides[side]));
-            self.nodes
-                .push(Node::new(children.map(f32x8::to_array), first, 0));
+            let (west, east) = spans(&self.rounded_ring[0][first..]);
+            let (south, north) = spans(&self.rounded_ring[1][first..]);
+            let side =
+                |side: usize, ends: f32x8| is_missing.select(NOTHING[side].into(), ends).to_array();
+            let children = [side(0, west), side(1, south), side(2, east), side(3, north)];
+            self.nodes.push(Node::new(children, first, 0));
         }
         while level + 1 < self.nodes.len() {
             let end = self.nodes.len();
@@ -190,20 +199,17 @@ impl Forest {
                 waiting.extend(set_bits(b.meeting(a.sides)).map(|child| [one, b.first + child]));
             } else {
                 let children = |bit| [a.first + bit / FAN, b.first + bit % FAN];
-                let pairs = a.meeting_pairs(b);
+                let pairs = match a.height {
+                    _ if one != other => a.meeting_pairs(set_bits(a.meeting(b.sides)), b),
+                    0 => a.meeting_pairs(0..FAN - 2, a) & APART,
+                    _ => a.meeting_pairs(0..FAN, a) & RISING,
+                };
                 if a.height > 0 {
-                    waiting.extend(
-                        set_bits(pairs & if one == other { RISING } else { !0 }).map(children),
-                    );
+                    waiting.extend(set_bits(pairs).map(children));
                     continue;
                 }
                 let is_next = rings[0] == rings[1] && one + 1 == other;
-                let pairs = pairs
-                    & if one == other {
-                        APART
-                    } else {
-                        !(JOINT * u64::from(is_next))
-                    };
+                let pairs = if is_next { pairs & !JOINT } else { pairs };
                 for bit in set_bits(pairs) {
                     *steps_left = steps_left.checked_sub(1)?;
                     visit(children(bit))?;
@@ -220,8 +226,8 @@ impl Forest {
         ring: usize,
         visit: impl FnMut(usize),
     ) -> Option<()> {
-        let x = self.rounded(point.x, 0);
-        let y = self.rounded(point.y, 1);
+        let x = rounded(point.x, self.origin[0]);
+        let y = rounded(point.y, self.origin[1]);
         self.search([x, y, f32::MAX, y], ring, visit)
     }
 
