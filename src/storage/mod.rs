@@ -90,16 +90,18 @@ pub(crate) trait FileSystem: Sync {
     /// The file of this name, in any case, in the folder of `sibling`.
     ///
     /// The name comes from a file's content, so one that could lead out of the folder finds nothing.
-    fn find_beside(&self, sibling: &Path, name: &str) -> Option<PathBuf> {
+    fn find_beside(&self, sibling: &Path, name: &str) -> Option<(PathBuf, Stat)> {
         if name.is_empty() || name.contains(['/', '\\', ':', '\0']) || name.starts_with('.') {
             return None;
         }
-        let is_file = |path: &PathBuf| self.stat(path).is_some_and(|stat| !stat.is_folder);
+        let file_at = |path: PathBuf| match self.stat(&path) {
+            Some(stat) if !stat.is_folder => Some((path, stat)),
+            _ => None,
+        };
         // Guessing first spares a listing, which is slow in a large folder and impossible on many servers.
         for guess in [name, &name.to_ascii_lowercase()] {
-            let path = sibling.with_file_name(guess);
-            if is_file(&path) {
-                return Some(path);
+            if let Some(found) = file_at(sibling.with_file_name(guess)) {
+                return Some(found);
             }
         }
         let listed = self.list(sibling.parent()?).ok()?;
@@ -107,9 +109,8 @@ pub(crate) trait FileSystem: Sync {
             .iter()
             .filter(|known| known.eq_ignore_ascii_case(name));
         namesakes
-            .map(|name| sibling.with_file_name(name))
-            .filter(is_file)
-            .min()
+            .filter_map(|name| file_at(sibling.with_file_name(name)))
+            .min_by(|(one, _), (other, _)| one.cmp(other))
     }
 }
 

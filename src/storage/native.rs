@@ -56,7 +56,7 @@ impl FileSystem for Native {
         }
         // A file, unlike just any reader, fills memory that has not been zeroed first.
         let mut bytes = buffers::take(room_for(metadata.len(), limit)?);
-        file.read_to_end(&mut bytes)?;
+        file.take(limit.saturating_add(1)).read_to_end(&mut bytes)?;
         if bytes.len() as u64 > limit {
             return Err(Fault::too_large().into());
         }

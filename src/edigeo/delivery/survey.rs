@@ -90,15 +90,15 @@ fn around(
         .read(thf, limits.unpacked_bytes)
         .map_err(|error| Error::io(thf, Fault::of(&error).cause))?;
     refuse_other_file(thf, &bytes, files)?;
-    let mut paths = vec![thf.to_owned()];
+    let mut found = vec![(thf.to_owned(), files.stat(thf))];
     for name in files_named_by(&bytes) {
         match files.find_beside(thf, &name) {
-            Some(path) if paths.contains(&path) => {}
-            Some(path) => paths.push(path),
+            Some((path, _)) if found.iter().any(|(known, _)| known.as_os_str() == path) => {}
+            Some((path, stat)) => found.push((path, Some(stat))),
             None => stamp.add(thf, None),
         }
     }
-    Ok(Listing::of_files(paths, files, stamp))
+    Ok(Listing::of_files(found, files, stamp))
 }
 
 /// Tells a user who opened a VEC or the like which file to open.

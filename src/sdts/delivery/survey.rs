@@ -47,11 +47,14 @@ impl Survey {
             Form::Folder => {
                 Listing::of_folder(&target.path, files, &Modules, stamp, &|| host.keep_going())?
             }
-            Form::Entry => Listing::of_files(
-                around(&target.path, files, &options.read.limits)?,
-                files,
-                stamp,
-            ),
+            Form::Entry => {
+                let paths = around(&target.path, files, &options.read.limits)?;
+                let found = paths.into_iter().map(|path| {
+                    let stat = files.stat(&path);
+                    (path, stat)
+                });
+                Listing::of_files(found, files, stamp)
+            }
         };
         let rasters = listing
             .own
@@ -81,7 +84,8 @@ impl Survey {
 /// The modules of the vector transfer whose catalog is `entry`.
 fn around(entry: &Path, files: &dyn FileSystem, limits: &Limits) -> Result<Vec<PathBuf>> {
     let name = file_name(entry);
-    let Some(catalog) = catalog_of(&name).and_then(|catalog| files.find_beside(entry, &catalog))
+    let Some((catalog, _)) =
+        catalog_of(&name).and_then(|catalog| files.find_beside(entry, &catalog))
     else {
         return Ok(Vec::new());
     };
@@ -125,7 +129,7 @@ fn modules_of(catalog: &Path, named: &[String], files: &dyn FileSystem) -> Vec<P
         _ => paths.extend(
             named
                 .iter()
-                .filter_map(|name| files.find_beside(catalog, name)),
+                .filter_map(|name| Some(files.find_beside(catalog, name)?.0)),
         ),
     }
     paths.sort();

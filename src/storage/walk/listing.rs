@@ -58,10 +58,13 @@ impl Listing {
     }
 
     /// Files that were found without a walk, beside the one that the user opened.
-    pub(crate) fn of_files(paths: Vec<PathBuf>, files: &dyn FileSystem, stamp: &mut Stamp) -> Self {
+    pub(crate) fn of_files(
+        found: impl IntoIterator<Item = (PathBuf, Option<Stat>)>,
+        files: &dyn FileSystem,
+        stamp: &mut Stamp,
+    ) -> Self {
         let mut listing = Self::default();
-        for path in paths {
-            let stat = files.stat(&path);
+        for (path, stat) in found {
             stamp.add(&path, stat);
             let label = file_name(&path);
             match stat {
