@@ -82,11 +82,13 @@ impl PlacedPart {
 
 #[derive(Debug)]
 pub(crate) struct Layer {
-    pub schema: Schema,
+    pub schema: Arc<Schema>,
     /// FIDs run from 0 up to this.
     pub len: u64,
     pub extent: Bounds,
     pub(super) parts: Vec<PlacedPart>,
+    /// The bytes of rows that it keeps in memory.
+    pub(super) memory: usize,
     /// An R-tree of the runs, and the first FID of each. Built by the first spatial filter.
     index: OnceLock<(BoxIndex, Vec<u64>)>,
 }
@@ -121,7 +123,7 @@ impl Layer {
     /// Brings every row into memory.
     #[cfg(test)]
     pub(crate) fn table(&self) -> Result<Table> {
-        let mut table = Table::new(self.schema.clone());
+        let mut table = Table::new(Schema::clone(&self.schema));
         for placed in &self.parts {
             placed.append_to(&mut table.rows, &*placed.part.load()?);
         }
@@ -165,9 +167,9 @@ impl Layer {
                     variants.len() - 1
                 });
         }
-        let mut schema = Schema::clone(&variants[0]);
+        let mut schema = Arc::clone(&variants[0]);
         for variant in &variants[1..] {
-            widen(&mut schema, variant);
+            widen(Arc::make_mut(&mut schema), variant);
         }
         let columns = columns_of(&variants, &schema);
         let misfits: Vec<_> = variants
@@ -188,7 +190,8 @@ impl Layer {
             schema,
             len: 0,
             extent: Bounds::EMPTY,
-            parts: Vec::new(),
+            parts: Vec::with_capacity(parts.len()),
+            memory: 0,
             index: OnceLock::new(),
         };
         for mut part in parts.into_iter().filter(|part| part.len > 0) {
@@ -202,6 +205,7 @@ impl Layer {
             let first_fid = layer.len;
             layer.len += part.len as u64;
             layer.extent = layer.extent.union(part.extent());
+            layer.memory += size_of::<PlacedPart>() + part.rows.memory();
             layer.parts.push(PlacedPart {
                 part,
                 first_fid,
@@ -231,13 +235,6 @@ impl Layer {
         let mut found: Vec<u64> = index.search(window).map(|run| starts[run]).collect();
         found.sort_unstable();
         found
-    }
-
-    pub(super) fn memory(&self) -> usize {
-        self.parts
-            .iter()
-            .map(|placed| size_of::<PlacedPart>() + placed.part.rows.memory())
-            .sum()
     }
 }
 

@@ -98,7 +98,7 @@ impl Dataset {
 
     /// The bytes of rows that it keeps in memory.
     pub(crate) fn memory(&self) -> usize {
-        self.layers.iter().map(|layer| layer.memory()).sum()
+        self.layers.iter().map(|layer| layer.memory).sum()
     }
 
     /// One layer for each table.

@@ -23,7 +23,7 @@ impl Dataset {
 fn reprojected(layer: &Layer, target: &Crs, store: &Store, host: &dyn Host) -> Result<Layer> {
     let schema = Arc::new(Schema {
         crs: Some(target.clone()),
-        ..layer.schema.clone()
+        ..Schema::clone(&layer.schema)
     });
     // A layer needs a part for its schema, even if it has no rows.
     let mut parts = vec![Part::new(Arc::clone(&schema), Batch::default(), store)?];

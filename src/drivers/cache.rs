@@ -85,6 +85,8 @@ fn slot_for(key: Key, stamp: &Stamp) -> Slot {
     let slot = Arc::clone(&entry.slot);
     if stamp.is_reliable() {
         entries.push(entry);
+        // The read that follows can have the memory of the dataset that it displaces.
+        trim(&mut entries);
     }
     slot
 }

@@ -50,7 +50,7 @@ pub(crate) fn default_styles(dataset: &Dataset) -> Vec<Style> {
 fn layers_of(dataset: &Dataset) -> Vec<Layer> {
     let layers = dataset.layers.iter();
     layers
-        .map(|layer| Layer::new(layer.schema.clone(), layer.extent))
+        .map(|layer| Layer::new(layer.schema.as_ref().clone(), layer.extent))
         .collect()
 }
 

@@ -38,7 +38,7 @@ impl Comparison {
         let table = findings::table(&self.findings, self.changes.schema.crs.clone());
         let mut parts = vec![Part::new(Arc::new(table.schema), table.rows, &store)?];
         for layer in own {
-            let schema = Arc::new(layer.schema.clone());
+            let schema = Arc::clone(&layer.schema);
             for part in 0..layer.part_count() {
                 let rows = Arc::unwrap_or_clone(layer.batch(part)?);
                 parts.push(Part::new(Arc::clone(&schema), rows, &store)?);

@@ -1,6 +1,7 @@
 //! Makes layers, domains and relationships of the parts that the sheets gave.
 
 use std::cmp::Reverse;
+use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
@@ -16,7 +17,7 @@ use crate::model::{Domain, GeometryKind, Relationship, Table};
 
 /// `remarks` are the findings that are in no sheet's rows.
 pub(super) fn dataset(
-    sheets: Vec<StoredSheet>,
+    mut sheets: Vec<StoredSheet>,
     additions: Vec<Table>,
     mut remarks: Vec<Finding>,
     options: &OpenOptions,
@@ -24,7 +25,7 @@ pub(super) fn dataset(
 ) -> Result<Dataset> {
     let legacy = options.read.legacy;
     let mut dataset = Dataset {
-        domains: domains(&sheets),
+        domains: take_domains(&mut sheets),
         relationships: relationships(&sheets),
         metadata: metadata(&sheets),
         conventions: conventions(legacy),
@@ -135,17 +136,22 @@ impl DrawingOrder {
 }
 
 /// All the codes of all years, each with the meaning that the newest sheet gives it.
-fn domains(sheets: &[StoredSheet]) -> Vec<Domain> {
-    let mut newest_first: Vec<&StoredSheet> = sheets.iter().collect();
+fn take_domains(sheets: &mut [StoredSheet]) -> Vec<Domain> {
+    let mut newest_first: Vec<&mut StoredSheet> = sheets.iter_mut().collect();
     newest_first.sort_by_key(|sheet| Reverse(sheet.age));
     let mut seen = HashSet::default();
-    let mut united: BTreeMap<&str, Domain> = BTreeMap::new();
-    for domain in newest_first.iter().flat_map(|sheet| &sheet.domains) {
-        if seen.insert(Arc::as_ptr(domain)) {
-            united
-                .entry(&domain.name)
-                .and_modify(|known| known.codes.extend_from_slice(&domain.codes))
-                .or_insert_with(|| Domain::clone(domain));
+    let variants: Vec<Arc<Domain>> = newest_first
+        .into_iter()
+        .flat_map(|sheet| std::mem::take(&mut sheet.domains))
+        .filter(|domain| seen.insert(Arc::as_ptr(domain)))
+        .collect();
+    let mut united: BTreeMap<String, Domain> = BTreeMap::new();
+    for domain in variants.into_iter().map(Arc::unwrap_or_clone) {
+        match united.entry(domain.name.clone()) {
+            Entry::Occupied(known) => known.into_mut().codes.extend(domain.codes),
+            Entry::Vacant(free) => {
+                free.insert(domain);
+            }
         }
     }
     for domain in united.values_mut() {
@@ -168,13 +174,10 @@ fn relationships(sheets: &[StoredSheet]) -> Vec<(String, Relationship)> {
             child_layer,
             parent_layer,
         } = relationship;
-        let names = [
-            table.clone(),
-            format!("{table}_{child_layer}"),
-            format!("{table}_{child_layer}_{parent_layer}"),
-        ];
+        let words = [table, child_layer, parent_layer].map(String::as_str);
+        let mut names = (1..=words.len()).map(|count| words[..count].join("_"));
         let is_free = |name: &String| named.iter().all(|(taken, _)| taken != name);
-        if let Some(name) = names.into_iter().find(is_free) {
+        if let Some(name) = names.find(is_free) {
             named.push((name, relationship.clone()));
         }
     }

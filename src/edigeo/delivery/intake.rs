@@ -118,7 +118,7 @@ impl<'a> Intake<'a> {
     }
 
     /// The metadata on which all sheets agree.
-    pub(super) fn common_metadata(&self) -> Vec<(String, String)> {
+    pub(super) fn into_common_metadata(self) -> Vec<(String, String)> {
         lock(&self.metadata).take().unwrap_or_default()
     }
 

@@ -62,6 +62,7 @@ impl Delivery for Sheets {
         let intake = Intake::new(&options, &reprojections, Destination::Store(&store));
         let take = |found| intake.take(found);
         let (outcomes, files) = unpack::each_exchange(survey, host, &options.read.limits, take)?;
+        let metadata = intake.into_common_metadata();
         let outcomes: Vec<Outcome> = outcomes.into_iter().collect::<Result<_>>()?;
         if options.communes.is_empty() && outcomes.iter().all(Outcome::is_nothing) {
             return Ok(None);
@@ -73,7 +74,7 @@ impl Delivery for Sheets {
             systems::refuse_mixed(&plan.sheets, &root)?;
         }
         let mut dataset = finish(plan, &options, &store, host)?;
-        dataset.metadata.extend(intake.common_metadata());
+        dataset.metadata.extend(metadata);
         dataset.files = files;
         Ok(Some(dataset))
     }
