@@ -144,7 +144,7 @@ typedef struct {
 void arpent_register(const ArpentCore *core, size_t driver, ArpentText name, const ArpentPair *metadata,
                      size_t metadata_count);
 
-/* Returns a GDALDataset. It takes `dataset`, even when it fails. */
+/* Returns a GDALDataset. It takes `dataset`, even when it fails. What `contents` points to lasts as long as that. */
 void *arpent_wrap_dataset(ArpentDataset *dataset, const ArpentContents *contents);
 
 #ifdef __cplusplus

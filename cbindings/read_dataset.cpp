@@ -4,6 +4,7 @@
 
 #include <map>
 #include <memory>
+#include <optional>
 #include <stdexcept>
 #include <vector>
 
@@ -31,7 +32,7 @@ System make_system(const ArpentLayer &layer) {
     return nullptr;
 }
 
-GDALRelationship make_relationship(const ArpentRelationship &link) {
+std::unique_ptr<GDALRelationship> make_relationship(const ArpentRelationship &link) {
     GDALRelationship relationship(copy(link.name), copy(link.parent_layer), copy(link.child_layer), GRC_MANY_TO_MANY);
     relationship.SetMappingTableName(copy(link.table));
     relationship.SetLeftTableFields({copy(link.key)});
@@ -40,12 +41,25 @@ GDALRelationship make_relationship(const ArpentRelationship &link) {
     relationship.SetRightMappingTableFields({copy(link.child_key)});
     // With "features", ogr2ogr would declare it in a GeoPackage, whose standard wants other columns in the link table.
     relationship.SetRelatedTableType("feature");
-    return relationship;
+    return std::make_unique<GDALRelationship>(std::move(relationship));
+}
+
+template <typename Item> using ByName = std::map<std::string, std::unique_ptr<Item>>;
+
+template <typename Item> std::vector<std::string> names_in(const ByName<Item> &items) {
+    std::vector<std::string> names;
+    for (const auto &entry : items) names.push_back(entry.first);
+    return names;
+}
+
+template <typename Item> const Item *find_in(const ByName<Item> &items, const std::string &name) {
+    const auto found = items.find(name);
+    return found != items.end() ? found->second.get() : nullptr;
 }
 
 class ReadDataset final : public GDALDataset {
   public:
-    ReadDataset(DatasetHandle handle, const ArpentContents &contents) : handle_(std::move(handle)) {
+    ReadDataset(DatasetHandle handle, const ArpentContents &contents) : handle_(std::move(handle)), contents_(contents) {
         std::map<std::pair<uint32_t, std::string_view>, System> systems;
         for (const ArpentLayer &layer : Span{contents.layers, contents.layer_count}) {
             const auto [known, is_new] = systems.try_emplace({layer.epsg, view(layer.wkt)});
@@ -55,14 +69,8 @@ class ReadDataset final : public GDALDataset {
             layers_.push_back(std::make_unique<ReadLayer>(*this, std::move(cursor), layer, known->second.get()));
             if (layer.other_name.data) other_names_[copy(layer.other_name)] = layers_.back().get();
         }
-        for (const ArpentDomain &domain : Span{contents.domains, contents.domain_count})
-            if (auto made = make_domain(domain)) m_oMapFieldDomains[copy(domain.name)] = std::move(made);
-        for (const ArpentRelationship &link : Span{contents.relationships, contents.relationship_count})
-            relationships_.emplace(copy(link.name), make_relationship(link));
         for (const ArpentPair &item : Span{contents.metadata, contents.metadata_count})
             GDALDataset::SetMetadataItem(copy(item.key).c_str(), copy(item.value).c_str());
-        for (const ArpentText &file : Span{contents.files, contents.file_count})
-            files_.AddStringDirectly(duplicate(file));
     }
 
     int GetLayerCount() ARPENT_CONST override { return static_cast<int>(layers_.size()); }
@@ -86,27 +94,55 @@ class ReadDataset final : public GDALDataset {
         return EQUAL(capability, ODsCZGeometries);
     }
 
-    char **GetFileList() override { return CSLDuplicate(files_.List()); }
-
-    std::vector<std::string> GetRelationshipNames(CSLConstList) const override {
-        return guarded(std::vector<std::string>(), [&] {
-            std::vector<std::string> names;
-            for (const auto &entry : relationships_) names.push_back(entry.first);
-            return names;
+    char **GetFileList() override {
+        return guarded<char **>(nullptr, [&] {
+            CPLStringList files;
+            for (const ArpentText &file : Span{contents_.files, contents_.file_count})
+                files.AddStringDirectly(duplicate(file));
+            return files.StealList();
         });
     }
 
+    std::vector<std::string> GetFieldDomainNames(CSLConstList) const override {
+        return guarded(std::vector<std::string>(), [&] { return names_in(domains()); });
+    }
+
+    const OGRFieldDomain *GetFieldDomain(const std::string &name) const override {
+        return guarded<const OGRFieldDomain *>(nullptr, [&] { return find_in(domains(), name); });
+    }
+
+    std::vector<std::string> GetRelationshipNames(CSLConstList) const override {
+        return guarded(std::vector<std::string>(), [&] { return names_in(relationships()); });
+    }
+
     const GDALRelationship *GetRelationship(const std::string &name) const override {
-        const auto found = relationships_.find(name);
-        return found != relationships_.end() ? &found->second : nullptr;
+        return guarded<const GDALRelationship *>(nullptr, [&] { return find_in(relationships(), name); });
     }
 
   private:
+    // These two are made when they are first asked for: QGIS opens a dataset many times, mostly for its rows.
+    const ByName<OGRFieldDomain> &domains() const {
+        if (domains_) return *domains_;
+        ByName<OGRFieldDomain> all;
+        for (const ArpentDomain &domain : Span{contents_.domains, contents_.domain_count})
+            if (auto made = make_domain(domain)) all[copy(domain.name)] = std::move(made);
+        return domains_.emplace(std::move(all));
+    }
+
+    const ByName<GDALRelationship> &relationships() const {
+        if (relationships_) return *relationships_;
+        ByName<GDALRelationship> all;
+        for (const ArpentRelationship &link : Span{contents_.relationships, contents_.relationship_count})
+            all.emplace(copy(link.name), make_relationship(link));
+        return relationships_.emplace(std::move(all));
+    }
+
     DatasetHandle handle_;
+    ArpentContents contents_;
     std::vector<std::unique_ptr<ReadLayer>> layers_;
     std::map<std::string, OGRLayer *> other_names_;
-    std::map<std::string, GDALRelationship> relationships_;
-    CPLStringList files_;
+    mutable std::optional<ByName<OGRFieldDomain>> domains_;
+    mutable std::optional<ByName<GDALRelationship>> relationships_;
     std::unique_ptr<GDALDataset> companion_;
 };
 

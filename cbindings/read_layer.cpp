@@ -98,14 +98,18 @@ ReadLayer::ReadLayer(GDALDataset &dataset, CursorHandle cursor, const ArpentLaye
     SetDescription(definition_->GetName());
     definition_->SetGeomType(geometry_type(layer));
     if (layer.has_geometry) definition_->GetGeomFieldDefn(0)->SetSpatialRef(system);
+    // GDAL copies the definition that it is given, so each field is added blank and filled in place.
+    OGRFieldDefn blank("", OFTString);
     for (const ArpentField &field : Span{layer.fields, layer.field_count}) {
-        OGRFieldDefn definition(copy(field.name).c_str(), static_cast<OGRFieldType>(field.type));
+        definition_->AddFieldDefn(&blank);
+        OGRFieldDefn &definition = *definition_->GetFieldDefn(definition_->GetFieldCount() - 1);
+        definition.SetName(copy(field.name).c_str());
+        definition.SetType(static_cast<OGRFieldType>(field.type));
         definition.SetSubType(static_cast<OGRFieldSubType>(field.subtype));
         definition.SetWidth(static_cast<int>(field.width));
         definition.SetPrecision(static_cast<int>(field.precision));
         if (field.alias.data) definition.SetAlternativeName(copy(field.alias).c_str());
         if (field.domain.data) definition.SetDomainName(copy(field.domain));
-        definition_->AddFieldDefn(&definition);
     }
 }
 

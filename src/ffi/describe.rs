@@ -1,11 +1,13 @@
 //! A dataset's schemas in the form that the C++ side takes.
 
+use std::any::Any;
+
 use gdal_sys::{OGRFieldDomainType, OGRFieldSubType, OGRFieldType};
 
 use super::abi::*;
 use super::text::pair;
 use crate::dataset::{Dataset, Layer};
-use crate::model::{Bounds, Crs, DomainForm, Field, FieldSubtype, FieldType, Relationship};
+use crate::model::{Bounds, Crs, Domain, DomainForm, Field, FieldSubtype, FieldType, Relationship};
 
 pub(crate) const FIELD_TYPES: [(FieldType, OGRFieldType::Type); 12] = [
     (FieldType::Text, OGRFieldType::OFTString),
@@ -55,69 +57,66 @@ fn code_of<T: PartialEq, C: Copy + TryInto<u32>>(table: &[(T, C)], ours: T) -> u
         .unwrap_or(0)
 }
 
-/// Calls `use_contents` with a description that borrows from the dataset and from this call's frame.
-pub(crate) fn with_contents<T>(
-    dataset: &Dataset,
-    use_contents: impl FnOnce(&ArpentContents) -> T,
-) -> T {
-    let pairs = |items: &[(String, String)]| {
-        items
-            .iter()
-            .map(|(key, value)| pair(key, value))
-            .collect::<Vec<_>>()
-    };
-    let fields: Vec<Vec<_>> = dataset
-        .layers
-        .iter()
-        .map(|layer| layer.schema.fields.iter().map(field).collect())
-        .collect();
-    let layers: Vec<_> = dataset
-        .layers
-        .iter()
-        .zip(&fields)
-        .map(|(of, fields)| layer(dataset, of, fields))
-        .collect();
-    let codes: Vec<_> = dataset
-        .domains
-        .iter()
-        .map(|domain| pairs(&domain.codes))
-        .collect();
-    let domains = dataset
-        .domains
-        .iter()
-        .zip(&codes)
-        .map(|(domain, codes)| ArpentDomain {
-            name: domain.name.as_str().into(),
-            description: domain.description.as_str().into(),
-            type_: code_of(&FIELD_TYPES, domain.kind),
-            form: code_of(&DOMAIN_FORMS, domain.form),
-            codes: codes.as_ptr(),
-            code_count: codes.len(),
-        });
-    let domains: Vec<_> = domains.collect();
-    let relationships: Vec<_> = dataset
-        .relationships
-        .iter()
-        .map(|(name, link)| relationship(name, link))
-        .collect();
-    let metadata = pairs(&dataset.metadata);
-    let files: Vec<ArpentText> = dataset
-        .files
-        .iter()
-        .map(|path| path.as_os_str().as_encoded_bytes().into())
-        .collect();
-    use_contents(&ArpentContents {
-        layers: layers.as_ptr(),
-        layer_count: layers.len(),
-        domains: domains.as_ptr(),
-        domain_count: domains.len(),
-        relationships: relationships.as_ptr(),
-        relationship_count: relationships.len(),
-        metadata: metadata.as_ptr(),
-        metadata_count: metadata.len(),
-        files: files.as_ptr(),
-        file_count: files.len(),
-    })
+/// A dataset as C++ sees it. It points into the dataset, which it must not outlive.
+pub(crate) struct Description {
+    pub contents: ArpentContents,
+    /// The lists that it points to.
+    _lists: Lists,
+}
+
+#[derive(Default)]
+struct Lists(Vec<Box<dyn Any>>);
+
+impl Lists {
+    fn keep<T: 'static>(&mut self, items: impl Iterator<Item = T>) -> *const T {
+        let list: Vec<T> = items.collect();
+        let start = list.as_ptr();
+        self.0.push(Box::new(list));
+        start
+    }
+
+    fn keep_pairs(&mut self, pairs: &[(String, String)]) -> *const ArpentPair {
+        self.keep(pairs.iter().map(|(key, value)| pair(key, value)))
+    }
+}
+
+impl Description {
+    pub(crate) fn of(dataset: &Dataset) -> Self {
+        let mut lists = Lists::default();
+        let layers = dataset.layers.iter();
+        let layers: Vec<_> = layers.map(|it| layer(dataset, it, &mut lists)).collect();
+        let domains = dataset.domains.iter();
+        let domains: Vec<_> = domains.map(|it| domain(it, &mut lists)).collect();
+        let links = dataset.relationships.iter();
+        let files = dataset.files.iter();
+        let contents = ArpentContents {
+            layer_count: layers.len(),
+            layers: lists.keep(layers.into_iter()),
+            domain_count: domains.len(),
+            domains: lists.keep(domains.into_iter()),
+            relationship_count: links.len(),
+            relationships: lists.keep(links.map(|(name, link)| relationship(name, link))),
+            metadata_count: dataset.metadata.len(),
+            metadata: lists.keep_pairs(&dataset.metadata),
+            file_count: files.len(),
+            files: lists.keep(files.map(|path| path.as_os_str().as_encoded_bytes().into())),
+        };
+        Self {
+            contents,
+            _lists: lists,
+        }
+    }
+}
+
+fn domain(domain: &Domain, lists: &mut Lists) -> ArpentDomain {
+    ArpentDomain {
+        name: domain.name.as_str().into(),
+        description: domain.description.as_str().into(),
+        type_: code_of(&FIELD_TYPES, domain.kind),
+        form: code_of(&DOMAIN_FORMS, domain.form),
+        codes: lists.keep_pairs(&domain.codes),
+        code_count: domain.codes.len(),
+    }
 }
 
 fn field(field: &Field) -> ArpentField {
@@ -132,7 +131,7 @@ fn field(field: &Field) -> ArpentField {
     }
 }
 
-fn layer(dataset: &Dataset, layer: &Layer, fields: &[ArpentField]) -> ArpentLayer {
+fn layer(dataset: &Dataset, layer: &Layer, lists: &mut Lists) -> ArpentLayer {
     let schema = &layer.schema;
     let Bounds {
         min: [min_x, min_y],
@@ -146,8 +145,8 @@ fn layer(dataset: &Dataset, layer: &Layer, fields: &[ArpentField]) -> ArpentLaye
     ArpentLayer {
         name: schema.name.as_str().into(),
         other_name: dataset.alias_of(layer).into(),
-        fields: fields.as_ptr(),
-        field_count: fields.len(),
+        fields: lists.keep(schema.fields.iter().map(field)),
+        field_count: schema.fields.len(),
         has_geometry: schema.geometry.is_some(),
         geometry_type: schema.geometry.map_or(0, |geometry| geometry.code()),
         epsg,

@@ -8,10 +8,11 @@ use arrow_array::{Array, ArrayRef, StructArray};
 use libc::{c_char, c_void};
 
 use super::abi::*;
+use super::describe::Description;
 use super::guard::{free, guarded, warn};
 use super::host::Gdal;
+use super::text;
 use super::vsi::Vsi;
-use super::{describe, text};
 use crate::dataset::arrow::{self, Source};
 use crate::dataset::{Cursor, Dataset, Row};
 use crate::diag::{Error, Message, Result, printable};
@@ -21,6 +22,7 @@ use crate::model::{Bounds, Value};
 /// What an `ArpentDataset` is.
 struct DatasetHandle {
     dataset: Arc<Dataset>,
+    _description: Description,
     driver: Driver,
     request: Request,
 }
@@ -107,15 +109,16 @@ fn wrap(driver: Driver, request: &Request) -> Result<*mut c_void> {
             warning.english()
         )));
     }
-    Ok(describe::with_contents(&dataset, |contents| {
-        let handle = Box::into_raw(Box::new(DatasetHandle {
-            dataset: Arc::clone(&dataset),
-            driver,
-            request: request.clone(),
-        }));
-        // SAFETY: the contents outlive the call, and C++ takes the handle and gives it to `dataset_free`.
-        unsafe { arpent_wrap_dataset(handle.cast(), contents) }
-    }))
+    let description = Description::of(&dataset);
+    let contents = description.contents;
+    let handle = Box::into_raw(Box::new(DatasetHandle {
+        dataset,
+        _description: description,
+        driver,
+        request: request.clone(),
+    }));
+    // SAFETY: the handle holds all that the contents point to, and C++ takes it and gives it to `dataset_free`.
+    Ok(unsafe { arpent_wrap_dataset(handle.cast(), &contents) })
 }
 
 pub(crate) unsafe extern "C" fn dataset_free(dataset: *mut ArpentDataset) {
