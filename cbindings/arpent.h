@@ -27,7 +27,7 @@ typedef struct {
 
 typedef enum { ARPENT_NULL, ARPENT_INTEGER, ARPENT_REAL, ARPENT_TEXT } ArpentValueKind;
 
-/* A date is the integer yyyymmdd. Times are text as OGR prints them, binary data is hexadecimal text,
+/* Only the member that the kind names may be used. A date is the integer yyyymmdd. Times are text as OGR prints them, binary data is hexadecimal text,
  * and a list is text in which a NUL follows each item. */
 typedef struct {
     ArpentValueKind kind;

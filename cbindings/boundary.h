@@ -5,6 +5,7 @@
 #include <cpl_vsi.h>
 
 #include <algorithm>
+#include <cstring>
 #include <exception>
 #include <memory>
 #include <string>
@@ -40,11 +41,23 @@ inline std::string copy(ArpentText text) { return std::string(view(text)); }
 
 inline ArpentText borrow(std::string_view text) { return {text.data(), text.size()}; }
 
-// A terminated copy for GDAL to free.
+// Copies the first and the last `Count` bytes, which is all of them up to twice that many.
+template <size_t Count> void copy_ends(ArpentText text, char *to) {
+    std::memcpy(to, text.data, Count);
+    std::memcpy(to + text.size - Count, text.data + text.size - Count, Count);
+}
+
+// A terminated copy for GDAL to free. Most texts are so short that calling memcpy would cost more than the copy.
 inline char *duplicate(ArpentText text) {
     char *terminated = static_cast<char *>(VSIMalloc(text.size + 1));
     if (!terminated) throw std::bad_alloc();
-    std::copy_n(text.data, text.size, terminated)[0] = '\0';
+    if (text.size > 32) std::memcpy(terminated, text.data, text.size);
+    else if (text.size >= 16) copy_ends<16>(text, terminated);
+    else if (text.size >= 8) copy_ends<8>(text, terminated);
+    else if (text.size >= 4) copy_ends<4>(text, terminated);
+    else if (text.size >= 2) copy_ends<2>(text, terminated);
+    else if (text.size == 1) terminated[0] = text.data[0];
+    terminated[text.size] = '\0';
     return terminated;
 }
 

@@ -32,10 +32,6 @@ pub(crate) struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
-    pub(crate) fn field_count(&self) -> usize {
-        self.columns.len()
-    }
-
     #[inline(always)]
     pub(crate) fn get(&self, field: usize) -> Value<'a> {
         self.rows.get_optional(self.row, self.columns[field])
@@ -49,6 +45,18 @@ impl<'a> Row<'a> {
         columns
             .iter()
             .map(move |&column| rows.get_optional(row, column))
+    }
+
+    /// Its values as they are stored, and the buffer that has their text.
+    #[cfg(feature = "plugin")]
+    #[inline(always)]
+    pub(crate) fn cells(&self) -> (impl Iterator<Item = crate::model::Cell> + use<'a>, &'a str) {
+        let Self { rows, row, .. } = *self;
+        let cell = move |column: &Option<usize>| match *column {
+            Some(column) => rows.cell(row, column),
+            None => Default::default(),
+        };
+        (self.columns.iter().map(cell), rows.text())
     }
 
     pub(crate) fn wkb(&self) -> Option<&'a [u8]> {

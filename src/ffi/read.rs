@@ -207,25 +207,20 @@ unsafe fn give(
     out: *mut ArpentRow,
 ) -> ArpentStatus {
     let Some(row) = row else { return ARPENT_END };
-    values.resize(row.field_count(), ArpentValue::default());
-    values
-        .iter_mut()
-        .zip(row.values())
-        .for_each(|(slot, value)| slot.set(value));
+    let (cells, buffer) = row.cells();
+    values.clear();
+    values.extend(cells.map(|cell| ArpentValue::of(cell, buffer)));
     let wkb = row.wkb().into();
     let mut style = row.style().into();
     if let Some(encoding) = encoding {
+        recoded.clear();
         let texts = row.values().map(Value::text).chain([row.style()]);
-        *recoded = texts
-            .map(|text| encoding.encode(text.unwrap_or("")).0.into_owned())
-            .collect();
-        for (text, bytes) in values
-            .iter_mut()
-            .map(|value| &mut value.text)
-            .chain([&mut style])
-            .zip(recoded)
-        {
-            *text = (!text.data.is_null()).then_some(&bytes[..]).into();
+        let places = values.iter_mut().map(|value| &mut value.text);
+        for (text, place) in texts.zip(places.chain([&mut style])) {
+            if let Some(text) = text {
+                recoded.push(encoding.encode(text).0.into_owned());
+                *place = recoded.last().map(Vec::as_slice).into();
+            }
         }
     }
     // SAFETY: as the caller promises.

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use libc::c_char;
 
 use super::abi::{self, ArpentPair, ArpentText, ArpentValue};
-use crate::model::Value;
+use crate::model::{Cell, CellKind};
 
 // These conversions borrow without a lifetime: the result must not outlive its source.
 
@@ -32,14 +32,22 @@ impl<T: Into<ArpentText>> From<Option<T>> for ArpentText {
 }
 
 impl ArpentValue {
-    /// Only the member that the kind names is written.
+    /// Every member is written, which takes no branch. Only the one that the kind names makes sense.
     #[inline(always)]
-    pub(crate) fn set(&mut self, value: Value<'_>) {
-        match value {
-            Value::Null => self.kind = abi::ARPENT_NULL,
-            Value::Integer(integer) => (self.kind, self.integer) = (abi::ARPENT_INTEGER, integer),
-            Value::Real(real) => (self.kind, self.real) = (abi::ARPENT_REAL, real),
-            Value::Text(text) => (self.kind, self.text) = (abi::ARPENT_TEXT, text.into()),
+    pub(crate) fn of(cell: Cell, buffer: &str) -> Self {
+        Self {
+            kind: match cell.kind {
+                CellKind::Null => abi::ARPENT_NULL,
+                CellKind::Integer => abi::ARPENT_INTEGER,
+                CellKind::Real => abi::ARPENT_REAL,
+                CellKind::Text => abi::ARPENT_TEXT,
+            },
+            integer: cell.bits as i64,
+            real: f64::from_bits(cell.bits),
+            text: ArpentText {
+                data: buffer.as_ptr().wrapping_add(cell.bits as usize).cast(),
+                size: cell.length as usize,
+            },
         }
     }
 }

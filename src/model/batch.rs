@@ -1,5 +1,6 @@
 use borsh::{BorshDeserialize, BorshSerialize};
 
+use super::column::{Cell, Column};
 use super::{Bounds, Geometry, GeometryType, Value, wkb};
 
 /// Rows in flat columns. All text shares one buffer and all geometry another, so a row owns no memory.
@@ -8,24 +9,11 @@ use super::{Bounds, Geometry, GeometryType, Value, wkb};
 #[derive(Clone, Debug, Default, PartialEq, BorshSerialize, BorshDeserialize)]
 pub(crate) struct Batch {
     len: usize,
-    columns: Vec<Vec<Cell>>,
-    styles: Vec<Cell>,
+    columns: Vec<Column>,
+    styles: Column,
     shapes: Vec<Shape>,
     text: String,
     wkb: Vec<u8>,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, BorshSerialize, BorshDeserialize)]
-enum Cell {
-    #[default]
-    Null,
-    Integer(i64),
-    /// The bits of the number, so that NaN can be stored too.
-    Real(u64),
-    Text {
-        length: u32,
-        start: usize,
-    },
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, BorshSerialize, BorshDeserialize)]
@@ -58,6 +46,9 @@ impl Batch {
     /// Adds a row with these values in its first columns, and returns its number.
     pub(crate) fn push<'v>(&mut self, values: impl IntoIterator<Item = Value<'v>>) -> usize {
         let row = self.len;
+        for column in &mut self.columns {
+            column.end_fill(row);
+        }
         self.len += 1;
         for (column, value) in values.into_iter().enumerate() {
             self.set(row, column, value);
@@ -67,7 +58,26 @@ impl Batch {
 
     #[inline(always)]
     pub(crate) fn get(&self, row: usize, column: usize) -> Value<'_> {
-        self.value(self.columns.get(column).and_then(|cells| cells.get(row)))
+        self.cell(row, column).value(&self.text)
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_null(&self, row: usize, column: usize) -> bool {
+        self.cell(row, column).is_null()
+    }
+
+    #[inline(always)]
+    pub(crate) fn cell(&self, row: usize, column: usize) -> Cell {
+        match self.columns.get(column) {
+            Some(column) => column.get(row),
+            None => Cell::default(),
+        }
+    }
+
+    /// The buffer that its cells of text refer to.
+    #[cfg(feature = "plugin")]
+    pub(crate) fn text(&self) -> &str {
+        &self.text
     }
 
     /// Null when there is no column.
@@ -76,23 +86,16 @@ impl Batch {
         column.map_or(Value::Null, |column| self.get(row, column))
     }
 
-    #[inline(always)]
-    fn value(&self, cell: Option<&Cell>) -> Value<'_> {
-        match cell {
-            None | Some(Cell::Null) => Value::Null,
-            Some(&Cell::Integer(integer)) => Value::Integer(integer),
-            Some(&Cell::Real(bits)) => Value::Real(f64::from_bits(bits)),
-            Some(&Cell::Text { start, length }) => {
-                Value::Text(&self.text[start..start + length as usize])
-            }
-        }
+    /// Makes room for this many columns in one go.
+    pub(crate) fn reserve_columns(&mut self, count: usize) {
+        self.columns.reserve_exact(count);
     }
 
     #[inline(always)]
     pub(crate) fn set<'v>(&mut self, row: usize, column: usize, value: impl Into<Value<'v>>) {
-        let cells = slot(&mut self.columns, column + 1, column);
-        let value = value.into();
-        store(cells, &mut self.text, self.len, row, value);
+        let column = slot(&mut self.columns, column + 1, column);
+        let cell = Cell::of(value.into(), column.above(row), &mut self.text);
+        column.set(row, self.len, cell);
     }
 
     /// Sets a cell to the text that these pieces make together.
@@ -103,29 +106,31 @@ impl Batch {
         column: usize,
         pieces: [&str; N],
     ) {
-        let start = self.text.len();
-        pieces
-            .into_iter()
-            .for_each(|piece| self.text.push_str(piece));
-        *slot(slot(&mut self.columns, column + 1, column), self.len, row) = Cell::Text {
-            start,
-            length: (self.text.len() - start) as u32,
-        };
+        let cell = Cell::of_pieces(pieces, &mut self.text);
+        slot(&mut self.columns, column + 1, column).set(row, self.len, cell);
+    }
+
+    /// Gives a cell the value of the one above it.
+    #[inline]
+    pub(crate) fn repeat(&mut self, row: usize, column: usize) {
+        let column = slot(&mut self.columns, column + 1, column);
+        column.set(row, self.len, column.above(row));
+    }
+
+    /// Gives all the rows that there are one value, which is stored once.
+    pub(crate) fn fill<'v>(&mut self, column: usize, value: impl Into<Value<'v>>) {
+        let cell = Cell::of(value.into(), Cell::default(), &mut self.text);
+        *slot(&mut self.columns, column + 1, column) = Column::filled(cell);
     }
 
     /// The OGR style string.
     pub(crate) fn style(&self, row: usize) -> Option<&str> {
-        self.value(self.styles.get(row)).text()
+        self.styles.get(row).value(&self.text).text()
     }
 
     pub(crate) fn set_style(&mut self, row: usize, style: Option<&str>) {
-        store(
-            &mut self.styles,
-            &mut self.text,
-            self.len,
-            row,
-            style.into(),
-        );
+        let cell = Cell::of(style.into(), self.styles.above(row), &mut self.text);
+        self.styles.set(row, self.len, cell);
     }
 
     pub(crate) fn wkb(&self, row: usize) -> Option<&[u8]> {
@@ -252,10 +257,10 @@ impl Batch {
             .columns
             .iter()
             .chain([&self.styles])
-            .map(Vec::capacity)
+            .map(Column::memory)
             .sum();
-        cells * size_of::<Cell>()
-            + self.columns.capacity() * size_of::<Vec<Cell>>()
+        cells
+            + self.columns.capacity() * size_of::<Column>()
             + self.shapes.capacity() * size_of::<Shape>()
             + self.text.capacity()
             + self.wkb.capacity()
@@ -275,53 +280,23 @@ fn slot<T: Default>(items: &mut Vec<T>, count: usize, index: usize) -> &mut T {
     &mut items[index]
 }
 
-#[inline(always)]
-fn store(cells: &mut Vec<Cell>, buffer: &mut String, rows: usize, row: usize, value: Value<'_>) {
-    let cell = match value {
-        Value::Null if row >= cells.len() => return,
-        Value::Null => Cell::Null,
-        Value::Integer(integer) => Cell::Integer(integer),
-        Value::Real(real) => Cell::Real(real.to_bits()),
-        Value::Text(text) => {
-            let start = place_text(text, cells.get(row.wrapping_sub(1)), buffer);
-            Cell::Text {
-                start,
-                length: text.len() as u32,
-            }
-        }
-    };
-    *slot(cells, rows, row) = cell;
-}
-
-/// Where the text starts in the buffer. Many columns repeat the row above: the sheet, the font, the style.
-#[inline]
-fn place_text(text: &str, above: Option<&Cell>, buffer: &mut String) -> usize {
-    match above {
-        Some(&Cell::Text { start, length })
-            if is_same(
-                &buffer.as_bytes()[start..start + length as usize],
-                text.as_bytes(),
-            ) =>
-        {
-            start
-        }
-        _ => {
-            buffer.push_str(text);
-            buffer.len() - text.len()
-        }
-    }
-}
-
-/// Ids differ at their end, and looking there first spares a call to `memcmp`.
-#[inline]
-fn is_same(one: &[u8], other: &[u8]) -> bool {
-    one.len() == other.len() && one.last() == other.last() && one == other
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::model::Vertex;
+
+    #[test]
+    fn a_filled_column_gives_way_to_set_cells_and_stops_at_new_rows() {
+        let mut batch = Batch::with_rows(3);
+        batch.fill(0, "all");
+        batch.fill(1, "most");
+        batch.set(1, 1, Value::Null);
+        batch.push([]);
+        batch.push([Value::Text("own")]);
+        let column = |column| [0, 1, 2, 3, 4].map(|row| batch.get(row, column).to_string());
+        assert_eq!(column(0), ["all", "all", "all", "", "own"]);
+        assert_eq!(column(1), ["most", "", "most", "", ""]);
+    }
 
     #[test]
     fn a_selection_keeps_values_nulls_styles_and_shapes() {

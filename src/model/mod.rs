@@ -1,7 +1,9 @@
 //! What both formats share: schemas, rows in flat columns, geometry and coordinate systems.
 
 mod batch;
+mod bytes;
 mod circle;
+mod column;
 mod encoding;
 mod geometry;
 mod schema;
@@ -10,7 +12,10 @@ mod value;
 pub(crate) mod wkb;
 
 pub(crate) use batch::Batch;
+pub(crate) use bytes::is_same;
 pub(crate) use circle::CircularArc;
+#[cfg(feature = "plugin")]
+pub(crate) use column::{Cell, CellKind};
 pub(crate) use encoding::encoding_named;
 pub(crate) use geometry::{Bounds, Geometry, GeometryKind, GeometryType, Polygon, Vertex, bearing};
 pub use schema::FieldType;

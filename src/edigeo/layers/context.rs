@@ -7,6 +7,7 @@ use crate::dataset::findings;
 use crate::edigeo::fields::{CHANGES, EDGE_MATCHES, IDU, LABELS};
 use crate::edigeo::identity::Identity;
 use crate::edigeo::lot::Lot;
+use crate::edigeo::lot::elements::Object;
 use crate::edigeo::standard::PARCEL;
 use crate::model::{Geometry, unique_name};
 use crate::topology::Grouped;
@@ -19,6 +20,9 @@ pub(super) struct Context<'c, 'a> {
     pub layer_names: Vec<String>,
     pub parcels: LinkedParcels<'a>,
     pub placement: Placement,
+    /// Empty where it is unknown.
+    pub department: &'c str,
+    uid_start: String,
 }
 
 impl<'c, 'a> Context<'c, 'a> {
@@ -41,7 +45,15 @@ impl<'c, 'a> Context<'c, 'a> {
             layer_names,
             parcels: LinkedParcels::of(lot),
             placement: Placement::of(lot, identity, shapes),
+            department: identity.department_code(),
+            uid_start: identity.uid("").concat(),
         }
+    }
+
+    /// The pieces of an object's UID.
+    #[inline]
+    pub(super) fn uid(&self, object: &Object<'a>) -> [&str; 2] {
+        [&self.uid_start, object.key]
     }
 }
 

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::columns::{attributes_used, described, plain_field};
 use super::context::Context;
+use super::placement::PlaceColumns;
 use crate::edigeo::fields::{
     CREATED, IDU, INSEE_CODE, LABEL_ANGLE, LABEL_TEXT, LABELS, NAME, NATIONAL_ID, OBJECT_RID,
     OWNER, OWNER_UID, PARCEL_ID_PARTS, PARCELS, SHEET_ID, SHEET_IDS, UID, UPDATED, WORDS,
@@ -12,14 +13,15 @@ use crate::edigeo::lot::Lot;
 use crate::edigeo::standard::PARCEL;
 use crate::model::{Field, FieldType, Schema};
 
+/// Those that a class of the standard has besides its attributes.
+const MAX_DERIVED_FIELDS: usize = 11;
+
 /// The columns of a class's table.
 pub(super) struct Layout {
     pub uid: usize,
     pub record_id: usize,
-    pub sheet: usize,
-    pub sheets: usize,
+    pub place: PlaceColumns,
     pub national_id: Option<usize>,
-    pub commune: usize,
     pub parcel_id: Option<ParcelIdColumns>,
     pub name: Option<usize>,
     pub label: Option<LabelColumns>,
@@ -93,13 +95,24 @@ impl Layout {
     ) -> Self {
         let lot = context.lot;
         let class = &lot.catalog.classes[class_index];
+        schema
+            .fields
+            .reserve(attributes.all.len() + MAX_DERIVED_FIELDS);
+        let uid = schema.push(Field::text(UID));
+        let record_id = schema.push(Field::text(OBJECT_RID));
+        let sheet = schema.push(Field::text(SHEET_ID));
+        let sheets = schema.push(Field::text(SHEET_IDS));
+        let national_id = add_if(attributes.has_any(lot, &[IDU]), NATIONAL_ID, schema);
+        let commune = schema.push(Field::text(INSEE_CODE));
         let mut layout = Self {
-            uid: schema.push(Field::text(UID)),
-            record_id: schema.push(Field::text(OBJECT_RID)),
-            sheet: schema.push(Field::text(SHEET_ID)),
-            sheets: schema.push(Field::text(SHEET_IDS)),
-            national_id: add_if(attributes.has_any(lot, &[IDU]), NATIONAL_ID, schema),
-            commune: schema.push(Field::text(INSEE_CODE)),
+            uid,
+            record_id,
+            place: PlaceColumns {
+                sheet,
+                sheets,
+                commune,
+            },
+            national_id,
             parcel_id: None,
             name: None,
             label: None,

@@ -24,11 +24,16 @@ pub(super) fn table(context: &Context<'_, '_>, class: usize, findings: &mut Find
     };
     let attributes = Attributes::of(context.lot, class);
     let layout = Layout::new(context, class, &attributes, &mut schema);
+    let mut rows = Batch::with_rows(objects.len());
+    rows.reserve_columns(schema.fields.len());
+    let placement = &context.placement;
+    let places = objects.iter().map(|&index| placement.of_object(index));
+    placement.write(places, layout.place, &mut rows);
     let mut filler = Filler {
         context,
         namer: Namer::new(context.lot, context.shapes, &attributes.all),
         layout,
-        rows: Batch::with_rows(objects.len()),
+        rows,
         text: String::new(),
         findings,
     };
@@ -88,16 +93,12 @@ struct Filler<'f, 'a> {
 
 impl<'a> Filler<'_, 'a> {
     fn fill(&mut self, row: usize, index: u32) {
-        let Context { lot, identity, .. } = *self.context;
+        let lot = self.context.lot;
         let object = &lot.elements.objects[index as usize];
-        let place = self.context.placement.of_object(index);
         let layout = &self.layout;
         self.rows
-            .set_joined(row, layout.uid, identity.uid(object.key));
-        self.rows.set(row, layout.record_id, object.id);
-        self.rows.set(row, layout.sheet, place.sheet.as_deref());
-        self.rows.set(row, layout.sheets, place.sheets.as_deref());
-        self.rows.set(row, layout.commune, place.commune.as_deref());
+            .set_joined(row, layout.uid, self.context.uid(object));
+        self.rows.set_joined(row, layout.record_id, [object.id]);
         for entry in lot.elements.values_in(&object.values) {
             self.fill_attribute(row, object, entry);
         }
@@ -134,7 +135,7 @@ impl<'a> Filler<'_, 'a> {
         {
             self.report(Code::UNDECLARED_OBJECT_ATTRIBUTE, object, entry);
         }
-        if !self.rows.get(row, column).is_null() {
+        if !self.rows.is_null(row, column) {
             self.report(Code::DATA_NOT_SHOWN, object, entry);
             return;
         }
@@ -178,7 +179,7 @@ impl<'a> Filler<'_, 'a> {
     fn fill_ids(&mut self, row: usize, column: usize, object: &Object<'a>) {
         let Context { lot, identity, .. } = *self.context;
         let idu = lot.value(object, IDU).text().map_or("", str::trim);
-        let department = identity.department_code();
+        let department = self.context.department;
         if !department.is_empty() && !idu.is_empty() {
             self.rows.set_joined(row, column, [department, idu]);
         }
@@ -191,7 +192,7 @@ impl<'a> Filler<'_, 'a> {
         let section = id.section();
         if identity.commune.as_deref() != Some(section.commune()) || identity.sheets.len() > 1 {
             let code = [department, section.commune()];
-            self.rows.set_joined(row, self.layout.commune, code);
+            self.rows.set_joined(row, self.layout.place.commune, code);
         }
         self.rows.set(row, columns.prefix, section.prefix());
         self.rows.set(row, columns.section, section.letters());
@@ -205,13 +206,13 @@ impl<'a> Filler<'_, 'a> {
             if !self.text.is_empty() {
                 self.text.push(',');
             }
-            self.text.push_str(self.context.identity.department_code());
+            self.text.push_str(self.context.department);
             self.text.push_str(repeats[0]);
         }
     }
 
     fn fill_label(&mut self, row: usize, columns: LabelColumns, index: u32) {
-        let Context { lot, identity, .. } = *self.context;
+        let lot = self.context.lot;
         let label = Label::of(lot, index as usize);
         label.report_missing_text(lot, self.findings);
         match label.text {
@@ -225,7 +226,7 @@ impl<'a> Filler<'_, 'a> {
             let layer = self.context.layer_names[owner.class as usize].as_str();
             self.rows.set(row, columns.owner, layer);
             self.rows
-                .set_joined(row, columns.owner_uid, identity.uid(owner.key));
+                .set_joined(row, columns.owner_uid, self.context.uid(owner));
         }
         self.rows
             .set_style(row, style::of_label(&label, &mut self.text));

@@ -8,7 +8,7 @@ use crate::edigeo::identity::Identity;
 use crate::edigeo::ids::SheetId;
 use crate::edigeo::lot::Lot;
 use crate::edigeo::standard::{COMMUNE, PARCEL, SECTION, SHEET};
-use crate::model::{Bounds, Geometry, Vertex};
+use crate::model::{Batch, Bounds, Geometry, Vertex};
 use crate::topology::measure::{self, Boundary};
 
 /// An object must reach this far into a second sheet, in metres, to be on it too.
@@ -22,6 +22,14 @@ pub(super) struct Place {
     pub sheet: Option<String>,
     pub sheets: Option<String>,
     pub commune: Option<String>,
+}
+
+/// Where a table has the fields of a [`Place`].
+#[derive(Clone, Copy)]
+pub(super) struct PlaceColumns {
+    pub sheet: usize,
+    pub sheets: usize,
+    pub commune: usize,
 }
 
 pub(super) struct Placement {
@@ -44,6 +52,26 @@ impl Placement {
             of_objects.extend(holders.iter().map(|holders| holders.place(identity)));
         }
         Self { of_lot, of_objects }
+    }
+
+    /// Gives the rows of a table their places, which come in the same order.
+    pub(super) fn write<'p>(
+        &self,
+        places: impl Iterator<Item = &'p Place>,
+        columns: PlaceColumns,
+        rows: &mut Batch,
+    ) {
+        if self.of_objects.is_empty() {
+            rows.fill(columns.sheet, self.of_lot.sheet.as_deref());
+            rows.fill(columns.sheets, self.of_lot.sheets.as_deref());
+            rows.fill(columns.commune, self.of_lot.commune.as_deref());
+            return;
+        }
+        for (row, place) in places.enumerate() {
+            rows.set(row, columns.sheet, place.sheet.as_deref());
+            rows.set(row, columns.sheets, place.sheets.as_deref());
+            rows.set(row, columns.commune, place.commune.as_deref());
+        }
     }
 
     #[inline]

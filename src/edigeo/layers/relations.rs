@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::columns::{attributes_used, described, plain_field};
 use super::context::{Context, LayerNames};
+use super::placement::PlaceColumns;
 use crate::edigeo::fields::{CHILD_UID, INSEE_CODE, PARENT_UID, SHEET_ID, SHEET_IDS};
 use crate::edigeo::lot::links::Association;
 use crate::model::{Batch, Contents, Field, Relationship, Schema, Table};
@@ -29,10 +30,9 @@ fn relationships(
     links: &[Association],
 ) -> Vec<Relationship> {
     let class = |object: u32| context.lot.elements.objects[object as usize].class as usize;
-    let mut pairs = BTreeSet::new();
-    for link in links {
-        pairs.insert((class(link.child), class(link.parent)));
-    }
+    let classes = |link: &Association| (class(link.child), class(link.parent));
+    let runs = links.chunk_by(|a, b| classes(a) == classes(b));
+    let pairs: BTreeSet<_> = runs.map(|run| classes(&run[0])).collect();
     let relationship = |(child, parent): (usize, usize)| Relationship {
         table: table.to_owned(),
         child_layer: context.layer_names[child].clone(),
@@ -42,14 +42,15 @@ fn relationships(
 }
 
 fn table(context: &Context<'_, '_>, name: String, links: &[Association]) -> Table {
-    let Context { lot, identity, .. } = *context;
+    let lot = context.lot;
     let elements = &lot.elements;
     let values =
         |link: &Association| elements.values_in(&elements.links[link.link as usize].values);
-    let uid = |object: u32| identity.uid(elements.objects[object as usize].key);
+    let uid = |object: u32| context.uid(&elements.objects[object as usize]);
 
     let mut schema = Schema {
         name,
+        fields: Vec::with_capacity(5),
         ..Schema::default()
     };
     let [child, parent, sheet, sheets, commune] =
@@ -64,13 +65,27 @@ fn table(context: &Context<'_, '_>, name: String, links: &[Association]) -> Tabl
     }
 
     let mut rows = Batch::with_rows(links.len());
+    rows.reserve_columns(schema.fields.len());
+    let placement = &context.placement;
+    let places = links
+        .iter()
+        .map(|it| placement.of_link(it.child, it.parent));
+    let place_columns = PlaceColumns {
+        sheet,
+        sheets,
+        commune,
+    };
+    placement.write(places, place_columns, &mut rows);
+    let mut above = [None; 2];
     for (row, link) in links.iter().enumerate() {
-        let place = context.placement.of_link(link.child, link.parent);
-        rows.set_joined(row, child, uid(link.child));
-        rows.set_joined(row, parent, uid(link.parent));
-        rows.set(row, sheet, place.sheet.as_deref());
-        rows.set(row, sheets, place.sheets.as_deref());
-        rows.set(row, commune, place.commune.as_deref());
+        let ends = [(child, link.child), (parent, link.parent)];
+        for ((column, object), above) in ends.into_iter().zip(&mut above) {
+            if above.replace(object) == Some(object) {
+                rows.repeat(row, column);
+            } else {
+                rows.set_joined(row, column, uid(object));
+            }
+        }
         for entry in values(link) {
             rows.set(row, columns[entry.attribute as usize], entry.value);
         }
