@@ -2,12 +2,18 @@ use super::Progress;
 use crate::diag::Result;
 use crate::model::{Crs, Vertex};
 use crate::storage::FileSystem;
+use crate::storage::buffers::let_the_allocator_reuse_memory;
 
 /// What the program around a dataset provides: GDAL for the plugin, and the library itself otherwise.
 pub(crate) trait Host: Sync {
     fn files(&self) -> &dyn FileSystem;
 
     fn config(&self, key: &str) -> Option<String>;
+
+    /// Called before a path that a driver has taken is read.
+    fn prepare_memory(&self) {
+        let_the_allocator_reuse_memory();
+    }
 
     /// Called first on each worker thread.
     fn enter_thread(&self) {}

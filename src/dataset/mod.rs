@@ -34,7 +34,7 @@ pub(crate) use progress::Meter;
 pub use progress::{Progress, Stage};
 pub(crate) use spool::Spool;
 pub(crate) use standalone::Standalone;
-pub(crate) use store::{Store, let_the_allocator_reuse_memory};
+pub(crate) use store::Store;
 pub(crate) use target::{Form, Stamp, Target};
 
 use crate::diag::{Message, Result};

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, Once};
+use std::sync::{Arc, Mutex};
 
 use super::Host;
 use super::workers::lock;
@@ -30,13 +30,6 @@ pub(crate) enum Stored {
         offset: u64,
         length: usize,
     },
-}
-
-/// glibc hands large blocks back to the system until it has seen a larger one freed, and each sheet would then
-/// fault the same pages in again: a tenth of the time to read it. This block is never touched, so it costs nothing.
-pub(crate) fn let_the_allocator_reuse_memory() {
-    static ONCE: Once = Once::new();
-    ONCE.call_once(|| drop(std::hint::black_box(Vec::<u8>::with_capacity(12 << 20))));
 }
 
 impl Store {

@@ -15,6 +15,7 @@ use crate::dataset::{Host, Progress, Reprojection};
 use crate::diag::{Error, Result, message};
 use crate::model::{Crs, Vertex};
 use crate::storage::FileSystem;
+use crate::storage::buffers::let_the_allocator_reuse_memory;
 
 pub(crate) struct Gdal {
     /// Options such as credentials that were set for the calling thread alone. Workers need them too.
@@ -45,6 +46,11 @@ impl Host for Gdal {
     fn config(&self, key: &str) -> Option<String> {
         // SAFETY: the key is a C string, and the value is null or a C string that is copied at once.
         unsafe { text::owned(gdal_sys::CPLGetConfigOption(c_string(key).as_ptr(), null())) }
+    }
+
+    fn prepare_memory(&self) {
+        let_the_allocator_reuse_memory();
+        super::heap::ask_for_large_pages();
     }
 
     fn enter_thread(&self) {

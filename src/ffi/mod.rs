@@ -2,6 +2,7 @@
 
 mod describe;
 mod guard;
+mod heap;
 mod host;
 mod metadata;
 mod read;

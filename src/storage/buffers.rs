@@ -1,11 +1,26 @@
 //! Each thread keeps the buffers of one sheet's files for the next, since fresh memory costs a fault a page.
 
 use std::cell::RefCell;
+use std::sync::Once;
 
 /// The allocator reuses smaller blocks by itself.
 const MIN_BYTES: usize = 32 << 10;
 /// For each thread: a few times the largest real lot.
 const MAX_KEPT_BYTES: usize = 12 << 20;
+
+/// All that reading one of the largest real lots takes, and more.
+pub(crate) const REUSED_BYTES: usize = 16 << 20;
+
+/// glibc hands large blocks back to the system until it has seen a larger one freed, and each sheet would then
+/// fault the same pages in again: a tenth of the time to read it. This block is never touched, so it costs nothing.
+pub(crate) fn let_the_allocator_reuse_memory() {
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| {
+        drop(std::hint::black_box(Vec::<u8>::with_capacity(
+            REUSED_BYTES + MIN_BYTES,
+        )))
+    });
+}
 
 thread_local! {
     /// From the smallest.
