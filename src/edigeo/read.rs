@@ -177,7 +177,7 @@ fn locate(finding: &mut Finding, lot: &Lot<'_>, identity: &Identity, shapes: &Sh
         return;
     };
     if finding.point.is_none()
-        && let Some(&object) = lot.elements.objects_by_key.get(key.as_str())
+        && let Some(&object) = lot.elements.objects_by_key.get(key.as_bytes())
         && let Some(shape) = &shapes[object as usize]
     {
         finding.point = shape.bounds().centre();

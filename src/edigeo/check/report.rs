@@ -139,8 +139,11 @@ impl<'r> Report<'r> {
 
     /// Lets what reading found about objects be folded too. Only for when no rule will ask about it any more.
     pub(super) fn adopt_known(&mut self, lot: &Lot<'_>) {
-        let object_of =
-            |finding: &Finding| lot.elements.objects_by_key.get(finding.uid.as_deref()?);
+        let object_of = |finding: &Finding| {
+            lot.elements
+                .objects_by_key
+                .get(finding.uid.as_ref()?.as_bytes())
+        };
         let mut later_groups = std::mem::take(&mut self.groups);
         self.group_indexes.clear();
         // Each of these has a place of its own.

@@ -1,28 +1,23 @@
 //! The DIC and SCD files (§4.4, §4.5): the classes, attributes and relations that a lot declares.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashMapExt};
 
 use super::header::misplaced;
 use crate::diag::{Code, Findings, message};
 use crate::edigeo::fields;
 use crate::edigeo::record::{
-    Descriptor, Descriptors, Id, Place, Pointer, Record, Source, Tag, shown,
+    Descriptor, Descriptors, IdMap, Place, Pointer, Record, Source, Tag, shown,
 };
 use crate::edigeo::standard::{self, Nature};
+
+/// A little less than real ones take, so that lists seldom grow.
+const RECORD_BYTES: usize = 20;
+const DESCRIPTOR_BYTES: usize = 140;
 
 /// Definitions of one kind, found by id.
 pub(crate) struct Definitions<'a, T> {
     items: Vec<T>,
-    numbers: HashMap<Id<'a>, u32>,
-}
-
-impl<T> Default for Definitions<'_, T> {
-    fn default() -> Self {
-        Self {
-            items: Vec::new(),
-            numbers: HashMap::default(),
-        }
-    }
+    numbers: IdMap<'a, u32>,
 }
 
 impl<T> std::ops::Deref for Definitions<'_, T> {
@@ -34,17 +29,27 @@ impl<T> std::ops::Deref for Definitions<'_, T> {
 }
 
 impl<'a, T> Definitions<'a, T> {
+    fn with_capacity(count: usize) -> Self {
+        Self {
+            items: Vec::with_capacity(count),
+            numbers: IdMap::with_capacity(count),
+        }
+    }
+
     #[inline(always)]
     pub(crate) fn number(&self, id: &[u8]) -> Option<u32> {
-        self.numbers.get(&Id::new(id)).copied()
+        self.numbers.get(id).copied()
     }
 
     /// If the id is taken, it keeps its first meaning.
     pub(crate) fn add(&mut self, id: &'a [u8], item: T) -> u32 {
-        *self.numbers.entry(Id::new(id)).or_insert_with(|| {
-            self.items.push(item);
-            self.items.len() as u32 - 1
-        })
+        if let Some(known) = self.number(id) {
+            return known;
+        }
+        let number = self.items.len() as u32;
+        self.numbers.insert(id, number);
+        self.items.push(item);
+        number
     }
 }
 
@@ -84,7 +89,6 @@ pub(crate) struct Relation<'a> {
     pub place: Option<Place<'a>>,
 }
 
-#[derive(Default)]
 pub(crate) struct Catalog<'a> {
     pub attributes: Definitions<'a, Attribute<'a>>,
     pub classes: Definitions<'a, Class<'a>>,
@@ -106,8 +110,9 @@ impl<'a> Catalog<'a> {
             .map(|file| read_dictionary(file, findings))
             .unwrap_or_default();
         // A definition may refer to a later one, so the descriptors are all held, then taken kind by kind.
-        let mut records = Vec::new();
-        let mut heads = Vec::new();
+        let bytes = schema.map_or(0, |file| file.bytes().len());
+        let mut records = Vec::with_capacity(bytes / RECORD_BYTES);
+        let mut heads = Vec::with_capacity(bytes / DESCRIPTOR_BYTES);
         if let Some(mut descriptors) = schema.map(Descriptors::new) {
             while let Some(descriptor) = descriptors.next(findings) {
                 let range = records.len()..records.len() + descriptor.records.len();
@@ -134,9 +139,12 @@ impl<'a> Catalog<'a> {
             b"OBJ" => 1,
             _ => 2,
         });
+        let count = |kind: &Tag| heads.iter().filter(|(head, _)| head.kind == *kind).count();
         let mut catalog = Self {
+            attributes: Definitions::with_capacity(count(b"ATT")),
+            classes: Definitions::with_capacity(count(b"OBJ")),
+            relations: Definitions::with_capacity(count(b"ASS") + count(b"REL")),
             is_complete: !findings.has_damage(),
-            ..Self::default()
         };
         for (head, range) in heads {
             let descriptor = Descriptor {
@@ -254,7 +262,7 @@ impl<'a> Catalog<'a> {
 }
 
 fn read_dictionary<'a>(file: &'a Source, findings: &mut Findings) -> Dictionary<'a> {
-    let mut dictionary = Dictionary::default();
+    let mut dictionary = Dictionary::with_capacity(file.bytes().len() / DESCRIPTOR_BYTES);
     let mut descriptors = Descriptors::new(file);
     while let Some(descriptor) = descriptors.next(findings) {
         if !matches!(&descriptor.kind, b"DID" | b"DIA" | b"DIR") {
@@ -342,6 +350,7 @@ impl<'a> Class<'a> {
     }
 
     /// Whether it is the standard's class of this name.
+    #[inline]
     pub(crate) fn is(&self, name: &str) -> bool {
         self.standard.is_some_and(|class| class.name == name)
     }

@@ -2,11 +2,9 @@
 
 use std::ops::Range;
 
-use foldhash::HashMap;
-
 pub(crate) use super::quality::Dates;
 use crate::diag::{Code, Finding, Message};
-use crate::edigeo::record::{Id, Place, Tag};
+use crate::edigeo::record::{IdMap, Place, Tag};
 use crate::edigeo::standard::Nature;
 use crate::model::{Value, Vertex};
 
@@ -19,6 +17,7 @@ pub(crate) enum Kind {
 }
 
 impl Kind {
+    #[inline]
     pub(crate) fn from_tag(tag: &Tag) -> Option<Self> {
         match tag {
             b"PNO" => Some(Self::Node),
@@ -101,14 +100,18 @@ pub(crate) struct Member<'a> {
     pub target: Option<ElementRef>,
 }
 
+impl Member<'_> {
+    #[inline]
+    pub(crate) fn is(&self, kind: Kind) -> bool {
+        self.target.is_some_and(|target| target.kind == kind)
+    }
+}
+
 pub(crate) struct AttributeValue<'a> {
     pub attribute: u32,
     pub offset: u32,
     pub value: Value<'a>,
 }
-
-/// The elements of one subset, by kind and id.
-pub(crate) type Index<'a> = [HashMap<Id<'a>, u32>; 4];
 
 #[derive(Default)]
 pub(crate) struct Elements<'a> {
@@ -121,11 +124,9 @@ pub(crate) struct Elements<'a> {
     pub values: Vec<AttributeValue<'a>>,
     pub vertices: Vec<Vertex>,
     pub has_z: bool,
-    /// One for each VEC file, in the order of the THF.
-    pub indexes: Vec<Index<'a>>,
-    /// Whether each VEC file is there and whole, so that an element which it lacks is news.
+    /// Whether each VEC file, in the order of the THF, is there and whole, so that an element which it lacks is news.
     pub is_complete: Vec<bool>,
-    pub objects_by_key: HashMap<&'a str, u32>,
+    pub objects_by_key: IdMap<'a, u32>,
 }
 
 fn slice<'s, T>(items: &'s [T], range: &Range<u32>) -> &'s [T] {
@@ -133,14 +134,17 @@ fn slice<'s, T>(items: &'s [T], range: &Range<u32>) -> &'s [T] {
 }
 
 impl<'a> Elements<'a> {
+    #[inline]
     pub(crate) fn vertices_of(&self, primitive: &Primitive<'_>) -> &[Vertex] {
         slice(&self.vertices, &primitive.vertices)
     }
 
+    #[inline]
     pub(crate) fn values_in(&self, range: &Range<u32>) -> &[AttributeValue<'a>] {
         slice(&self.values, range)
     }
 
+    #[inline]
     pub(crate) fn members_of(&self, link: &Link<'_>) -> &[Member<'a>] {
         slice(&self.members, &link.members)
     }

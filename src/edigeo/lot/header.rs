@@ -117,7 +117,7 @@ impl<'a> LotHeader<'a> {
             Some(Subset {
                 name: suffix,
                 id,
-                file: format!("{name}{suffix}.{extension}"),
+                file: [name, suffix, ".", extension].concat(),
                 place: place.with(record),
             })
         };
@@ -224,7 +224,7 @@ pub(crate) fn metadata(
     wanted
         .map(|record| {
             (
-                format!("{prefix}_{}", shown(record.name())),
+                [prefix, "_", &shown(record.name())].concat(),
                 descriptor.place.source.text(record).to_owned(),
             )
         })

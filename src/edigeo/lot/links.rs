@@ -62,9 +62,10 @@ impl Graph {
                 .collect(),
             parts: Vec::with_capacity(elements.objects.len()),
             borders: Vec::with_capacity(elements.arcs.len() * 2),
-            associations: Vec::new(),
+            associations: Vec::with_capacity(elements.objects.len()),
             owners: vec![None; elements.objects.len()],
             incomplete: Vec::new(),
+            objects: Vec::new(),
         };
         let mut dangling = Vec::new();
         for (number, link) in (0..).zip(&elements.links) {
@@ -121,6 +122,8 @@ struct Builder<'b, 'a> {
     associations: Vec<Association>,
     owners: Vec<Option<u32>>,
     incomplete: Vec<ElementRef>,
+    /// Scratch space for the members of one link.
+    objects: Vec<u32>,
 }
 
 impl Builder<'_, '_> {
@@ -170,12 +173,7 @@ impl Builder<'_, '_> {
 
     /// The first object is made of the other members.
     fn compose(&mut self, number: u32, link: &Link<'_>, members: &[Member<'_>]) -> bool {
-        let is_object = |member: &Member<'_>| {
-            member
-                .target
-                .is_some_and(|target| target.kind == Kind::Object)
-        };
-        let Some(index) = members.iter().position(is_object) else {
+        let Some(index) = members.iter().position(|member| member.is(Kind::Object)) else {
             return false;
         };
         let Some(whole) = members[index].target.map(|target| target.number) else {
@@ -214,7 +212,11 @@ impl Builder<'_, '_> {
 
     fn associate(&mut self, number: u32, link: &Link<'_>) -> bool {
         let elements = self.elements;
-        let objects = elements.targets_of(link, Kind::Object);
+        self.objects.clear();
+        for object in elements.targets_of(link, Kind::Object) {
+            self.objects.push(object);
+        }
+        let objects = self.objects.iter().copied();
         let class = |object: u32| elements.objects[object as usize].class;
         let is_label = |object: &u32| self.is_label[class(*object) as usize];
         if objects.clone().any(|object| is_label(&object)) {

@@ -244,12 +244,14 @@ impl<'a> Lot<'a> {
     }
 
     /// An object's value for the attribute with this DIC code.
+    #[inline(always)]
     pub(crate) fn value(&self, object: &Object<'_>, code: &str) -> Value<'a> {
-        let values = self.elements.values_in(&object.values);
-        let found = values
-            .iter()
-            .find(|value| self.catalog.attributes[value.attribute as usize].code == code);
-        found.map_or(Value::Null, |found| found.value)
+        for entry in self.elements.values_in(&object.values) {
+            if self.catalog.attributes[entry.attribute as usize].code == code {
+                return entry.value;
+            }
+        }
+        Value::Null
     }
 
     /// An object's text for an attribute, trimmed, unless it is blank.

@@ -1,9 +1,7 @@
 //! The QAL file (§4.6), of which the cadastre uses only the dates.
 
-use foldhash::{HashMap, HashMapExt};
-
 use crate::diag::{Code, Findings, message};
-use crate::edigeo::record::{Ahead, Descriptor, Descriptors, Id, Record, Source, Tag, shown};
+use crate::edigeo::record::{Ahead, Descriptor, Descriptors, IdMap, Record, Source, Tag, shown};
 use crate::model::Date;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -13,7 +11,7 @@ pub(crate) struct Dates {
 }
 
 pub(crate) struct Quality<'a> {
-    pub dates: HashMap<Id<'a>, Dates>,
+    pub dates: IdMap<'a, Dates>,
     /// Whether the file is there and whole, so that a reference which it lacks is news.
     pub is_complete: bool,
 }
@@ -24,22 +22,24 @@ impl<'a> Quality<'a> {
         const BYTES_EACH: usize = 160;
         let Some(file) = file else {
             return Self {
-                dates: HashMap::new(),
+                dates: IdMap::default(),
                 is_complete: false,
             };
         };
-        let mut dates = HashMap::with_capacity(file.bytes().len() / BYTES_EACH);
+        let mut dates = IdMap::with_capacity(file.bytes().len() / BYTES_EACH);
         let mut descriptors = Descriptors::new(file);
         loop {
-            while let Some((head, found)) = descriptors.next_if(usual_dates) {
-                dates.entry(Id::new(head.id)).or_insert(found);
-            }
+            descriptors.take_while(|ahead| {
+                let head = ahead.head()?;
+                dates.insert(head.id, usual_dates(&head.kind, ahead)?);
+                Some(())
+            });
             let Some(descriptor) = descriptors.next(findings) else {
                 break;
             };
             if &descriptor.kind == b"QUP" {
                 let found = read_dates(&descriptor, findings);
-                dates.entry(Id::new(descriptor.id)).or_insert(found);
+                dates.insert(descriptor.id, found);
             }
         }
         Self {
@@ -79,14 +79,15 @@ fn usual_dates(kind: &Tag, ahead: &mut Ahead<'_>) -> Option<Dates> {
     }
     let created = Some(Date::from_digits(ahead.record(b"ODA")?.value)?);
     ahead
-        .line(b"UTYSN01:1")
-        .or_else(|| ahead.line(b"UTYSN01:2"))?;
-    ahead.skip(b"ULOSN01:2")?;
+        .lines(b"UTYSN01:1\r\n")
+        .or_else(|| ahead.lines(b"UTYSN01:2\r\n"))?;
+    ahead.skip(b"ULOSN01:2\r\n")?;
     let updated = Some(Date::from_digits(ahead.record(b"UDA")?.value)?);
-    ahead.skip(b"RATSR00:")?;
-    ahead.skip(b"EDASD00:")?;
-    ahead.skip(b"COCSN01:1")?;
+    ahead.skip(b"RATSR00:\r\n")?;
+    ahead.skip(b"EDASD00:\r\n")?;
+    ahead.skip(b"COCSN01:1\r\n")?;
     ahead.record(b"COP")?;
+    ahead.end()?;
     Some(Dates { created, updated })
 }
 

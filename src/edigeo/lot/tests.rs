@@ -14,7 +14,7 @@ fn with_lot(files: Vec<File>, test: impl FnOnce(&Lot<'_>, &[Finding])) {
 }
 
 fn index_of(lot: &Lot<'_>, key: &str) -> usize {
-    lot.elements.objects_by_key[key] as usize
+    *lot.elements.objects_by_key.get(key.as_bytes()).unwrap() as usize
 }
 
 fn codes(findings: &[Finding]) -> Vec<&str> {

@@ -1,28 +1,57 @@
 use super::lines::Lines;
-use super::number::{PLAIN_BYTES, plain_decimal};
-use super::{Charset, HEADER_BYTES, Record, Source, Tag};
+use super::number::{CENTIMETRES_BYTES, centimetres};
+use super::{Charset, Descriptor, HEADER_BYTES, Record, Source, Tag};
 use crate::model::Vertex;
 
+/// The header of an RTY record.
+pub(super) const OPENING: &[u8; HEADER_BYTES] = b"RTYSA03:";
+
 /// Reads on through a file for a caller that knows which records to expect. It reports nothing.
+#[derive(Clone)]
 pub(crate) struct Ahead<'a> {
     pub source: &'a Source,
+    /// That of the RTY which was taken last.
+    pub kind: &'a Tag,
+    /// Where that RTY is.
+    pub(super) offset: u32,
     pub(super) lines: Lines<'a>,
     pub(super) charset: Charset,
 }
 
 impl<'a> Ahead<'a> {
+    /// Takes the RID of the descriptor that was opened. Its other records are left to the caller.
+    #[inline(always)]
+    pub(crate) fn head(&mut self) -> Option<Descriptor<'a, 'a>> {
+        let id = self.record(b"RID")?.value.trim_ascii_end();
+        self.lines.pass_blank_line();
+        Some(Descriptor {
+            kind: *self.kind,
+            id,
+            place: self.source.at(self.offset),
+            records: &[],
+            is_whole: true,
+        })
+    }
+
+    /// Takes the RTY of the next descriptor, which shows that this one has no other record.
+    #[inline(always)]
+    pub(crate) fn end(&mut self) -> Option<()> {
+        self.lines.pass_blank_line();
+        self.offset = self.lines.offset();
+        self.kind = self.lines.take_tag(OPENING)?;
+        Some(())
+    }
+
     /// Takes the next record if it is sound and has this name.
     #[inline(always)]
     pub(crate) fn record(&mut self, name: &Tag) -> Option<Record<'a>> {
-        if !self.lines.starts_with(name) {
-            return None;
-        }
-        let (offset, header, value) = self.lines.next_if_sound()?;
+        let offset = self.lines.offset();
+        let (header, value) = self.lines.take_sound(name)?;
         Some(Record {
             value,
             header,
             charset: self.charset,
-            offset: offset as u32,
+            offset,
         })
     }
 
@@ -30,7 +59,7 @@ impl<'a> Ahead<'a> {
     #[inline(always)]
     pub(crate) fn text_record(&mut self, name: &Tag) -> Option<Record<'a>> {
         let charset = self
-            .line(b"TEXT 06:8859-1")
+            .lines(b"TEXT 06:8859-1\r\n")
             .map_or(self.charset, |()| Charset::LATIN);
         Some(Record {
             charset,
@@ -38,60 +67,53 @@ impl<'a> Ahead<'a> {
         })
     }
 
-    /// Takes the next record if it is the same as an earlier one.
-    #[inline(always)]
-    pub(crate) fn again(&mut self, earlier: &Record<'_>) -> Option<()> {
-        self.lines.take_exactly(earlier.header, earlier.value)
+    /// The line, with its end, of a record that was taken.
+    pub(crate) fn line_of(&self, record: &Record<'_>) -> &'a [u8] {
+        &self.source.bytes()[record.offset as usize..][..HEADER_BYTES + record.value.len() + 2]
     }
 
-    /// Passes a record of the same name as `likely`, whatever its value.
+    /// Takes these whole lines, if they come next.
     #[inline(always)]
-    pub(crate) fn skip<const N: usize>(&mut self, likely: &[u8; N]) -> Option<()> {
-        self.line(likely)
-            .or_else(|| self.record(likely.first_chunk()?).map(drop))
+    pub(crate) fn lines(&mut self, lines: &[u8]) -> Option<()> {
+        self.lines.take_exactly(lines)
     }
 
-    /// Takes the next record if it is a position without a height.
+    /// Passes a record of the same name as the `likely` line, whatever its value.
     #[inline(always)]
-    pub(crate) fn flat_position(&mut self) -> Option<Vertex> {
-        if !self.lines.starts_with(b"CORCC") {
-            return None;
+    pub(crate) fn skip(&mut self, likely: &[u8]) -> Option<()> {
+        if self.lines(likely).is_none() {
+            self.lines = after_record(self.lines, likely.first_chunk()?)?;
         }
-        let plain = self.lines.take_read(|text: &[u8; 2 * PLAIN_BYTES]| {
-            let (x, first) = plain_decimal(text.first_chunk()?)?;
-            let (y, second) = plain_decimal(text[first..].first_chunk()?)?;
-            Some((Vertex::new(x, y), first + second))
-        });
-        plain.or_else(|| self.other_flat_position())
+        Some(())
     }
 
-    #[cold]
-    fn other_flat_position(&mut self) -> Option<Vertex> {
-        let (vertex, has_z) = self.record(b"COR")?.coordinates()?;
-        (!has_z).then_some(vertex)
-    }
-
-    /// Takes the next record if it has just this header, and three capitals.
+    /// Takes the next `count` records if they are positions to the centimetre, without a height.
     #[inline(always)]
-    pub(crate) fn of_three_bytes(
-        &mut self,
-        header: &'static [u8; HEADER_BYTES],
-    ) -> Option<Record<'a>> {
-        let (offset, line) = self.lines.take_fixed::<{ HEADER_BYTES + 3 }>(|line| {
-            line.first_chunk() == Some(header)
-                && line[HEADER_BYTES..].iter().all(u8::is_ascii_uppercase)
-        })?;
-        Some(Record {
-            value: &line[HEADER_BYTES..],
-            header,
-            charset: self.charset,
-            offset: offset as u32,
-        })
+    pub(crate) fn flat_positions(&mut self, count: usize, to: &mut Vec<Vertex>) -> Option<()> {
+        self.lines = after_positions(self.lines, count, to)?;
+        Some(())
     }
+}
 
-    /// Takes the next line if it is just this.
-    #[inline(always)]
-    pub(crate) fn line<const N: usize>(&mut self, line: &[u8; N]) -> Option<()> {
-        self.lines.take_fixed(|found| found == line).map(drop)
+#[cold]
+fn after_record<'a>(mut lines: Lines<'a>, name: &Tag) -> Option<Lines<'a>> {
+    lines.take_sound(name).map(|_| lines)
+}
+
+/// On its own, this loop has all the registers.
+#[inline(never)]
+fn after_positions<'a>(lines: Lines<'a>, count: usize, to: &mut Vec<Vertex>) -> Option<Lines<'a>> {
+    let mut rest = lines;
+    for _ in 0..count {
+        to.push(rest.take_read(b"COR", position_in_centimetres)?);
     }
+    Some(rest)
+}
+
+/// The position `+653665.12;+6831234.56;`, and its length.
+#[inline(always)]
+fn position_in_centimetres(text: &[u8; 2 * CENTIMETRES_BYTES]) -> Option<(Vertex, usize)> {
+    let (x, first) = centimetres(text.first_chunk()?)?;
+    let (y, second) = centimetres(text[first..].first_chunk()?)?;
+    Some((Vertex::new(x, y), first + second))
 }

@@ -1,5 +1,6 @@
 //! Reads a file descriptor by descriptor, and reports what is wrong with its syntax.
 
+use super::ahead::OPENING;
 use super::lines::{Lines, declared_length};
 use super::{Ahead, Charset, HEADER_BYTES, Place, Record, Source, Tag, shown};
 use crate::diag::{Code, Findings, Message, Severity, message};
@@ -72,68 +73,79 @@ impl<'a> Descriptors<'a> {
 
     pub(crate) fn next(&mut self, findings: &mut Findings) -> Option<Descriptor<'_, 'a>> {
         while !self.has_ended {
-            self.gather(findings);
-            match &self.records[..] {
-                [] => {}
-                [kind, id, ..]
-                    if kind.name() == b"RTY" && id.name() == b"RID" && kind.tag().is_some() =>
-                {
-                    let place = self.source.at(kind.offset);
-                    let kind = kind.tag()?;
-                    let id = self.records[1].value.trim_ascii_end();
-                    let records = &self.records[2..];
-                    return Some(Descriptor {
-                        kind,
-                        id,
-                        place,
-                        records,
-                        is_whole: self.is_whole,
-                    });
-                }
-                [first, ..] if self.is_whole => {
-                    let message = message!(
-                        "these records do not start with a valid RTY and RID, so they are ignored"
-                    );
-                    self.damage(first.offset, Code::DESCRIPTOR_IGNORED, message, findings);
-                }
-                _ => {}
+            if let Some(kind) = self.gather_descriptor(findings) {
+                return Some(Descriptor {
+                    kind,
+                    id: self.records[1].value.trim_ascii_end(),
+                    place: self.source.at(self.records[0].offset),
+                    records: &self.records[2..],
+                    is_whole: self.is_whole,
+                });
             }
         }
         None
     }
 
-    /// Offers `read` the kind of the next descriptor, and the records after its RID. If it takes them all,
-    /// returns what it made of them. Otherwise nothing is consumed.
+    /// Reads up to the first RTY, so that [`Self::take_while`] can have the first descriptor too.
+    pub(crate) fn pass_preamble(&mut self, findings: &mut Findings) {
+        self.gather_descriptor(findings);
+    }
+
+    /// Lets `read` take one descriptor after another, each from [`Ahead::head`] to [`Ahead::end`].
+    /// The first that it gives up on is left whole for [`Self::next`].
     #[inline(always)]
-    pub(crate) fn next_if<T>(
-        &mut self,
-        read: impl FnOnce(&Tag, &mut Ahead<'a>) -> Option<T>,
-    ) -> Option<(Descriptor<'a, 'a>, T)> {
-        let first = self
-            .upcoming
-            .as_ref()
-            .filter(|first| first.name() == b"RTY")?;
-        let kind = first.value.try_into().ok()?;
-        let place = self.source.at(first.offset);
+    pub(crate) fn take_while(&mut self, mut read: impl FnMut(&mut Ahead<'a>) -> Option<()>) {
+        let Some(Record {
+            header: OPENING,
+            value,
+            offset,
+            ..
+        }) = self.upcoming
+        else {
+            return;
+        };
+        let Ok(kind) = value.try_into() else { return };
         let mut ahead = Ahead {
             source: self.source,
             lines: self.lines,
             charset: self.file_charset,
+            kind,
+            offset,
         };
-        let id = ahead.record(b"RID")?.value.trim_ascii_end();
-        let body = read(&kind, &mut ahead)?;
-        self.upcoming = Some(ahead.of_three_bytes(b"RTYSA03:")?);
-        self.lines = ahead.lines;
-        Some((
-            Descriptor {
-                kind,
-                id,
-                place,
-                records: &[],
-                is_whole: true,
-            },
-            body,
-        ))
+        let (kind, offset) = loop {
+            let opening = (ahead.kind, ahead.offset);
+            if read(&mut ahead).is_none() {
+                break opening;
+            }
+        };
+        self.lines = Lines::new(self.source.bytes()).after(offset);
+        self.upcoming = Some(Record {
+            value: kind,
+            header: OPENING,
+            charset: self.file_charset,
+            offset,
+        });
+    }
+
+    /// Returns the kind of the records that it gathers, if they make a descriptor.
+    fn gather_descriptor(&mut self, findings: &mut Findings) -> Option<Tag> {
+        self.gather(findings);
+        if let [kind, id, ..] = &self.records[..]
+            && kind.name() == b"RTY"
+            && id.name() == b"RID"
+            && let Some(kind) = kind.tag()
+        {
+            return Some(kind);
+        }
+        if let Some(first) = self.records.first()
+            && self.is_whole
+        {
+            let message = message!(
+                "these records do not start with a valid RTY and RID, so they are ignored"
+            );
+            self.damage(first.offset, Code::DESCRIPTOR_IGNORED, message, findings);
+        }
+        None
     }
 
     /// Fills `records` up to the start of the next descriptor.
@@ -177,12 +189,17 @@ impl<'a> Descriptors<'a> {
         let mut other = None;
         let is_plain = charset == self.file_charset;
         let mut records = std::mem::take(&mut self.records);
-        while let Some((offset, header, value)) = lines.next_if_sound() {
+        loop {
+            let offset = lines.offset();
+            let Some((header, value)) = lines.take_sound(b"") else {
+                break;
+            };
+            lines.pass_blank_line();
             let record = Record {
                 value,
                 header,
                 charset,
-                offset: offset as u32,
+                offset,
             };
             let is_start = header[0] == b'R'
                 && (header[1] == b'T' || (header[1] == b'I' && records.len() > 1));

@@ -1,8 +1,13 @@
-use std::hash::{Hash, Hasher};
+//! Finds things by the ids of their descriptors.
 
-/// The id of a descriptor, as a key.
+use std::hash::{BuildHasher, Hasher};
+
+use foldhash::fast::RandomState;
+use hashbrown::HashTable;
+
+/// An id, as a key.
 ///
-/// Nearly all ids have 16 bytes or fewer. Those are compared and hashed as two numbers, without a call
+/// Most ids have 16 bytes or fewer. Those are compared and hashed as two numbers, without a call
 /// to `memcmp` or a visit to the distant line of the file that defined them.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Id<'a> {
@@ -30,6 +35,18 @@ impl<'a> Id<'a> {
         };
         Self { ends, bytes }
     }
+
+    #[inline(always)]
+    fn hash(self, state: &RandomState) -> u64 {
+        let mut hasher = state.build_hasher();
+        if self.bytes.len() <= SHORT {
+            hasher.write_u64(self.ends[0]);
+            hasher.write_u64(self.ends[1]);
+        } else {
+            hasher.write(self.bytes);
+        }
+        hasher.finish()
+    }
 }
 
 impl PartialEq for Id<'_> {
@@ -42,16 +59,59 @@ impl PartialEq for Id<'_> {
     }
 }
 
-impl Eq for Id<'_> {}
+/// A map in which an id keeps its first value.
+///
+/// A file refers to its descriptors in much the order in which it defines them. So the entries stay in that order,
+/// and the table, which is read at random, has only their positions: it fits in the processor's cache.
+pub(crate) struct IdMap<'a, T> {
+    entries: Vec<(Id<'a>, T)>,
+    positions: HashTable<u32>,
+    state: RandomState,
+}
 
-impl Hash for Id<'_> {
-    #[inline(always)]
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        if self.bytes.len() <= SHORT {
-            self.ends.into_iter().for_each(|end| state.write_u64(end));
-        } else {
-            state.write(self.bytes);
+impl<T> Default for IdMap<'_, T> {
+    fn default() -> Self {
+        Self::with_capacity(0)
+    }
+}
+
+impl<'a, T> IdMap<'a, T> {
+    pub(crate) fn with_capacity(count: usize) -> Self {
+        Self {
+            entries: Vec::with_capacity(count),
+            positions: HashTable::with_capacity(count),
+            state: RandomState::default(),
         }
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, id: &[u8]) -> Option<&T> {
+        let id = Id::new(id);
+        self.find(id, id.hash(&self.state))
+    }
+
+    /// False, with nothing changed, if the id is taken.
+    #[inline]
+    pub(crate) fn insert(&mut self, id: &'a [u8], value: T) -> bool {
+        let id = Id::new(id);
+        let hash = id.hash(&self.state);
+        if self.find(id, hash).is_some() {
+            return false;
+        }
+        let rehash = |&position: &u32| self.entries[position as usize].0.hash(&self.state);
+        self.positions
+            .insert_unique(hash, self.entries.len() as u32, rehash);
+        self.entries.push((id, value));
+        true
+    }
+
+    #[inline(always)]
+    fn find(&self, id: Id<'_>, hash: u64) -> Option<&T> {
+        let entry = |position: &u32| &self.entries[*position as usize];
+        let position = self
+            .positions
+            .find(hash, |position| entry(position).0 == id)?;
+        Some(&entry(position).1)
     }
 }
 
@@ -71,5 +131,20 @@ mod tests {
                 assert_ne!(Id::new(&text[..length]), Id::new(&other[..length]));
             }
         }
+    }
+
+    #[test]
+    fn an_id_keeps_its_first_value_as_the_map_grows() {
+        let id = |number: usize| format!("{}{number}", "Noeud_".repeat(number % 5));
+        let ids: Vec<String> = (0..1000).map(id).collect();
+        let mut map = IdMap::default();
+        for (number, id) in ids.iter().enumerate() {
+            assert!(map.insert(id.as_bytes(), number));
+        }
+        for (number, id) in ids.iter().enumerate() {
+            assert!(!map.insert(id.as_bytes(), 0));
+            assert_eq!(map.get(id.as_bytes()), Some(&number));
+        }
+        assert_eq!(map.get(id(1000).as_bytes()), None);
     }
 }

@@ -2,12 +2,17 @@
 
 use wide::u8x16;
 
-use super::HEADER_BYTES;
+use super::{HEADER_BYTES, Tag};
+use crate::model::is_same;
 
-/// The longest line that is taken quickly, in vectors of 16 bytes. Few lines need more than the first three.
+type Header = [u8; HEADER_BYTES];
+
+/// The longest value that is taken quickly, in vectors of 16 bytes. Few values need more than the first two.
 const VECTORS: usize = 5;
 
 /// The non-empty lines of a text, with their offsets.
+///
+/// The iterator takes any line. The methods are quicker, and only take sound lines that end in CR LF.
 #[derive(Clone, Copy)]
 pub(crate) struct Lines<'a> {
     rest: &'a [u8],
@@ -22,78 +27,79 @@ impl<'a> Lines<'a> {
         }
     }
 
-    /// Takes the next line if it is a record of just the length that it declares, as its offset, header and value.
+    /// Those that follow the line at this offset.
+    pub(super) fn after(mut self, offset: u32) -> Self {
+        self.rest = &self.rest[offset as usize..];
+        self.next();
+        self
+    }
+
+    /// Where the next line starts.
+    #[inline(always)]
+    pub(super) fn offset(&self) -> u32 {
+        (self.length - self.rest.len()) as u32
+    }
+
+    /// Takes the next line if it is a record of just the length that it declares, and its name starts so.
     ///
     /// Going by that length, the processor can run ahead to the next record while this one is still being
     /// searched for a stray line end. Lines average 22 bytes, too few for `memchr` to pay its way.
     #[inline(always)]
-    pub(crate) fn next_if_sound(&mut self) -> Option<(usize, &'a [u8; HEADER_BYTES], &'a [u8])> {
-        let window: &'a [u8; 16 * VECTORS + 4] = self.rest.first_chunk()?;
-        let header = window.first_chunk()?;
-        let end = HEADER_BYTES + declared_length(header)?;
-        if end > 16 * VECTORS || !is_free_of_controls(window, end) {
+    pub(super) fn take_sound(&mut self, name: &[u8]) -> Option<(&'a Header, &'a [u8])> {
+        let (header, rest) = self.rest.split_first_chunk()?;
+        let window: &'a [u8; 16 * VECTORS] = rest.first_chunk()?;
+        let length = sound_length(header, name)?;
+        if window.get(length..)?.first_chunk() != Some(b"\r\n")
+            || !is_free_of_controls(window, length)
+        {
             return None;
         }
-        let offset = self.length - self.rest.len();
-        self.rest = &self.rest[end + line_end(&window[end..])?..];
-        Some((offset, header, &window[HEADER_BYTES..end]))
-    }
-
-    #[inline(always)]
-    pub(crate) fn starts_with<const N: usize>(&self, start: &[u8; N]) -> bool {
-        self.rest.first_chunk() == Some(start)
-    }
-
-    /// Takes the next line if it is just this header and this value.
-    #[inline(always)]
-    pub(crate) fn take_exactly(&mut self, header: &[u8; HEADER_BYTES], value: &[u8]) -> Option<()> {
-        let (_, rest) = self
-            .rest
-            .split_first_chunk()
-            .filter(|(start, _)| *start == header)?;
-        let after = rest.strip_prefix(value)?;
-        self.rest = &after[line_end(after)?..];
-        Some(())
+        self.rest = &rest[length + 2..];
+        Some((header, &window[..length]))
     }
 
     /// Shows `read` the `N` bytes after the next header. Takes the line if `read` accounts for its whole value.
     #[inline(always)]
-    pub(crate) fn take_read<const N: usize, T>(
+    pub(super) fn take_read<const N: usize, T>(
         &mut self,
+        name: &Tag,
         read: impl FnOnce(&'a [u8; N]) -> Option<(T, usize)>,
     ) -> Option<T> {
         let (header, rest) = self.rest.split_first_chunk()?;
-        let length = declared_length(header)?;
-        let (value, _) = read(rest.first_chunk()?).filter(|(_, used)| *used == length)?;
-        let after = &rest[length..];
-        self.rest = &after[line_end(after)?..];
+        let length = sound_length(header, name)?;
+        let (value, used) = read(rest.first_chunk()?)?;
+        if used != length {
+            return None;
+        }
+        self.rest = rest[length..].strip_prefix(b"\r\n")?;
         Some(value)
     }
 
-    /// Takes the next line, with its offset, if it has `N` bytes and they are wanted.
+    /// Takes these whole lines, if they come next.
     #[inline(always)]
-    pub(crate) fn take_fixed<const N: usize>(
-        &mut self,
-        is_wanted: impl FnOnce(&[u8; N]) -> bool,
-    ) -> Option<(usize, &'a [u8; N])> {
-        let (line, after) = self
-            .rest
-            .split_first_chunk()
-            .filter(|(line, _)| is_wanted(line))?;
-        let offset = self.length - self.rest.len();
-        self.rest = &after[line_end(after)?..];
-        Some((offset, line))
+    pub(super) fn take_exactly(&mut self, lines: &[u8]) -> Option<()> {
+        let (start, after) = self.rest.split_at_checked(lines.len())?;
+        is_same(start, lines).then(|| self.rest = after)
     }
-}
 
-/// The length of the line end at the start of `text`, with that of one blank line after it.
-#[inline(always)]
-fn line_end(text: &[u8]) -> Option<usize> {
-    match text.first_chunk()? {
-        b"\r\n\r\n" => Some(4),
-        [b'\r' | b'\n', b'\n', ..] => Some(2),
-        [b'\r' | b'\n', ..] => Some(1),
-        _ => None,
+    /// Takes the next line if it has this header and a value of three visible characters.
+    #[inline(always)]
+    pub(super) fn take_tag(&mut self, header: &Header) -> Option<&'a Tag> {
+        let (tag, after) = self.rest.strip_prefix(header)?.split_first_chunk()?;
+        if tag.iter().any(|&byte| byte <= b' ') {
+            return None;
+        }
+        self.rest = after.strip_prefix(b"\r\n")?;
+        Some(tag)
+    }
+
+    #[inline(always)]
+    pub(super) fn pass_blank_line(&mut self) {
+        if let Some(rest) = self.rest.strip_prefix(b"\r\n") {
+            // Without a branch, the next line's place would wait for these bytes to be loaded.
+            std::hint::black_box(());
+            self.rest = rest;
+        }
     }
 }
 
@@ -108,26 +114,79 @@ impl<'a> Iterator for Lines<'a> {
     }
 }
 
-#[inline(always)]
-pub(crate) fn declared_length(header: &[u8; HEADER_BYTES]) -> Option<usize> {
+pub(super) fn declared_length(header: &Header) -> Option<usize> {
     let tens = header[5].wrapping_sub(b'0');
     let units = header[6].wrapping_sub(b'0');
     (tens < 10 && units < 10 && header[7] == b':')
         .then(|| usize::from(tens) * 10 + usize::from(units))
 }
 
+/// As [`declared_length`], for a header whose name starts so and that has no control, such as a line end.
+///
+/// Each byte must lie in a range, and all eight are tested at once.
+#[inline(always)]
+fn sound_length(header: &Header, name: &[u8]) -> Option<usize> {
+    const TOP_BITS: u64 = u64::from_le_bytes([0x80; 8]);
+    let named = |mut bounds: Header| {
+        bounds[..name.len()].copy_from_slice(name);
+        u64::from_le_bytes(bounds)
+    };
+    let bytes = u64::from_le_bytes(*header);
+    // A byte out of range sets its top bit in one of these. A borrow can only spoil the bytes after such a one.
+    let above_lowest = bytes.wrapping_sub(named(*b"     00:"));
+    let below_highest = named(*b"~~~~~99:").wrapping_sub(bytes);
+    let [.., tens, units, _] = above_lowest.to_le_bytes();
+    ((above_lowest | below_highest) & TOP_BITS == 0)
+        .then(|| usize::from(tens) * 10 + usize::from(units))
+}
+
 /// Whether none of the first `count` bytes is CR or below.
 #[inline(always)]
-fn is_free_of_controls(window: &[u8; 16 * VECTORS + 4], count: usize) -> bool {
+fn is_free_of_controls(window: &[u8; 16 * VECTORS], count: usize) -> bool {
     let controls = |vector: usize| {
         let bytes = u8x16::from_array(window.as_chunks().0[vector]);
         u64::from(bytes.min(u8x16::splat(b'\r')).simd_eq(bytes).to_bitmask())
     };
-    let first = (controls(0) | controls(1) << 16 | controls(2) << 32).trailing_zeros() as usize;
-    match count {
-        ..=48 => first >= count,
-        _ => {
-            first >= 48 && (controls(3) | controls(4) << 16).trailing_zeros() as usize >= count - 48
+    let near = controls(0) | controls(1) << 16;
+    if count < 32 {
+        return near.trailing_zeros() as usize >= count;
+    }
+    let far = controls(2) | controls(3) << 16 | controls(4) << 32;
+    near == 0 && far.trailing_zeros() as usize >= count - 32
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// What [`Lines::take_sound`] must make of a text, said slowly.
+    fn sound_value(text: &[u8]) -> Option<&[u8]> {
+        let (header, rest) = text.split_first_chunk()?;
+        let (value, after) = rest.split_at(declared_length(header)?);
+        let is_sound = header.starts_with(b"ATV")
+            && header.iter().all(|byte| (b' '..=b'~').contains(byte))
+            && value.iter().all(|&byte| byte > b'\r')
+            && after.starts_with(b"\r\n");
+        (is_sound && value.len() + 2 <= 16 * VECTORS).then_some(value)
+    }
+
+    #[test]
+    fn no_wrong_byte_passes_at_any_place_of_a_line() {
+        for length in [0, 1, 15, 16, 31, 32, 33, 47, 48, 64, 78, 79] {
+            let line = format!("ATVST{length:02}:{}\r\n", "a".repeat(length));
+            let mut text = [line.as_bytes(), &[b'b'; 100]].concat();
+            for place in 0..line.len() {
+                for byte in 0..=255 {
+                    text[place] = byte;
+                    let found = Lines::new(&text).take_sound(b"ATV");
+                    assert_eq!(
+                        found.map(|(_, value)| value),
+                        sound_value(&text),
+                        "{text:?}"
+                    );
+                }
+                text[place] = line.as_bytes()[place];
+            }
         }
     }
 }

@@ -15,7 +15,7 @@ pub(crate) mod writer;
 pub(crate) use ahead::Ahead;
 pub(crate) use charset::Charset;
 pub(crate) use descriptors::{Descriptor, Descriptors};
-pub(crate) use id::Id;
+pub(crate) use id::{Id, IdMap};
 pub(crate) use pointer::{Pointer, PointerSplitter};
 pub(crate) use source::{Place, Source, announced_name};
 
@@ -74,6 +74,7 @@ impl Record<'_> {
             .ok()
     }
 
+    #[inline]
     pub(crate) fn real(&self) -> Option<f64> {
         let whole = leading_number(self.value).filter(|(_, rest)| rest.trim_ascii().is_empty());
         whole.map(|(real, _)| real).filter(|real| real.is_finite())

@@ -1,48 +1,78 @@
 //! Decimal numbers, correctly rounded.
 
-/// The most that [`plain_decimal`] looks at: a sign, eight digits, a point, eight more and a semicolon.
-pub(crate) const PLAIN_BYTES: usize = 19;
+/// On each side of the point. Fourteen digits and a power of ten are both exact as doubles, so their quotient is
+/// correctly rounded.
+const MAX_PLAIN_DIGITS: usize = 7;
+const POWERS: [f64; MAX_PLAIN_DIGITS + 1] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7];
+
+/// The most that [`centimetres`] looks at: a sign, seven digits, and `.12;`.
+pub(super) const CENTIMETRES_BYTES: usize = 12;
 
 /// The number at the start of `text`, and what follows it.
 #[inline]
-pub(crate) fn leading_number(text: &[u8]) -> Option<(f64, &[u8])> {
+pub(super) fn leading_number(text: &[u8]) -> Option<(f64, &[u8])> {
+    match plain_decimal(text) {
+        Some((number, length)) if matches!(text.get(length), None | Some(b';')) => {
+            Some((number, &text[length..]))
+        }
+        _ => any_number(text),
+    }
+}
+
+#[cold]
+fn any_number(text: &[u8]) -> Option<(f64, &[u8])> {
     let text = text.trim_ascii_start();
-    fast_float2::parse_partial(text)
-        .ok()
-        .map(|(number, length)| (number, &text[length..]))
+    let (number, length) = fast_float2::parse_partial(text).ok()?;
+    Some((number, &text[length..]))
+}
+
+/// A number with a sign, a point and few digits, such as `+0.350000`, and its length.
+///
+/// It is only the whole number if the value ends there, or a semicolon follows.
+#[inline(always)]
+fn plain_decimal(text: &[u8]) -> Option<(f64, usize)> {
+    let sign = sign(*text.first()?)?;
+    let mut digits = 0;
+    let before = append_digits(&text[1..], &mut digits);
+    if before == 0 || *text.get(1 + before)? != b'.' {
+        return None;
+    }
+    let after = append_digits(&text[2 + before..], &mut digits);
+    Some((sign * digits as f64 / POWERS[after], 2 + before + after))
+}
+
+/// Writes the digits that `text` starts with after those of `number`, and returns how many they are.
+#[inline(always)]
+fn append_digits(text: &[u8], number: &mut i64) -> usize {
+    for count in 0..MAX_PLAIN_DIGITS {
+        match text.get(count) {
+            Some(digit @ b'0'..=b'9') => *number = *number * 10 + i64::from(digit - b'0'),
+            _ => return count,
+        }
+    }
+    MAX_PLAIN_DIGITS
 }
 
 /// A coordinate in the form that all real lots use, `+653665.12;`, and its length.
-///
-/// Up to 15 digits and a power of ten are both exact as doubles, so their quotient is correctly rounded.
 #[inline(always)]
-pub(crate) fn plain_decimal(text: &[u8; PLAIN_BYTES]) -> Option<(f64, usize)> {
-    const POWERS: [i64; 9] = [
-        1,
-        10,
-        100,
-        1000,
-        10_000,
-        100_000,
-        1_000_000,
-        10_000_000,
-        100_000_000,
-    ];
-    let sign = match text[0] {
-        b'+' => 1.0,
-        b'-' => -1.0,
-        _ => return None,
+pub(super) fn centimetres(text: &[u8; CENTIMETRES_BYTES]) -> Option<(f64, usize)> {
+    let (metres, count) = leading_digits(*text[1..].first_chunk()?);
+    let &[b'.', tenths @ b'0'..=b'9', hundredths @ b'0'..=b'9', b';'] =
+        text[1 + count..].first_chunk()?
+    else {
+        return None;
     };
-    let (whole, before) = leading_digits(*text[1..].first_chunk()?);
-    let (fraction, after) = leading_digits(*text[2 + before..].first_chunk()?);
-    let is_plain =
-        (1..8).contains(&before) && text[1 + before] == b'.' && text[2 + before + after] == b';';
-    is_plain.then(|| {
-        (
-            sign * (whole * POWERS[after] + fraction) as f64 / POWERS[after] as f64,
-            3 + before + after,
-        )
-    })
+    let digits = metres * 100 + i64::from(tenths - b'0') * 10 + i64::from(hundredths - b'0');
+    Some((digits as f64 / (sign(text[0])? * 100.0), count + 5))
+}
+
+#[inline(always)]
+fn sign(byte: u8) -> Option<f64> {
+    match byte {
+        b'+' => Some(1.0),
+        b'-' => Some(-1.0),
+        _ => None,
+    }
 }
 
 /// The value of the digits that these bytes start with, and how many they are. All eight are handled at once.
@@ -65,45 +95,59 @@ fn leading_digits(bytes: [u8; 8]) -> (i64, usize) {
 mod tests {
     use super::*;
 
-    fn plain(text: &[u8]) -> Option<(u64, usize)> {
-        let padded = [text, &[b'7'; PLAIN_BYTES]].concat();
-        plain_decimal(padded.first_chunk()?).map(|(number, length)| (number.to_bits(), length))
-    }
-
     #[test]
     fn every_bit_agrees_with_the_standard_library() {
         let mut random = fastrand::Rng::with_seed(7);
         for _ in 0..100_000 {
             let sign = ["+", "-", ""][random.usize(..3)];
             let exponent = ["", "", "", "E-3"][random.usize(..4)];
+            let end = ["", ";", ";+7.7;", " "][random.usize(..4)];
             let [whole, fraction] = [0; 2].map(|_| {
                 (0..random.usize(..12))
                     .map(|_| random.digit(10))
                     .collect::<String>()
             });
-            let text = format!("{sign}{whole}.{fraction}{exponent}");
-            let expected = text.parse::<f64>().ok().map(f64::to_bits);
-            let any = leading_number(text.as_bytes())
-                .map(|(number, rest)| (number.to_bits(), rest.len()));
-            assert_eq!(any, expected.map(|bits| (bits, 0)), "{text}");
-
-            let is_short = (1..8).contains(&whole.len()) && fraction.len() <= 8;
-            let expected = expected.filter(|_| is_short && !sign.is_empty() && exponent.is_empty());
+            let number = format!("{sign}{whole}.{fraction}{exponent}");
+            let expected = number.parse::<f64>().ok();
+            let text = format!("{number}{end}");
             assert_eq!(
-                plain(format!("{text};").as_bytes()),
-                expected.map(|bits| (bits, text.len() + 1)),
+                leading_number(text.as_bytes()).map(|(found, rest)| (found.to_bits(), rest)),
+                expected.map(|expected| (expected.to_bits(), end.as_bytes())),
                 "{text}"
             );
         }
     }
 
     #[test]
+    fn centimetres_agree_with_the_standard_library() {
+        let mut random = fastrand::Rng::with_seed(3);
+        for _ in 0..100_000 {
+            let sign = ["+", "-"][random.usize(..2)];
+            let metres: String = (0..random.usize(..10)).map(|_| random.digit(10)).collect();
+            let number = format!("{sign}{metres}.{:02}", random.u8(..100));
+            let line = format!("{number};+6831234.56;");
+            let found = centimetres(line.as_bytes().first_chunk().unwrap());
+            let expected = (number.parse::<f64>().unwrap().to_bits(), number.len() + 1);
+            assert_eq!(
+                found.map(|(found, length)| (found.to_bits(), length)),
+                (metres.len() <= 7).then_some(expected),
+                "{number}"
+            );
+        }
+    }
+
+    #[test]
     fn no_other_byte_passes_for_a_digit() {
+        const SOUND: [u8; 10] = *b"+653665.12";
+        assert_eq!(plain_decimal(&SOUND), Some((653_665.12, SOUND.len())));
         for place in [1, 3, 6, 8, 9] {
-            for byte in (0..=255).filter(|byte: &u8| !byte.is_ascii_digit() && *byte != b';') {
-                let mut text = *b"+653665.12;";
+            for byte in (0..=255).filter(|byte: &u8| !byte.is_ascii_digit()) {
+                let mut text = SOUND;
                 text[place] = byte;
-                assert_eq!(plain(&text), None, "{text:?}");
+                let length = plain_decimal(&text).map_or(0, |(_, length)| length);
+                assert!(length < SOUND.len(), "{text:?}");
+                let line = [&text[..], b";+"].concat();
+                assert_eq!(centimetres(line.first_chunk().unwrap()), None, "{text:?}");
             }
         }
     }

@@ -25,15 +25,18 @@ pub(crate) struct PointerSplitter {
 impl PointerSplitter {
     #[inline]
     pub(crate) fn split<'a>(&mut self, value: &'a [u8]) -> Option<Pointer<'a>> {
-        self.split_as_before(value).or_else(|| {
-            let mut semicolons = memchr::memchr_iter(b';', value);
-            // Both or neither, so that the first never passes the second.
-            *self = Self {
-                first: semicolons.next()?,
-                second: semicolons.next()?,
-            };
-            self.split_as_before(value)
-        })
+        if let Some(pointer) = self.split_as_before(value) {
+            return Some(pointer);
+        }
+        *self = Self::fitting(value)?;
+        self.split_as_before(value)
+    }
+
+    fn fitting(value: &[u8]) -> Option<Self> {
+        let semicolon = |text: &[u8]| text.iter().position(|&byte| byte == b';');
+        let first = semicolon(value)?;
+        let second = first + 1 + semicolon(&value[first + 1..])?;
+        Some(Self { first, second })
     }
 
     #[inline]

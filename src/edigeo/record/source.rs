@@ -14,7 +14,8 @@ pub(crate) struct Source {
     pub label: String,
     bytes: Vec<u8>,
     forced_charset: Option<Charset>,
-    /// Holds the few values that are not in the file as they stand: joined, padded or decoded.
+    /// Holds the values that are not in the file as they stand (joined, padded or decoded), and copies of those
+    /// that tables show, which are quicker to reach when they lie together.
     arena: Bump,
     is_utf8: OnceCell<bool>,
     line_ends: OnceCell<Vec<u32>>,
@@ -67,9 +68,9 @@ impl Source {
 
     #[inline]
     pub(crate) fn decode<'a>(&'a self, bytes: &'a [u8], declared: Charset) -> &'a str {
-        // Only ASCII is borrowed.
-        if let Cow::Borrowed(text) = encoding_rs::mem::decode_latin1(bytes)
-            && self.forced_charset.unwrap_or(declared) != Charset::French646
+        if self.forced_charset.unwrap_or(declared) != Charset::French646
+            && bytes.is_ascii()
+            && let Ok(text) = str::from_utf8(bytes)
         {
             return text;
         }

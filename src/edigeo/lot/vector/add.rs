@@ -1,13 +1,11 @@
 //! Makes an element of a descriptor whose records have been read, by either parser.
 
-use std::collections::hash_map::Entry;
-
 use super::Parser;
 use super::body::Body;
 use crate::diag::{Code, Finding, Severity, message};
 use crate::edigeo::lot::catalog::{Class, Relation};
-use crate::edigeo::lot::elements::{Kind, Link, Object, Primitive};
-use crate::edigeo::record::{Descriptor, Id, Source};
+use crate::edigeo::lot::elements::{ElementRef, Kind, Link, Object, Primitive};
+use crate::edigeo::record::{Descriptor, Source};
 use crate::model::Vertex;
 use crate::topology::curves::stroke_circular;
 
@@ -23,19 +21,15 @@ impl<'a> Parser<'_, 'a> {
         descriptor: &Descriptor<'_, 'a>,
         body: &mut Body<'a>,
     ) -> u32 {
-        let subset = self.elements.indexes.len() - 1;
-        match self.elements.indexes[subset][kind as usize].entry(Id::new(descriptor.id)) {
-            Entry::Vacant(free) => {
-                free.insert(index as u32);
-            }
-            Entry::Occupied(_) => {
-                let message = message!(
-                    "{id} is defined twice; links go to the first, so rename one",
-                    id = descriptor.id_text()
-                );
-                body.remarks
-                    .push(descriptor.place.finding(Code::DUPLICATE_ID, message));
-            }
+        let subset = self.subset();
+        let element = ElementRef::new(kind, index);
+        if !self.targets.add(subset, descriptor.id, element) {
+            let message = message!(
+                "{id} is defined twice; links go to the first, so rename one",
+                id = descriptor.id_text()
+            );
+            body.remarks
+                .push(descriptor.place.finding(Code::DUPLICATE_ID, message));
         }
         subset as u32
     }
@@ -147,7 +141,7 @@ impl<'a> Parser<'_, 'a> {
         descriptor: &Descriptor<'_, 'a>,
         body: &mut Body<'a>,
     ) {
-        let id = descriptor.id_text();
+        let id = descriptor.place.source.keep_text(descriptor.id_text());
         let index = self.elements.objects.len();
         let subset = self.register(Kind::Object, index, descriptor, body);
         let key = self.claim_key(id, index as u32, descriptor.place.source);
@@ -170,8 +164,7 @@ impl<'a> Parser<'_, 'a> {
     fn claim_key(&mut self, id: &'a str, object: u32, source: &'a Source) -> &'a str {
         let mut key = id;
         loop {
-            if let Entry::Vacant(free) = self.elements.objects_by_key.entry(key) {
-                free.insert(object);
+            if self.elements.objects_by_key.insert(key.as_bytes(), object) {
                 return key;
             }
             let copies = self.copies.entry(id).or_insert(1);

@@ -6,7 +6,7 @@ use super::Parser;
 use crate::diag::{Code, Finding, message};
 use crate::edigeo::lot::catalog::Attribute;
 use crate::edigeo::lot::elements::{AttributeValue, Dates, Member};
-use crate::edigeo::record::{Charset, Descriptor, Id, Pointer, Record, Source, Tag, shown};
+use crate::edigeo::record::{Charset, Descriptor, Pointer, Record, Source, Tag, shown};
 use crate::model::{Date, Value};
 
 /// A record's name as a number, which matches in fewer steps than its three bytes.
@@ -70,7 +70,7 @@ pub(super) fn typed<'a>(record: &Record<'a>, format: u8, source: &'a Source) -> 
         b'N' | b'I' => record.integer().map(Value::Integer),
         b'D' => Date::from_digits(record.value.trim_ascii()).map(Value::from),
         _ if record.value.contains(&0) => None,
-        _ => Some(Value::Text(source.text(record))),
+        _ => Some(Value::Text(source.keep_text(source.text(record)))),
     }
 }
 
@@ -89,7 +89,8 @@ impl<'a> Parser<'_, 'a> {
                 }
                 FTP => {
                     members.found += 1;
-                    self.add_member(record);
+                    let member = self.member(record);
+                    self.elements.members.push(member);
                 }
                 ATP => attribute = self.splitter.split(record.value),
                 ATV => match attribute.take() {
@@ -155,14 +156,13 @@ impl<'a> Parser<'_, 'a> {
 
     /// Most targets come before their links, and are found while the pointer is still in the cache.
     #[inline(always)]
-    pub(super) fn add_member(&mut self, record: &Record<'a>) {
-        let target = self.targets.find(record.value, &self.elements.indexes);
-        self.elements.members.push(Member {
+    pub(super) fn member(&mut self, record: &Record<'a>) -> Member<'a> {
+        Member {
             pointer: record.value,
             offset: record.offset,
             is_reversed: false,
-            target,
-        });
+            target: self.targets.find(record.value),
+        }
     }
 
     #[inline]
@@ -208,7 +208,7 @@ impl<'a> Parser<'_, 'a> {
         body: &mut Body<'a>,
     ) {
         let pointer = self.splitter.split(record.value);
-        let dates = pointer.and_then(|pointer| self.quality.dates.get(&Id::new(pointer.id)));
+        let dates = pointer.and_then(|pointer| self.quality.dates.get(pointer.id));
         if let Some(&dates) = dates {
             body.dates = dates;
         } else if self.quality.is_complete && pointer.is_none_or(|it| &it.kind == b"QUP") {

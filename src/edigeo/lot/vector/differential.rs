@@ -147,6 +147,26 @@ mod tests {
         compare_parsers(village());
     }
 
+    /// Only the short cut leaves out the links between arcs and nodes.
+    #[test]
+    fn the_short_cut_takes_the_links_of_the_village() {
+        let source = |file: File| Source::new(file.label, file.bytes, None);
+        let files: Vec<Source> = village().into_iter().map(source).collect();
+        let node_links = |takes_short_cuts| {
+            let mode = Mode {
+                declares_z: false,
+                keeps_all_links: false,
+                takes_short_cuts,
+            };
+            let has_both =
+                |line: &&String| line.contains("kind: Arc") && line.contains("kind: Node");
+            parse(&files, mode).iter().filter(has_both).count()
+        };
+        assert!(node_links(false) > 100);
+        // The last descriptor of a file is left to the general parser.
+        assert!(node_links(true) <= files.len());
+    }
+
     #[test]
     fn both_parsers_read_damaged_files_alike() {
         let mut random = fastrand::Rng::with_seed(1);

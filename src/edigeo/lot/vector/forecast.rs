@@ -1,11 +1,12 @@
 use crate::edigeo::lot::catalog::Definitions;
-use crate::edigeo::record::{Ahead, PointerSplitter, Record, Tag};
+use crate::edigeo::record::{Ahead, PointerSplitter, Tag};
 
 /// Reads pointers to definitions with a single comparison, as long as each is followed by the one that followed
 /// it last time.
 #[derive(Default)]
 pub(crate) struct Forecast<'a> {
-    followers: Vec<Option<(Record<'a>, u32)>>,
+    /// For each definition, the line that followed it and what that pointed to.
+    followers: Vec<Option<(&'a [u8], u32)>>,
     last: usize,
     splitter: PointerSplitter,
 }
@@ -20,17 +21,26 @@ impl<'a> Forecast<'a> {
         definitions: &Definitions<'_, T>,
     ) -> Option<u32> {
         let number = match self.followers.get(self.last) {
-            Some(Some((expected, number))) if ahead.again(expected).is_some() => *number,
-            _ => self.learn(ahead.record(name)?, definitions)?,
+            Some(&Some((line, number))) if ahead.lines(line).is_some() => number,
+            _ => {
+                let record = ahead.record(name)?;
+                self.learn(record.value, ahead.line_of(&record), definitions)?
+            }
         };
         self.last = number as usize;
         Some(number)
     }
 
-    fn learn<T>(&mut self, record: Record<'a>, definitions: &Definitions<'_, T>) -> Option<u32> {
-        let number = definitions.number(self.splitter.split(record.value)?.id)?;
+    #[inline(never)]
+    fn learn<T>(
+        &mut self,
+        pointer: &[u8],
+        line: &'a [u8],
+        definitions: &Definitions<'_, T>,
+    ) -> Option<u32> {
+        let number = definitions.number(self.splitter.split(pointer)?.id)?;
         self.followers.resize(definitions.len(), None);
-        self.followers[self.last] = Some((record, number));
+        self.followers[self.last] = Some((line, number));
         Some(number)
     }
 }

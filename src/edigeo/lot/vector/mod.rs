@@ -11,11 +11,11 @@ mod targets;
 mod usual;
 
 use super::catalog::Catalog;
-use super::elements::{Elements, Index, Kind};
+use super::elements::{Elements, Kind};
 use super::header::misplaced;
 use super::quality::Quality;
 use crate::diag::{Code, Finding, Findings};
-use crate::edigeo::record::{Descriptor, Descriptors, Place, PointerSplitter, Source};
+use crate::edigeo::record::{Descriptor, Descriptors, IdMap, Place, PointerSplitter, Source};
 use body::Body;
 use forecast::Forecast;
 pub(crate) use targets::Targets;
@@ -82,20 +82,17 @@ pub(crate) fn read<'a>(
 /// Sized from the bytes at hand, in the proportions of real lots, so that the lists seldom grow.
 fn with_room_for<'a>(bytes: usize) -> Elements<'a> {
     Elements {
-        nodes: Vec::with_capacity(bytes / 1500),
-        arcs: Vec::with_capacity(bytes / 1500),
-        objects: Vec::with_capacity(bytes / 1200),
-        links: Vec::with_capacity(bytes / 300),
-        members: Vec::with_capacity(bytes / 150),
-        values: Vec::with_capacity(bytes / 250),
-        vertices: Vec::with_capacity(bytes / 120),
-        objects_by_key: foldhash::HashMapExt::with_capacity(bytes / 1200),
+        nodes: Vec::with_capacity(bytes / 1600),
+        arcs: Vec::with_capacity(bytes / 2200),
+        faces: Vec::with_capacity(bytes / 4800),
+        objects: Vec::with_capacity(bytes / 1500),
+        links: Vec::with_capacity(bytes / 600),
+        members: Vec::with_capacity(bytes / 300),
+        values: Vec::with_capacity(bytes / 330),
+        vertices: Vec::with_capacity(bytes / 150),
+        objects_by_key: IdMap::with_capacity(bytes / 1500),
         ..Elements::default()
     }
-}
-
-fn index_for<'a>(bytes: usize) -> Index<'a> {
-    std::array::from_fn(|_| foldhash::HashMapExt::with_capacity(bytes / 1500))
 }
 
 struct Parser<'p, 'a> {
@@ -127,28 +124,37 @@ struct ListEnds {
 impl<'a> Parser<'_, 'a> {
     fn add_file(&mut self, file: Option<&'a Source>) {
         let Some(file) = file else {
-            self.elements.indexes.push(Index::default());
             self.elements.is_complete.push(false);
             return;
         };
         let damage_before = self.findings.damage_count();
-        self.elements.indexes.push(index_for(file.bytes().len()));
+        self.targets
+            .expect(self.subset(), file.bytes().len() / 2000);
         let mut descriptors = Descriptors::new(file);
-        while let Some(descriptor) = descriptors.next(self.findings) {
-            self.add(&descriptor);
+        descriptors.pass_preamble(self.findings);
+        loop {
             if self.mode.takes_short_cuts {
-                while self.add_usual(&mut descriptors) {}
+                self.add_usual(&mut descriptors);
             }
+            let Some(descriptor) = descriptors.next(self.findings) else {
+                break;
+            };
+            self.add(&descriptor);
         }
         let is_complete = self.findings.damage_count() == damage_before;
         self.elements.is_complete.push(is_complete);
+    }
+
+    /// The number of the file that is being read.
+    fn subset(&self) -> usize {
+        self.elements.is_complete.len()
     }
 
     /// Those that came after their links.
     fn find_later_targets(&mut self) {
         for member in &mut self.elements.members {
             if member.target.is_none() {
-                member.target = self.targets.find(member.pointer, &self.elements.indexes);
+                member.target = self.targets.find(member.pointer);
             }
         }
     }
