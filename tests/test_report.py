@@ -3,7 +3,9 @@
 import json
 import os
 import re
+import resource
 import shutil
+import signal
 
 import lots
 import pytest
@@ -89,3 +91,24 @@ def test_a_click_on_a_finding_shows_its_place_in_a_browser(tmp_path, faulty):
     title, images, is_centred, before, after = json.loads(re.search("<body>(.*])", shown.stdout)[1])
     assert (title, images, is_centred) == ("Contrôle de edigeo-25123000AB01", 0, True)
     assert before != after == "179,38,30,255"
+
+
+def test_a_page_that_cannot_be_finished_leaves_the_earlier_one(tmp_path):
+    def fill_disk():
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
+
+    page = tmp_path / "report.html"
+    page.write_text("earlier")
+    done = run(ARPENT, "check", VILLAGE, "--html", page, status=2, preexec_fn=fill_disk, restore_signals=False)
+    assert "report.html: cannot be written" in done.stderr
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("report.html", "earlier")]
+
+
+def test_a_page_goes_through_a_link_and_down_a_pipe(tmp_path):
+    (tmp_path / "kept.html").write_text("earlier")
+    (tmp_path / "link.html").symlink_to("kept.html")
+    run(ARPENT, "check", VILLAGE, "--html", tmp_path / "link.html")
+    page = (tmp_path / "kept.html").read_text()
+    assert "99123000AB01" in page
+    assert run(ARPENT, "check", VILLAGE, "--html", "/dev/stdout").stdout.startswith(page)

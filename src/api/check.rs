@@ -5,6 +5,7 @@ use crate::dataset::atlas::{Atlas, Map};
 use crate::diag::{Finding, Language, Result, Severity, printable};
 use crate::storage::archive::has_archive_name;
 use crate::storage::file_name;
+use crate::storage::output::save;
 use crate::{drivers, report};
 
 /// Runs every rule on the lots and transfers at a path. They may be too damaged to open.
@@ -125,5 +126,10 @@ impl Report {
             subject.push('…');
         }
         report::page(&subject, &self.findings, self.checked, &self.map, language)
+    }
+
+    /// Writes [`Self::html`] to a file. If that fails, an earlier file is left as it was.
+    pub fn write_html(&self, path: impl AsRef<Path>, language: Language) -> Result<()> {
+        save(path.as_ref(), self.html(language).as_bytes())
     }
 }

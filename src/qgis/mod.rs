@@ -11,14 +11,13 @@ mod project;
 mod style;
 mod xml;
 
-use std::fs;
-use std::io::{self, Write};
 use std::path::Path;
 
 use crate::dataset::{Dataset, Host};
 use crate::diag::{Error, Message, Result, message};
 use crate::drivers::{self, Request};
 use crate::geopackage::{self, Style};
+use crate::storage::output::save;
 use crate::storage::{canonical, file_name, has_suffix, refuse_forbidden_name};
 use layers::Layer;
 
@@ -79,8 +78,7 @@ pub(crate) fn write_project(request: &Request, output: &Path, host: &dyn Host) -
         layers_of(&dataset)
     };
     let text = project::write(&file_name(&data), &source, &request.options, &layers);
-    save(&text, &folder, output)
-        .map_err(|error| Error::io(output, message!("cannot be written: {error}", error)))?;
+    save(output, text.as_bytes())?;
     Ok(Project {
         layer_count: layers.len(),
         warnings,
@@ -112,14 +110,6 @@ fn with_forward_slashes(path: &str) -> String {
         Some(shared) => format!("//{shared}"),
         None => path.trim_start_matches("//?/").to_owned(),
     }
-}
-
-fn save(text: &str, folder: &Path, output: &Path) -> io::Result<()> {
-    let mut file = tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
-    file.write_all(text.as_bytes())?;
-    file.into_temp_path()
-        .persist(folder.join(output.file_name().unwrap_or_default()))?;
-    Ok(())
 }
 
 #[cfg(test)]

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 use arpent::{Finding, Language, Mapping, Report};
 use clap::ValueHint;
 use serde_json::json;
@@ -39,8 +39,7 @@ pub(crate) fn run(arguments: &Arguments, speech: Speech) -> Result<Verdict> {
     }
     let report = check(arguments, language)?;
     if let Some(page) = &arguments.html {
-        std::fs::write(page, report.html(language))
-            .with_context(|| say!(language, "{path} cannot be written", path = page.display()))?;
+        report.write_html(page, language)?;
     }
     let text = if arguments.json {
         json_list(&report, arguments.progress, speech.for_programs)?

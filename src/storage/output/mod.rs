@@ -1,12 +1,14 @@
-//! Puts a folder of files in place, whole or not at all.
+//! Puts a folder of files, or a single one, in place, whole or not at all.
 
 mod local;
+mod single;
 mod staging;
 
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
+pub(crate) use single::save;
 pub(crate) use staging::is_unfinished;
 
 use super::{File, FileSystem, is_virtual, lock};
