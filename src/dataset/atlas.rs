@@ -6,9 +6,9 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 
-use super::workers::lock;
 use crate::diag::{Finding, Severity};
 use crate::model::{Bounds, Geometry, Table, Vertex};
+use crate::storage::lock;
 use crate::topology::curves::straightened;
 
 const MAX_WHOLE_SHEETS: usize = 24;

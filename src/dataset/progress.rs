@@ -3,8 +3,8 @@
 use std::sync::Mutex;
 
 use super::Host;
-use super::workers::lock;
 use crate::diag::Result;
+use crate::storage::lock;
 
 /// What a job is doing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,9 +7,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
 use super::Host;
-use super::workers::lock;
 use crate::diag::{Error, ErrorKind, Result, message};
 use crate::model::Batch;
+use crate::storage::lock;
 
 /// About a hundred average sheets.
 const DEFAULT_BUDGET_MB: usize = 64;

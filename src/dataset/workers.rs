@@ -7,7 +7,7 @@ use std::sync::mpsc::{TrySendError, sync_channel};
 use std::thread;
 
 use super::Host;
-pub(crate) use crate::storage::lock;
+use crate::storage::lock;
 
 pub(crate) fn thread_count(host: &dyn Host) -> usize {
     const MAX_THREADS: usize = 128;

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use super::{Driver, Request};
-use crate::dataset::workers::lock;
 use crate::dataset::{Dataset, Host, Options, Stamp};
 use crate::diag::Result;
+use crate::storage::lock;
 
 const MAX_DATASETS: usize = 4;
 const MAX_BYTES: usize = 96 << 20;

@@ -10,12 +10,11 @@ use libc::c_void;
 use super::guard::quietly;
 use super::text::{self, c_string};
 use super::vsi::Vsi;
-use crate::dataset::workers::lock;
 use crate::dataset::{Host, Progress, Reprojection};
 use crate::diag::{Error, Result, message};
 use crate::model::{Crs, Vertex};
-use crate::storage::FileSystem;
 use crate::storage::buffers::let_the_allocator_reuse_memory;
+use crate::storage::{FileSystem, lock};
 
 pub(crate) struct Gdal {
     /// Options such as credentials that were set for the calling thread alone. Workers need them too.

@@ -10,9 +10,8 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
 use crate::dataset::Target;
-use crate::dataset::workers::lock;
 use crate::drivers::Driver;
-use crate::storage::FileSystem;
+use crate::storage::{FileSystem, lock};
 pub(super) use search::Presence;
 use search::{Answer, Search};
 

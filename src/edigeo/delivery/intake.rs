@@ -10,7 +10,6 @@ use super::selection::Selection;
 use super::unpack::Found;
 use super::{map, systems};
 use crate::dataset::atlas::Atlas;
-use crate::dataset::workers::lock;
 use crate::dataset::{Part, Store, findings};
 use crate::diag::{Finding, Result, message};
 use crate::edigeo::edges::{Border, EdgeMatch};
@@ -22,6 +21,7 @@ use crate::edigeo::read::{self, Exchange, Reading, Sheet};
 use crate::edigeo::sheet::{Footprint, ParcelMark, StoredSheet};
 use crate::edigeo::standard::{COMMUNE, PARCEL};
 use crate::model::{Bounds, Contents, Domain, Relationship, Schema, Table};
+use crate::storage::lock;
 
 /// A stored sheet, and its border if edges are to be matched.
 pub(super) struct Taken {

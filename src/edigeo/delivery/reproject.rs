@@ -2,12 +2,12 @@
 
 use std::sync::Mutex;
 
-use crate::dataset::workers::lock;
 use crate::dataset::{Host, Reprojection};
 use crate::diag::{Error, Message, Result, message};
 use crate::edigeo::layers::Directions;
 use crate::edigeo::sheet::StoredSheet;
 use crate::model::{Batch, Bounds, Crs, Table, Vertex};
+use crate::storage::lock;
 
 /// The host's reprojections, which are slow to make and so are kept between uses.
 pub(super) struct Reprojections<'h> {

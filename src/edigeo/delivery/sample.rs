@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Mutex;
 
-use crate::dataset::workers::lock;
 use crate::edigeo::file_names::{NamedSheet, components, sheets_in};
 use crate::edigeo::ids::{Department, SheetId};
+use crate::storage::lock;
 
 #[derive(Debug, Default)]
 pub(super) struct Sample {

@@ -24,6 +24,7 @@ pub(crate) use options::WriteOptions;
 
 use crate::dataset::{Dataset, Host, Meter, Stage, Writer, workers};
 use crate::diag::{Error, Message, Result, message};
+use crate::storage::lock;
 use crate::storage::output::Sink;
 use crate::storage::{File, archive};
 use notes::Notes;
@@ -135,7 +136,7 @@ impl Job<'_> {
 
     /// Fails if another commune has a sheet of the same name.
     fn claim(&self, sheets: &[Sheet], commune: &CommuneId) -> Result<()> {
-        let mut written = workers::lock(&self.written);
+        let mut written = lock(&self.written);
         for sheet in sheets {
             if let Some(other) = written.insert(sheet.name.clone(), commune.clone()) {
                 return Err(Error::unsuitable(message!(

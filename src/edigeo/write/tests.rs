@@ -6,6 +6,7 @@ use super::*;
 use crate::dataset::{Standalone, Store};
 use crate::edigeo::testing;
 use crate::model::{Batch, Contents, Date, Geometry, Table};
+use crate::storage::lock;
 
 fn village() -> Contents {
     let mut reading = testing::read(testing::village(), false);
@@ -19,7 +20,7 @@ fn written(contents: Contents) -> Result<(Contents, Vec<String>)> {
     let options = WriteOptions::new(Date::from_number(20_270_301).unwrap());
     let lot = Mutex::new(Vec::new());
     let warnings = write(&dataset, &options, &host, &|files| {
-        workers::lock(&lot).extend(files);
+        lock(&lot).extend(files);
         Ok(())
     })?;
     let mut files = lot.into_inner().unwrap();
