@@ -6,6 +6,11 @@ pub(crate) const LABELS: &str = "ECRITURE_ATTRIBUT";
 /// The standard's own spelling, to which the layer also answers.
 pub(crate) const LABELS_ALIAS: &str = "ÉCRITURE-ATTRIBUT";
 
+/// The class of a layer, in either schema.
+pub(crate) fn class_of(layer: &str) -> &str {
+    layer.strip_suffix("_id").unwrap_or(layer)
+}
+
 pub(crate) const UID: &str = Relationship::KEY;
 pub(crate) const CHILD_UID: &str = Relationship::CHILD_KEY;
 pub(crate) const PARENT_UID: &str = Relationship::PARENT_KEY;

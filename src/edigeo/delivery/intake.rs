@@ -13,7 +13,7 @@ use crate::dataset::atlas::Atlas;
 use crate::dataset::{Part, Store, findings};
 use crate::diag::{Finding, Result, message};
 use crate::edigeo::edges::{Border, EdgeMatch};
-use crate::edigeo::fields::{IDU, SHEET_ID};
+use crate::edigeo::fields::{IDU, SHEET_ID, class_of};
 use crate::edigeo::ids::{NationalSheetId, ParcelId};
 use crate::edigeo::layers::findings_table;
 use crate::edigeo::options::OpenOptions;
@@ -282,7 +282,7 @@ fn skipped(damage: &Finding, is_salvageable: bool) -> Finding {
 /// In either schema.
 fn table_of<'c>(contents: &'c Contents, class: &str) -> Option<&'c Table> {
     let mut tables = contents.tables.iter();
-    tables.find(|table| table.schema.name.trim_end_matches("_id") == class)
+    tables.find(|table| class_of(&table.schema.name) == class)
 }
 
 fn footprint(contents: &Contents) -> Footprint {

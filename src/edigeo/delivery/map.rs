@@ -2,7 +2,9 @@
 
 use crate::dataset::atlas::{Atlas, Page, Role};
 use crate::diag::Finding;
+use crate::edigeo::fields::class_of;
 use crate::edigeo::sheet::StoredSheet;
+use crate::edigeo::standard::{PARCEL, SHEET};
 use crate::model::Table;
 
 pub(super) fn draw(sheet: &StoredSheet, tables: &[Table], findings: &[Finding], atlas: &Atlas) {
@@ -17,9 +19,9 @@ pub(super) fn draw(sheet: &StoredSheet, tables: &[Table], findings: &[Finding], 
 }
 
 fn role_of(layer: &str) -> Option<Role> {
-    match layer.trim_end_matches("_id") {
-        "SUBDSECT" => Some(Role::Outline),
-        "PARCELLE" => Some(Role::Parcel),
+    match class_of(layer) {
+        SHEET => Some(Role::Outline),
+        PARCEL => Some(Role::Parcel),
         "BATIMENT" => Some(Role::Building),
         _ => None,
     }

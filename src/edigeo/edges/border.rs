@@ -3,9 +3,9 @@
 use foldhash::HashMap;
 
 use super::annex4::{Accuracy, Position};
-use crate::edigeo::fields::LABELS;
+use crate::edigeo::fields::{LABELS, class_of};
 use crate::edigeo::standard::{COMMUNE, LABEL_CLASS, PARCEL, SECTION, SHEET};
-use crate::model::{Bounds, Schema, Table, Vertex};
+use crate::model::{Bounds, Table, Vertex};
 use crate::topology::measure::{Boundary, Foot};
 use crate::topology::pairs::BoxIndex;
 
@@ -47,7 +47,7 @@ impl Border {
     pub(crate) fn of(tables: &[Table]) -> Option<Self> {
         let sheet = tables
             .iter()
-            .find(|table| class_of(&table.schema) == SHEET)?;
+            .find(|table| class_of(&table.schema.name) == SHEET)?;
         if sheet.rows.len() != 1 {
             return None;
         }
@@ -89,7 +89,7 @@ impl Border {
 fn points_on(outline: &Boundary, tables: &[Table]) -> Vec<Point> {
     let mut points: HashMap<Key, Point> = HashMap::default();
     for Table { schema, rows } in tables {
-        let class = class_of(schema);
+        let class = class_of(&schema.name);
         if [COMMUNE, SECTION, LABELS, LABEL_CLASS].contains(&class) {
             continue;
         }
@@ -130,9 +130,4 @@ fn points_on(outline: &Boundary, tables: &[Table]) -> Vec<Point> {
             .then(a.at.sweep_order(b.at))
     });
     points
-}
-
-/// The class of a layer in either schema.
-pub(super) fn class_of(schema: &Schema) -> &str {
-    schema.name.strip_suffix("_id").unwrap_or(&schema.name)
 }

@@ -6,10 +6,11 @@ use std::ops::Range;
 
 use foldhash::HashMap;
 
-use super::border::{Border, Key, ON_LINE, Point, class_of};
+use super::border::{Border, Key, ON_LINE, Point};
 use super::corners::Corner;
 use crate::dataset::Store;
 use crate::diag::Result;
+use crate::edigeo::fields::class_of;
 use crate::edigeo::sheet::StoredSheet;
 use crate::edigeo::standard::{COMMUNE, SECTION};
 use crate::model::{Batch, Bounds, Geometry, Vertex};
@@ -287,8 +288,11 @@ impl Moves {
         for sheet in 0..sheets.len() {
             let moving = Bounds::of(self.0[sheet].values().map(|found| &found.to)).widened(100.0);
             for index in 0..sheets[sheet].parts.len() {
-                let concerned =
-                    self.sheets_for(class_of(&sheets[sheet].parts[index].schema), sheet, sheets);
+                let concerned = self.sheets_for(
+                    class_of(&sheets[sheet].parts[index].schema.name),
+                    sheet,
+                    sheets,
+                );
                 let part = &mut sheets[sheet].parts[index];
                 if concerned.len() == 1 && !part.extent().intersects(moving) {
                     continue;

@@ -2,11 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use super::border::class_of;
 use super::moves::{Mosaic, Moves, spans_sheets};
 use crate::dataset::Part;
 use crate::diag::Result;
-use crate::edigeo::fields::{IDU, OBJECT_RID};
+use crate::edigeo::fields::{IDU, OBJECT_RID, class_of};
 use crate::edigeo::sheet::StoredSheet;
 use crate::edigeo::standard::PARCEL;
 use crate::model::{Bounds, Geometry, GeometryKind};
@@ -56,7 +55,7 @@ pub(super) fn near(
         }
         for part in stored.parts.iter().filter(|part| may_have_areas(part)) {
             let rows = part.load()?;
-            let class = class_of(&part.schema);
+            let class = class_of(&part.schema.name);
             let ground = if class == PARCEL { &swept } else { &moving };
             let id_columns = [IDU, OBJECT_RID].map(|field| part.schema.position(field));
             for row in (0..rows.len()).filter(|&row| ground.meets(rows.bounds(row))) {
@@ -106,7 +105,7 @@ fn moving_parcels(
         for part in stored
             .parts
             .iter()
-            .filter(|part| class_of(&part.schema) == PARCEL)
+            .filter(|part| class_of(&part.schema.name) == PARCEL)
         {
             let rows = part.load()?;
             let all = (0..rows.len()).map(|row| rows.bounds(row));
