@@ -1,6 +1,5 @@
 use super::lines::Lines;
-use super::number::{CENTIMETRES_BYTES, centimetres};
-use super::{Charset, Descriptor, HEADER_BYTES, Record, Source, Tag};
+use super::{Charset, Descriptor, HEADER_BYTES, Record, Source, Tag, position};
 use crate::model::Vertex;
 
 /// The header of an RTY record.
@@ -13,7 +12,7 @@ pub(crate) struct Ahead<'a> {
     /// That of the RTY which was taken last.
     pub kind: &'a Tag,
     /// Where that RTY is.
-    pub(super) offset: u32,
+    pub(super) start: u32,
     pub(super) lines: Lines<'a>,
     pub(super) charset: Charset,
 }
@@ -27,7 +26,7 @@ impl<'a> Ahead<'a> {
         Some(Descriptor {
             kind: *self.kind,
             id,
-            place: self.source.at(self.offset),
+            place: self.source.at(self.start),
             records: &[],
             is_whole: true,
         })
@@ -37,7 +36,7 @@ impl<'a> Ahead<'a> {
     #[inline(always)]
     pub(crate) fn end(&mut self) -> Option<()> {
         self.lines.pass_blank_line();
-        self.offset = self.lines.offset();
+        self.start = self.lines.offset();
         self.kind = self.lines.take_tag(OPENING)?;
         Some(())
     }
@@ -67,9 +66,10 @@ impl<'a> Ahead<'a> {
         })
     }
 
-    /// The line, with its end, of a record that was taken.
+    /// The line, with its end, of the record that was taken last.
+    #[inline(always)]
     pub(crate) fn line_of(&self, record: &Record<'_>) -> &'a [u8] {
-        &self.source.bytes()[record.offset as usize..][..HEADER_BYTES + record.value.len() + 2]
+        &self.source.bytes()[record.offset as usize..self.lines.offset() as usize]
     }
 
     /// Takes these whole lines, if they come next.
@@ -87,33 +87,33 @@ impl<'a> Ahead<'a> {
         Some(())
     }
 
-    /// Takes the next `count` records if they are positions to the centimetre, without a height.
+    /// Takes the next `count` records if they are positions without a height.
     #[inline(always)]
     pub(crate) fn flat_positions(&mut self, count: usize, to: &mut Vec<Vertex>) -> Option<()> {
-        self.lines = after_positions(self.lines, count, to)?;
+        for _ in 0..count {
+            let vertex = match self.lines.take_read(position::in_centimetres) {
+                Some(vertex) => vertex,
+                None => {
+                    let (vertex, after) = other_position(self.clone())?;
+                    self.lines = after;
+                    vertex
+                }
+            };
+            to.push(vertex);
+        }
         Some(())
     }
 }
+
+// These two take a copy, so that their caller's can stay in registers.
 
 #[cold]
 fn after_record<'a>(mut lines: Lines<'a>, name: &Tag) -> Option<Lines<'a>> {
     lines.take_sound(name).map(|_| lines)
 }
 
-/// On its own, this loop has all the registers.
-#[inline(never)]
-fn after_positions<'a>(lines: Lines<'a>, count: usize, to: &mut Vec<Vertex>) -> Option<Lines<'a>> {
-    let mut rest = lines;
-    for _ in 0..count {
-        to.push(rest.take_read(b"COR", position_in_centimetres)?);
-    }
-    Some(rest)
-}
-
-/// The position `+653665.12;+6831234.56;`, and its length.
-#[inline(always)]
-fn position_in_centimetres(text: &[u8; 2 * CENTIMETRES_BYTES]) -> Option<(Vertex, usize)> {
-    let (x, first) = centimetres(text.first_chunk()?)?;
-    let (y, second) = centimetres(text[first..].first_chunk()?)?;
-    Some((Vertex::new(x, y), first + second))
+#[cold]
+fn other_position(mut ahead: Ahead<'_>) -> Option<(Vertex, Lines<'_>)> {
+    let (vertex, has_z) = ahead.record(b"COR")?.coordinates()?;
+    (!has_z).then_some((vertex, ahead.lines))
 }

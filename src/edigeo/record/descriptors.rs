@@ -110,10 +110,10 @@ impl<'a> Descriptors<'a> {
             lines: self.lines,
             charset: self.file_charset,
             kind,
-            offset,
+            start: offset,
         };
         let (kind, offset) = loop {
-            let opening = (ahead.kind, ahead.offset);
+            let opening = (ahead.kind, ahead.start);
             if read(&mut ahead).is_none() {
                 break opening;
             }

@@ -58,20 +58,14 @@ impl<'a> Lines<'a> {
         Some((header, &window[..length]))
     }
 
-    /// Shows `read` the `N` bytes after the next header. Takes the line if `read` accounts for its whole value.
+    /// Shows `read` the next `N` bytes, and takes the whole lines that it accounts for.
     #[inline(always)]
     pub(super) fn take_read<const N: usize, T>(
         &mut self,
-        name: &Tag,
         read: impl FnOnce(&'a [u8; N]) -> Option<(T, usize)>,
     ) -> Option<T> {
-        let (header, rest) = self.rest.split_first_chunk()?;
-        let length = sound_length(header, name)?;
-        let (value, used) = read(rest.first_chunk()?)?;
-        if used != length {
-            return None;
-        }
-        self.rest = rest[length..].strip_prefix(b"\r\n")?;
+        let (value, length) = read(self.rest.first_chunk()?)?;
+        self.rest = &self.rest[length..];
         Some(value)
     }
 

@@ -7,6 +7,7 @@ mod id;
 mod lines;
 mod number;
 mod pointer;
+mod position;
 mod source;
 #[cfg(test)]
 mod tests;
@@ -63,6 +64,9 @@ impl Record<'_> {
     pub(crate) fn count(&self) -> Option<usize> {
         match self.value {
             &[digit @ b'0'..=b'9'] => Some(usize::from(digit - b'0')),
+            &[tens @ b'0'..=b'9', units @ b'0'..=b'9'] => {
+                Some(usize::from((tens - b'0') * 10 + (units - b'0')))
+            }
             digits => std::str::from_utf8(digits.trim_ascii()).ok()?.parse().ok(),
         }
     }

@@ -5,9 +5,6 @@
 const MAX_PLAIN_DIGITS: usize = 7;
 const POWERS: [f64; MAX_PLAIN_DIGITS + 1] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7];
 
-/// The most that [`centimetres`] looks at: a sign, seven digits, and `.12;`.
-pub(super) const CENTIMETRES_BYTES: usize = 12;
-
 /// The number at the start of `text`, and what follows it.
 #[inline]
 pub(super) fn leading_number(text: &[u8]) -> Option<(f64, &[u8])> {
@@ -31,7 +28,11 @@ fn any_number(text: &[u8]) -> Option<(f64, &[u8])> {
 /// It is only the whole number if the value ends there, or a semicolon follows.
 #[inline(always)]
 fn plain_decimal(text: &[u8]) -> Option<(f64, usize)> {
-    let sign = sign(*text.first()?)?;
+    let sign = match text.first()? {
+        b'+' => 1.0,
+        b'-' => -1.0,
+        _ => return None,
+    };
     let mut digits = 0;
     let before = append_digits(&text[1..], &mut digits);
     if before == 0 || *text.get(1 + before)? != b'.' {
@@ -51,44 +52,6 @@ fn append_digits(text: &[u8], number: &mut i64) -> usize {
         }
     }
     MAX_PLAIN_DIGITS
-}
-
-/// A coordinate in the form that all real lots use, `+653665.12;`, and its length.
-#[inline(always)]
-pub(super) fn centimetres(text: &[u8; CENTIMETRES_BYTES]) -> Option<(f64, usize)> {
-    let (metres, count) = leading_digits(*text[1..].first_chunk()?);
-    let &[b'.', tenths @ b'0'..=b'9', hundredths @ b'0'..=b'9', b';'] =
-        text[1 + count..].first_chunk()?
-    else {
-        return None;
-    };
-    let digits = metres * 100 + i64::from(tenths - b'0') * 10 + i64::from(hundredths - b'0');
-    Some((digits as f64 / (sign(text[0])? * 100.0), count + 5))
-}
-
-#[inline(always)]
-fn sign(byte: u8) -> Option<f64> {
-    match byte {
-        b'+' => Some(1.0),
-        b'-' => Some(-1.0),
-        _ => None,
-    }
-}
-
-/// The value of the digits that these bytes start with, and how many they are. All eight are handled at once.
-#[inline(always)]
-fn leading_digits(bytes: [u8; 8]) -> (i64, usize) {
-    const EACH: u64 = u64::from_le_bytes([1; 8]);
-    let digits = u64::from_le_bytes(bytes) ^ (EACH * u64::from(b'0'));
-    // A byte is above 9 if adding 118 sets its top bit. A carry can only spoil the bytes after such a one.
-    let count = ((digits.wrapping_add(EACH * 118) | digits) & (EACH * 128)).trailing_zeros() / 8;
-    let ones = digits.unbounded_shl(64 - 8 * count);
-    let pairs = ones.wrapping_mul(10 << 8 | 1) >> 8 & 0x00ff_00ff_00ff_00ff;
-    let fours = pairs.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_ffff_0000_ffff;
-    (
-        (fours.wrapping_mul(10_000 << 32 | 1) >> 32) as i64,
-        count as usize,
-    )
 }
 
 #[cfg(test)]
@@ -119,24 +82,6 @@ mod tests {
     }
 
     #[test]
-    fn centimetres_agree_with_the_standard_library() {
-        let mut random = fastrand::Rng::with_seed(3);
-        for _ in 0..100_000 {
-            let sign = ["+", "-"][random.usize(..2)];
-            let metres: String = (0..random.usize(..10)).map(|_| random.digit(10)).collect();
-            let number = format!("{sign}{metres}.{:02}", random.u8(..100));
-            let line = format!("{number};+6831234.56;");
-            let found = centimetres(line.as_bytes().first_chunk().unwrap());
-            let expected = (number.parse::<f64>().unwrap().to_bits(), number.len() + 1);
-            assert_eq!(
-                found.map(|(found, length)| (found.to_bits(), length)),
-                (metres.len() <= 7).then_some(expected),
-                "{number}"
-            );
-        }
-    }
-
-    #[test]
     fn no_other_byte_passes_for_a_digit() {
         const SOUND: [u8; 10] = *b"+653665.12";
         assert_eq!(plain_decimal(&SOUND), Some((653_665.12, SOUND.len())));
@@ -146,8 +91,6 @@ mod tests {
                 text[place] = byte;
                 let length = plain_decimal(&text).map_or(0, |(_, length)| length);
                 assert!(length < SOUND.len(), "{text:?}");
-                let line = [&text[..], b";+"].concat();
-                assert_eq!(centimetres(line.first_chunk().unwrap()), None, "{text:?}");
             }
         }
     }
