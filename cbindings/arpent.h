@@ -27,8 +27,8 @@ typedef struct {
 
 typedef enum { ARPENT_NULL, ARPENT_INTEGER, ARPENT_REAL, ARPENT_TEXT } ArpentValueKind;
 
-/* Only the member that the kind names may be used. A date is the integer yyyymmdd. Times are text as OGR prints them, binary data is hexadecimal text,
- * and a list is text in which a NUL follows each item. */
+/* Only the member that the kind names may be used. A date is the integer yyyymmdd. Times are text as OGR
+ * prints them, binary data is hexadecimal text, and a list is text in which a NUL follows each item. */
 typedef struct {
     ArpentValueKind kind;
     int64_t integer;

@@ -2,7 +2,6 @@ use super::Progress;
 use crate::diag::Result;
 use crate::model::{Crs, Vertex};
 use crate::storage::FileSystem;
-use crate::storage::buffers::let_the_allocator_reuse_memory;
 
 /// What the program around a dataset provides: GDAL for the plugin, and the library itself otherwise.
 pub(crate) trait Host: Sync {
@@ -10,10 +9,8 @@ pub(crate) trait Host: Sync {
 
     fn config(&self, key: &str) -> Option<String>;
 
-    /// Called before a path that a driver has taken is read.
-    fn prepare_memory(&self) {
-        let_the_allocator_reuse_memory();
-    }
+    /// Called before a path that a driver has taken is read, once the allocator keeps large blocks.
+    fn prepare_memory(&self) {}
 
     /// Called first on each worker thread.
     fn enter_thread(&self) {}

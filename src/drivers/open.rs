@@ -8,6 +8,7 @@ use crate::dataset::atlas::Atlas;
 use crate::dataset::{Checked, Dataset, Delivery, Form, Host, Options, Stamp, Target};
 use crate::diag::{Error, ErrorKind, Result, message};
 use crate::storage::archive::{Container, SNIFF_BYTES, has_archive_name};
+use crate::storage::buffers::let_the_allocator_reuse_memory;
 use crate::storage::output::is_unfinished;
 use crate::storage::{Fault, FileSystem, file_name, is_virtual};
 
@@ -173,6 +174,7 @@ impl Driver {
         if let Some(outer) = outer_archive(&target.path) {
             stamp.add(outer, host.files().stat(outer));
         }
+        let_the_allocator_reuse_memory();
         host.prepare_memory();
         self.0.survey(target, options, host, stamp)
     }

@@ -13,7 +13,6 @@ use super::vsi::Vsi;
 use crate::dataset::{Host, Progress, Reprojection};
 use crate::diag::{Error, Result, message};
 use crate::model::{Crs, Vertex};
-use crate::storage::buffers::let_the_allocator_reuse_memory;
 use crate::storage::{FileSystem, lock};
 
 pub(crate) struct Gdal {
@@ -48,7 +47,6 @@ impl Host for Gdal {
     }
 
     fn prepare_memory(&self) {
-        let_the_allocator_reuse_memory();
         super::heap::ask_for_large_pages();
     }
 

@@ -6,15 +6,13 @@ use super::columns::{attributes_used, described, plain_field};
 use super::context::Context;
 use super::placement::PlaceColumns;
 use crate::edigeo::fields::{
-    CREATED, IDU, INSEE_CODE, LABEL_ANGLE, LABEL_TEXT, LABELS, NAME, NATIONAL_ID, OBJECT_RID,
-    OWNER, OWNER_UID, PARCEL_ID_PARTS, PARCELS, SHEET_ID, SHEET_IDS, UID, UPDATED, WORDS,
+    CREATED, DERIVED, IDU, INSEE_CODE, LABEL_ANGLE, LABEL_TEXT, LABELS, NAME, NATIONAL_ID,
+    OBJECT_RID, OWNER, OWNER_UID, PARCEL_ID_PARTS, PARCELS, SHEET_ID, SHEET_IDS, UID, UPDATED,
+    WORDS,
 };
 use crate::edigeo::lot::Lot;
 use crate::edigeo::standard::PARCEL;
 use crate::model::{Field, FieldType, Schema};
-
-/// Those that a class of the standard has besides its attributes.
-const MAX_DERIVED_FIELDS: usize = 11;
 
 /// The columns of a class's table.
 pub(super) struct Layout {
@@ -95,9 +93,7 @@ impl Layout {
     ) -> Self {
         let lot = context.lot;
         let class = &lot.catalog.classes[class_index];
-        schema
-            .fields
-            .reserve(attributes.all.len() + MAX_DERIVED_FIELDS);
+        schema.fields.reserve(attributes.all.len() + DERIVED.len());
         let uid = schema.push(Field::text(UID));
         let record_id = schema.push(Field::text(OBJECT_RID));
         let sheet = schema.push(Field::text(SHEET_ID));

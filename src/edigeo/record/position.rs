@@ -7,7 +7,12 @@ use crate::model::Vertex;
 
 /// More than the longest value here takes, with its line end.
 const VALUE_BYTES: usize = 32;
-pub(super) const WINDOW_BYTES: usize = HEADER_BYTES + VALUE_BYTES;
+const WINDOW_BYTES: usize = HEADER_BYTES + VALUE_BYTES;
+
+/// The bytes of a coordinate with so many digits before its point: also a sign, the point, two digits and a semicolon.
+const fn width(digits: usize) -> usize {
+    digits + 5
+}
 
 /// The position on a line such as `CORCC23:+653665.12;+6831234.56;`, and the length of that line with its end.
 #[inline(always)]
@@ -30,7 +35,6 @@ pub(super) fn in_centimetres(window: &[u8; WINDOW_BYTES]) -> Option<(Vertex, usi
 fn with_digits<const X: usize, const Y: usize>(
     value: &[u8; VALUE_BYTES],
 ) -> Option<(Vertex, usize)> {
-    const SIGN_POINT_CENTIMETRES_SEMICOLON: usize = 5;
     let lowest = const { bounds(X, Y, b'0', u8::MIN) };
     let highest = const { bounds(X, Y, b'9', u8::MAX) };
     let fits = |half: usize| {
@@ -44,9 +48,9 @@ fn with_digits<const X: usize, const Y: usize>(
     if !(fits(0) & fits(1)).all() {
         return None;
     }
-    let second = X + SIGN_POINT_CENTIMETRES_SEMICOLON;
+    let second = width(X);
     let vertex = Vertex::new(metres::<X>(value)?, metres::<Y>(&value[second..])?);
-    let length = second + Y + SIGN_POINT_CENTIMETRES_SEMICOLON;
+    let length = second + width(Y);
     Some((vertex, HEADER_BYTES + length + 2))
 }
 
@@ -54,16 +58,16 @@ fn with_digits<const X: usize, const Y: usize>(
 const fn bounds(x: usize, y: usize, digit: u8, rest: u8) -> [u8; VALUE_BYTES] {
     let mut bytes = [rest; VALUE_BYTES];
     let mut index = 0;
-    while index < x + y + 10 {
-        let (digits, place) = if index < x + 5 {
+    while index < width(x) + width(y) {
+        let (digits, place) = if index < width(x) {
             (x, index)
         } else {
-            (y, index - x - 5)
+            (y, index - width(x))
         };
         bytes[index] = match place {
             0 => b'+',
             _ if place == digits + 1 => b'.',
-            _ if place == digits + 4 => b';',
+            _ if place == width(digits) - 1 => b';',
             _ => digit,
         };
         index += 1;
