@@ -4,7 +4,7 @@ use std::ops::Range;
 
 pub(crate) use super::quality::Dates;
 use crate::diag::{Code, Finding, Message};
-use crate::edigeo::record::{IdMap, Place, Tag};
+use crate::edigeo::record::{IdMap, Place, Record, Tag};
 use crate::edigeo::standard::Nature;
 use crate::model::{Value, Vertex};
 
@@ -100,7 +100,18 @@ pub(crate) struct Member<'a> {
     pub target: Option<ElementRef>,
 }
 
-impl Member<'_> {
+impl<'a> Member<'a> {
+    /// From its FTP record.
+    #[inline(always)]
+    pub(super) fn new(record: &Record<'a>, target: Option<ElementRef>) -> Self {
+        Self {
+            pointer: record.value,
+            offset: record.offset,
+            is_reversed: false,
+            target,
+        }
+    }
+
     #[inline]
     pub(crate) fn is(&self, kind: Kind) -> bool {
         self.target.is_some_and(|target| target.kind == kind)

@@ -1,7 +1,9 @@
 //! The QAL file (§4.6), of which the cadastre uses only the dates.
 
 use crate::diag::{Code, Findings, message};
-use crate::edigeo::record::{Ahead, Descriptor, Descriptors, IdMap, Record, Source, Tag, shown};
+use crate::edigeo::record::{
+    Ahead, Descriptor, Descriptors, IdMap, LineEnd, Record, ShortCut, Source, shown,
+};
 use crate::model::Date;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -29,11 +31,7 @@ impl<'a> Quality<'a> {
         let mut dates = IdMap::with_capacity(file.bytes().len() / BYTES_EACH);
         let mut descriptors = Descriptors::new(file);
         loop {
-            descriptors.take_while(|ahead| {
-                let head = ahead.head()?;
-                dates.insert(head.id, usual_dates(&head.kind, ahead)?);
-                Some(())
-            });
+            descriptors.offer_to(&mut dates);
             let Some(descriptor) = descriptors.next(findings) else {
                 break;
             };
@@ -71,24 +69,28 @@ fn read_dates(descriptor: &Descriptor<'_, '_>, findings: &mut Findings) -> Dates
     dates
 }
 
-/// A short cut for a QUP in just the form that exporters give it.
-#[inline(always)]
-fn usual_dates(kind: &Tag, ahead: &mut Ahead<'_>) -> Option<Dates> {
-    if kind != b"QUP" {
-        return None;
+/// Takes a QUP in just the form that exporters give it.
+impl<'a> ShortCut<'a> for IdMap<'a, Dates> {
+    #[inline(always)]
+    fn take<E: LineEnd>(&mut self, ahead: &mut Ahead<'a, E>) -> Option<()> {
+        let head = ahead.head()?;
+        if &head.kind != b"QUP" {
+            return None;
+        }
+        let created = Some(Date::from_digits(ahead.record(b"ODA")?.value)?);
+        if !ahead.passes(b"UTYSN01:1") {
+            ahead.line(b"UTYSN01:2")?;
+        }
+        ahead.skip(b"ULOSN01:2")?;
+        let updated = Some(Date::from_digits(ahead.record(b"UDA")?.value)?);
+        ahead.skip(b"RATSR00:")?;
+        ahead.skip(b"EDASD00:")?;
+        ahead.skip(b"COCSN01:1")?;
+        ahead.record(b"COP")?;
+        ahead.end()?;
+        self.insert(head.id, Dates { created, updated });
+        Some(())
     }
-    let created = Some(Date::from_digits(ahead.record(b"ODA")?.value)?);
-    ahead
-        .lines(b"UTYSN01:1\r\n")
-        .or_else(|| ahead.lines(b"UTYSN01:2\r\n"))?;
-    ahead.skip(b"ULOSN01:2\r\n")?;
-    let updated = Some(Date::from_digits(ahead.record(b"UDA")?.value)?);
-    ahead.skip(b"RATSR00:\r\n")?;
-    ahead.skip(b"EDASD00:\r\n")?;
-    ahead.skip(b"COCSN01:1\r\n")?;
-    ahead.record(b"COP")?;
-    ahead.end()?;
-    Some(Dates { created, updated })
 }
 
 fn date(record: &Record<'_>, file: &Source, findings: &mut Findings) -> Option<Date> {

@@ -1,13 +1,21 @@
-use super::lines::Lines;
-use super::{Charset, Descriptor, HEADER_BYTES, Record, Source, Tag, position};
+use std::marker::PhantomData;
+
+use super::lines::{Lines, seldom};
+use super::{Charset, Descriptor, HEADER_BYTES, LineEnd, Record, Source, Tag, position};
 use crate::model::Vertex;
 
 /// The header of an RTY record.
 pub(super) const OPENING: &[u8; HEADER_BYTES] = b"RTYSA03:";
 
+/// Reads descriptors whose records it knows the order of.
+pub(crate) trait ShortCut<'a> {
+    /// Takes one, from [`Ahead::head`] to [`Ahead::end`], or gives up and keeps nothing of it.
+    fn take<E: LineEnd>(&mut self, ahead: &mut Ahead<'a, E>) -> Option<()>;
+}
+
 /// Reads on through a file for a caller that knows which records to expect. It reports nothing.
 #[derive(Clone)]
-pub(crate) struct Ahead<'a> {
+pub(crate) struct Ahead<'a, E> {
     pub source: &'a Source,
     /// That of the RTY which was taken last.
     pub kind: &'a Tag,
@@ -15,14 +23,15 @@ pub(crate) struct Ahead<'a> {
     pub(super) start: u32,
     pub(super) lines: Lines<'a>,
     pub(super) charset: Charset,
+    pub(super) line_end: PhantomData<E>,
 }
 
-impl<'a> Ahead<'a> {
+impl<'a, E: LineEnd> Ahead<'a, E> {
     /// Takes the RID of the descriptor that was opened. Its other records are left to the caller.
     #[inline(always)]
     pub(crate) fn head(&mut self) -> Option<Descriptor<'a, 'a>> {
         let id = self.record(b"RID")?.value.trim_ascii_end();
-        self.lines.pass_blank_line();
+        self.lines.pass_blank_line::<E>();
         Some(Descriptor {
             kind: *self.kind,
             id,
@@ -35,9 +44,9 @@ impl<'a> Ahead<'a> {
     /// Takes the RTY of the next descriptor, which shows that this one has no other record.
     #[inline(always)]
     pub(crate) fn end(&mut self) -> Option<()> {
-        self.lines.pass_blank_line();
+        self.lines.pass_blank_line::<E>();
         self.start = self.lines.offset();
-        self.kind = self.lines.take_tag(OPENING)?;
+        self.kind = self.lines.take_tag::<E>(OPENING)?;
         Some(())
     }
 
@@ -45,7 +54,7 @@ impl<'a> Ahead<'a> {
     #[inline(always)]
     pub(crate) fn record(&mut self, name: &Tag) -> Option<Record<'a>> {
         let offset = self.lines.offset();
-        let (header, value) = self.lines.take_sound(name)?;
+        let (header, value) = self.lines.take_sound::<E>(name)?;
         Some(Record {
             value,
             header,
@@ -57,9 +66,11 @@ impl<'a> Ahead<'a> {
     /// As [`Self::record`], for one that may follow a TEXT record which declares Latin-1.
     #[inline(always)]
     pub(crate) fn text_record(&mut self, name: &Tag) -> Option<Record<'a>> {
-        let charset = self
-            .lines(b"TEXT 06:8859-1\r\n")
-            .map_or(self.charset, |()| Charset::LATIN);
+        let charset = if self.passes(b"TEXT 06:8859-1") {
+            Charset::LATIN
+        } else {
+            self.charset
+        };
         Some(Record {
             charset,
             ..self.record(name)?
@@ -72,17 +83,33 @@ impl<'a> Ahead<'a> {
         &self.source.bytes()[record.offset as usize..self.lines.offset() as usize]
     }
 
-    /// Takes these whole lines, if they come next.
+    /// Takes a line that [`Self::line_of`] gave, if it comes again.
     #[inline(always)]
-    pub(crate) fn lines(&mut self, lines: &[u8]) -> Option<()> {
-        self.lines.take_exactly(lines)
+    pub(crate) fn passes_again(&mut self, line: &[u8]) -> bool {
+        self.lines.take_exactly(line).is_some()
+    }
+
+    /// Takes this line if it comes next.
+    #[inline(always)]
+    pub(crate) fn passes(&mut self, line: &[u8]) -> bool {
+        self.lines.take_line::<E>(line).is_some()
+    }
+
+    /// Takes this line, which must come next.
+    #[inline(always)]
+    pub(crate) fn line(&mut self, line: &[u8]) -> Option<()> {
+        if self.passes(line) {
+            Some(())
+        } else {
+            seldom()
+        }
     }
 
     /// Passes a record of the same name as the `likely` line, whatever its value.
     #[inline(always)]
     pub(crate) fn skip(&mut self, likely: &[u8]) -> Option<()> {
-        if self.lines(likely).is_none() {
-            self.lines = after_record(self.lines, likely.first_chunk()?)?;
+        if !self.passes(likely) {
+            self.lines = after_record::<E>(self.lines, likely.first_chunk()?)?;
         }
         Some(())
     }
@@ -91,7 +118,7 @@ impl<'a> Ahead<'a> {
     #[inline(always)]
     pub(crate) fn flat_positions(&mut self, count: usize, to: &mut Vec<Vertex>) -> Option<()> {
         for _ in 0..count {
-            let vertex = match self.lines.take_read(position::in_centimetres) {
+            let vertex = match self.lines.take_read(position::in_centimetres::<E>) {
                 Some(vertex) => vertex,
                 None => {
                     let (vertex, after) = other_position(self.clone())?;
@@ -108,12 +135,12 @@ impl<'a> Ahead<'a> {
 // These two take a copy, so that their caller's can stay in registers.
 
 #[cold]
-fn after_record<'a>(mut lines: Lines<'a>, name: &Tag) -> Option<Lines<'a>> {
-    lines.take_sound(name).map(|_| lines)
+fn after_record<'a, E: LineEnd>(mut lines: Lines<'a>, name: &Tag) -> Option<Lines<'a>> {
+    lines.take_sound::<E>(name).map(|_| lines)
 }
 
 #[cold]
-fn other_position(mut ahead: Ahead<'_>) -> Option<(Vertex, Lines<'_>)> {
+fn other_position<E: LineEnd>(mut ahead: Ahead<'_, E>) -> Option<(Vertex, Lines<'_>)> {
     let (vertex, has_z) = ahead.record(b"COR")?.coordinates()?;
     (!has_z).then_some((vertex, ahead.lines))
 }

@@ -1,8 +1,11 @@
 //! Reads a file descriptor by descriptor, and reports what is wrong with its syntax.
 
+use std::marker::PhantomData;
+
 use super::ahead::OPENING;
+use super::line_end::{self, CrLf, Lf};
 use super::lines::{Lines, declared_length};
-use super::{Ahead, Charset, HEADER_BYTES, Place, Record, Source, Tag, shown};
+use super::{Ahead, Charset, HEADER_BYTES, LineEnd, Place, Record, ShortCut, Source, Tag, shown};
 use crate::diag::{Code, Findings, Message, Severity, message};
 
 /// An RTY record and those that follow it.
@@ -45,6 +48,7 @@ impl<'r, 'a> Descriptor<'r, 'a> {
 pub(crate) struct Descriptors<'a> {
     source: &'a Source,
     lines: Lines<'a>,
+    is_lf: bool,
     records: Vec<Record<'a>>,
     /// The RTY that ended the last descriptor.
     upcoming: Option<Record<'a>>,
@@ -61,6 +65,7 @@ impl<'a> Descriptors<'a> {
         Self {
             source,
             lines: Lines::new(source.bytes()),
+            is_lf: line_end::is_lf(source.bytes()),
             records: Vec::new(),
             upcoming: None,
             file_charset: Charset::LATIN,
@@ -86,15 +91,22 @@ impl<'a> Descriptors<'a> {
         None
     }
 
-    /// Reads up to the first RTY, so that [`Self::take_while`] can have the first descriptor too.
+    /// Reads up to the first RTY, so that [`Self::offer_to`] can have the first descriptor too.
     pub(crate) fn pass_preamble(&mut self, findings: &mut Findings) {
         self.gather_descriptor(findings);
     }
 
-    /// Lets `read` take one descriptor after another, each from [`Ahead::head`] to [`Ahead::end`].
-    /// The first that it gives up on is left whole for [`Self::next`].
-    #[inline(always)]
-    pub(crate) fn take_while(&mut self, mut read: impl FnMut(&mut Ahead<'a>) -> Option<()>) {
+    /// Lets a short cut take one descriptor after another. The first that it gives up on is left whole for
+    /// [`Self::next`].
+    pub(crate) fn offer_to(&mut self, short_cut: &mut impl ShortCut<'a>) {
+        if self.is_lf {
+            self.offer_lines::<Lf>(short_cut);
+        } else {
+            self.offer_lines::<CrLf>(short_cut);
+        }
+    }
+
+    fn offer_lines<E: LineEnd>(&mut self, short_cut: &mut impl ShortCut<'a>) {
         let Some(Record {
             header: OPENING,
             value,
@@ -111,10 +123,11 @@ impl<'a> Descriptors<'a> {
             charset: self.file_charset,
             kind,
             start: offset,
+            line_end: PhantomData::<E>,
         };
         let (kind, offset) = loop {
             let opening = (ahead.kind, ahead.start);
-            if read(&mut ahead).is_none() {
+            if short_cut.take(&mut ahead).is_none() {
                 break opening;
             }
         };
@@ -129,7 +142,11 @@ impl<'a> Descriptors<'a> {
 
     /// Returns the kind of the records that it gathers, if they make a descriptor.
     fn gather_descriptor(&mut self, findings: &mut Findings) -> Option<Tag> {
-        self.gather(findings);
+        if self.is_lf {
+            self.gather::<Lf>(findings);
+        } else {
+            self.gather::<CrLf>(findings);
+        }
         if let [kind, id, ..] = &self.records[..]
             && kind.name() == b"RTY"
             && id.name() == b"RID"
@@ -149,13 +166,13 @@ impl<'a> Descriptors<'a> {
     }
 
     /// Fills `records` up to the start of the next descriptor.
-    fn gather(&mut self, findings: &mut Findings) {
+    fn gather<E: LineEnd>(&mut self, findings: &mut Findings) {
         self.records.clear();
         self.records.extend(self.upcoming.take());
         self.is_whole = true;
         let mut charset = self.file_charset;
         while let Some(record) = self
-            .take_ordinary_records(charset)
+            .take_ordinary_records::<E>(charset)
             .or_else(|| self.mend_next(charset, findings))
         {
             charset = self.file_charset;
@@ -183,7 +200,7 @@ impl<'a> Descriptors<'a> {
 
     /// The hot loop. Takes sound records that steer nothing, and returns the first one that may steer.
     #[inline(always)]
-    fn take_ordinary_records(&mut self, charset: Charset) -> Option<Record<'a>> {
+    fn take_ordinary_records<E: LineEnd>(&mut self, charset: Charset) -> Option<Record<'a>> {
         // Local copies can stay in registers.
         let mut lines = self.lines;
         let mut other = None;
@@ -191,10 +208,10 @@ impl<'a> Descriptors<'a> {
         let mut records = std::mem::take(&mut self.records);
         loop {
             let offset = lines.offset();
-            let Some((header, value)) = lines.take_sound(b"") else {
+            let Some((header, value)) = lines.take_sound::<E>(b"") else {
                 break;
             };
-            lines.pass_blank_line();
+            lines.pass_blank_line::<E>();
             let record = Record {
                 value,
                 header,

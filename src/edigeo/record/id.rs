@@ -4,13 +4,14 @@ use std::hash::{BuildHasher, Hasher};
 
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
+use hashbrown::hash_table::Entry;
 
 /// An id, as a key.
 ///
 /// Most ids have 16 bytes or fewer. Those are compared and hashed as two numbers, without a call
 /// to `memcmp` or a visit to the distant line of the file that defined them.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Id<'a> {
+struct Id<'a> {
     /// The first and the last bytes, which may overlap.
     ends: [u64; 2],
     bytes: &'a [u8],
@@ -20,18 +21,11 @@ const SHORT: usize = 16;
 
 impl<'a> Id<'a> {
     #[inline(always)]
-    pub(crate) fn new(bytes: &'a [u8]) -> Self {
-        let ends = if let Some((first, last)) = bytes.first_chunk().zip(bytes.last_chunk()) {
-            [*first, *last].map(u64::from_le_bytes)
-        } else if let Some((first, last)) = bytes.first_chunk().zip(bytes.last_chunk()) {
-            [*first, *last].map(|four| u32::from_le_bytes(four).into())
-        } else {
-            [
-                bytes
-                    .iter()
-                    .fold(0, |sum, &byte| sum << 8 | u64::from(byte)),
-                0,
-            ]
+    fn new(bytes: &'a [u8]) -> Self {
+        let ends = match bytes.len() {
+            8.. => ends(bytes).map(u64::from_le_bytes),
+            4.. => ends(bytes).map(|four| u32::from_le_bytes(four).into()),
+            _ => [bytes.iter().fold(0, |sum, &it| sum << 8 | u64::from(it)), 0],
         };
         Self { ends, bytes }
     }
@@ -47,6 +41,12 @@ impl<'a> Id<'a> {
         }
         hasher.finish()
     }
+}
+
+/// The first and the last `N` bytes, of at least that many.
+#[inline(always)]
+fn ends<const N: usize>(bytes: &[u8]) -> [[u8; N]; 2] {
+    [0, bytes.len() - N].map(|start| bytes[start..].as_chunks().0[0])
 }
 
 impl PartialEq for Id<'_> {
@@ -87,31 +87,25 @@ impl<'a, T> IdMap<'a, T> {
     #[inline(always)]
     pub(crate) fn get(&self, id: &[u8]) -> Option<&T> {
         let id = Id::new(id);
-        self.find(id, id.hash(&self.state))
+        let entry = |position: &u32| &self.entries[*position as usize];
+        let is_it = |position: &u32| entry(position).0 == id;
+        let position = self.positions.find(id.hash(&self.state), is_it)?;
+        Some(&entry(position).1)
     }
 
     /// False, with nothing changed, if the id is taken.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn insert(&mut self, id: &'a [u8], value: T) -> bool {
         let id = Id::new(id);
-        let hash = id.hash(&self.state);
-        if self.find(id, hash).is_some() {
+        let id_at = |position: &u32| self.entries[*position as usize].0;
+        let is_it = |position: &u32| id_at(position) == id;
+        let rehash = |position: &u32| id_at(position).hash(&self.state);
+        let Entry::Vacant(free) = self.positions.entry(id.hash(&self.state), is_it, rehash) else {
             return false;
-        }
-        let rehash = |&position: &u32| self.entries[position as usize].0.hash(&self.state);
-        self.positions
-            .insert_unique(hash, self.entries.len() as u32, rehash);
+        };
+        free.insert(self.entries.len() as u32);
         self.entries.push((id, value));
         true
-    }
-
-    #[inline(always)]
-    fn find(&self, id: Id<'_>, hash: u64) -> Option<&T> {
-        let entry = |position: &u32| &self.entries[*position as usize];
-        let position = self
-            .positions
-            .find(hash, |position| entry(position).0 == id)?;
-        Some(&entry(position).1)
     }
 }
 

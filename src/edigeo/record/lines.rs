@@ -2,8 +2,8 @@
 
 use wide::u8x16;
 
-use super::{HEADER_BYTES, Tag};
-use crate::model::is_same;
+use super::{HEADER_BYTES, LineEnd, Tag};
+use crate::model::without_start;
 
 type Header = [u8; HEADER_BYTES];
 
@@ -12,7 +12,7 @@ const VECTORS: usize = 5;
 
 /// The non-empty lines of a text, with their offsets.
 ///
-/// The iterator takes any line. The methods are quicker, and only take sound lines that end in CR LF.
+/// The iterator takes any line. The methods are quicker, and only take sound lines that have the given end.
 #[derive(Clone, Copy)]
 pub(crate) struct Lines<'a> {
     rest: &'a [u8],
@@ -45,17 +45,18 @@ impl<'a> Lines<'a> {
     /// Going by that length, the processor can run ahead to the next record while this one is still being
     /// searched for a stray line end. Lines average 22 bytes, too few for `memchr` to pay its way.
     #[inline(always)]
-    pub(super) fn take_sound(&mut self, name: &[u8]) -> Option<(&'a Header, &'a [u8])> {
-        let (header, rest) = self.rest.split_first_chunk()?;
-        let window: &'a [u8; 16 * VECTORS] = rest.first_chunk()?;
-        let length = sound_length(header, name)?;
-        if window.get(length..)?.first_chunk() != Some(b"\r\n")
-            || !is_free_of_controls(window, length)
+    pub(super) fn take_sound<E: LineEnd>(&mut self, name: &[u8]) -> Option<(&'a Header, &'a [u8])> {
+        if let Some((header, rest)) = self.rest.split_first_chunk()
+            && let Some(window) = rest.first_chunk::<{ 16 * VECTORS }>()
+            && let Some(length) = sound_length(header, name)
+            && length + E::BYTES.len() <= window.len()
+            && window[length..].starts_with(E::BYTES)
+            && is_free_of_controls(window, length)
         {
-            return None;
+            self.rest = &rest[length + E::BYTES.len()..];
+            return Some((header, &window[..length]));
         }
-        self.rest = &rest[length + 2..];
-        Some((header, &window[..length]))
+        seldom()
     }
 
     /// Shows `read` the next `N` bytes, and takes the whole lines that it accounts for.
@@ -69,32 +70,54 @@ impl<'a> Lines<'a> {
         Some(value)
     }
 
-    /// Takes these whole lines, if they come next.
+    /// Takes these whole lines, which have their ends, if they come next.
     #[inline(always)]
     pub(super) fn take_exactly(&mut self, lines: &[u8]) -> Option<()> {
-        let (start, after) = self.rest.split_at_checked(lines.len())?;
-        is_same(start, lines).then(|| self.rest = after)
+        self.rest = without_start(self.rest, lines)?;
+        Some(())
+    }
+
+    /// Takes the next line if it is this one.
+    #[inline(always)]
+    pub(super) fn take_line<E: LineEnd>(&mut self, line: &[u8]) -> Option<()> {
+        let (next, after) = self.rest.split_at_checked(line.len() + E::BYTES.len())?;
+        if !next.starts_with(line) || !next.ends_with(E::BYTES) {
+            return None;
+        }
+        self.rest = after;
+        Some(())
     }
 
     /// Takes the next line if it has this header and a value of three visible characters.
     #[inline(always)]
-    pub(super) fn take_tag(&mut self, header: &Header) -> Option<&'a Tag> {
-        let (tag, after) = self.rest.strip_prefix(header)?.split_first_chunk()?;
-        if tag.iter().any(|&byte| byte <= b' ') {
-            return None;
+    pub(super) fn take_tag<E: LineEnd>(&mut self, header: &Header) -> Option<&'a Tag> {
+        let length = HEADER_BYTES + size_of::<Tag>() + E::BYTES.len();
+        if let Some((line, after)) = self.rest.split_at_checked(length)
+            && let Some(value) = line.strip_prefix(header)
+            && let Some((tag, end)) = value.split_first_chunk()
+            && end == E::BYTES
+            && tag.iter().all(|&byte| byte > b' ')
+        {
+            self.rest = after;
+            return Some(tag);
         }
-        self.rest = after.strip_prefix(b"\r\n")?;
-        Some(tag)
+        seldom()
     }
 
     #[inline(always)]
-    pub(super) fn pass_blank_line(&mut self) {
-        if let Some(rest) = self.rest.strip_prefix(b"\r\n") {
+    pub(super) fn pass_blank_line<E: LineEnd>(&mut self) {
+        if let Some(rest) = self.rest.strip_prefix(E::BYTES) {
             // Without a branch, the next line's place would wait for these bytes to be loaded.
             std::hint::black_box(());
             self.rest = rest;
         }
     }
+}
+
+/// `None`, which tells the compiler to spend its registers on the other way.
+#[cold]
+pub(super) fn seldom<T>() -> Option<T> {
+    None
 }
 
 impl<'a> Iterator for Lines<'a> {
@@ -152,34 +175,41 @@ fn is_free_of_controls(window: &[u8; 16 * VECTORS], count: usize) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::edigeo::record::line_end::{CrLf, Lf};
 
     /// What [`Lines::take_sound`] must make of a text, said slowly.
-    fn sound_value(text: &[u8]) -> Option<&[u8]> {
+    fn sound_value<E: LineEnd>(text: &[u8]) -> Option<&[u8]> {
         let (header, rest) = text.split_first_chunk()?;
         let (value, after) = rest.split_at(declared_length(header)?);
         let is_sound = header.starts_with(b"ATV")
             && header.iter().all(|byte| (b' '..=b'~').contains(byte))
             && value.iter().all(|&byte| byte > b'\r')
-            && after.starts_with(b"\r\n");
-        (is_sound && value.len() + 2 <= 16 * VECTORS).then_some(value)
+            && after.starts_with(E::BYTES);
+        (is_sound && value.len() + E::BYTES.len() <= 16 * VECTORS).then_some(value)
     }
 
     #[test]
     fn no_wrong_byte_passes_at_any_place_of_a_line() {
-        for length in [0, 1, 15, 16, 31, 32, 33, 47, 48, 64, 78, 79] {
-            let line = format!("ATVST{length:02}:{}\r\n", "a".repeat(length));
-            let mut text = [line.as_bytes(), &[b'b'; 100]].concat();
+        change_each_byte::<CrLf>();
+        change_each_byte::<Lf>();
+    }
+
+    fn change_each_byte<E: LineEnd>() {
+        for length in [0, 1, 15, 16, 31, 32, 33, 47, 48, 64, 78, 79, 80] {
+            let record = format!("ATVST{length:02}:{}", "a".repeat(length));
+            let line = [record.as_bytes(), E::BYTES].concat();
+            let mut text = [&line[..], &[b'b'; 100]].concat();
             for place in 0..line.len() {
                 for byte in 0..=255 {
                     text[place] = byte;
-                    let found = Lines::new(&text).take_sound(b"ATV");
+                    let found = Lines::new(&text).take_sound::<E>(b"ATV");
                     assert_eq!(
                         found.map(|(_, value)| value),
-                        sound_value(&text),
+                        sound_value::<E>(&text),
                         "{text:?}"
                     );
                 }
-                text[place] = line.as_bytes()[place];
+                text[place] = line[place];
             }
         }
     }

@@ -4,6 +4,7 @@ mod ahead;
 mod charset;
 mod descriptors;
 mod id;
+mod line_end;
 mod lines;
 mod number;
 mod pointer;
@@ -13,10 +14,11 @@ mod source;
 mod tests;
 pub(crate) mod writer;
 
-pub(crate) use ahead::Ahead;
+pub(crate) use ahead::{Ahead, ShortCut};
 pub(crate) use charset::Charset;
 pub(crate) use descriptors::{Descriptor, Descriptors};
-pub(crate) use id::{Id, IdMap};
+pub(crate) use id::IdMap;
+pub(crate) use line_end::LineEnd;
 pub(crate) use pointer::{Pointer, PointerSplitter};
 pub(crate) use source::{Place, Source, announced_name};
 

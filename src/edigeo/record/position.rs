@@ -2,7 +2,7 @@
 
 use wide::u8x16;
 
-use super::HEADER_BYTES;
+use super::{HEADER_BYTES, LineEnd};
 use crate::model::Vertex;
 
 /// More than the longest value here takes, with its line end.
@@ -16,15 +16,15 @@ const fn width(digits: usize) -> usize {
 
 /// The position on a line such as `CORCC23:+653665.12;+6831234.56;`, and the length of that line with its end.
 #[inline(always)]
-pub(super) fn in_centimetres(window: &[u8; WINDOW_BYTES]) -> Option<(Vertex, usize)> {
+pub(super) fn in_centimetres<E: LineEnd>(window: &[u8; WINDOW_BYTES]) -> Option<(Vertex, usize)> {
     let (header, value) = window.split_first_chunk::<HEADER_BYTES>()?;
     let value = value.first_chunk()?;
     if header == b"CORCC23:" {
-        with_digits::<6, 7>(value)
+        with_digits::<6, 7, E>(value)
     } else if header == b"CORCC24:" {
-        with_digits::<7, 7>(value)
+        with_digits::<7, 7, E>(value)
     } else if header == b"CORCC22:" {
-        with_digits::<6, 6>(value)
+        with_digits::<6, 6, E>(value)
     } else {
         None
     }
@@ -32,11 +32,11 @@ pub(super) fn in_centimetres(window: &[u8; WINDOW_BYTES]) -> Option<(Vertex, usi
 
 /// `X` and `Y` are the digits before each point: six or seven.
 #[inline(always)]
-fn with_digits<const X: usize, const Y: usize>(
+fn with_digits<const X: usize, const Y: usize, E: LineEnd>(
     value: &[u8; VALUE_BYTES],
 ) -> Option<(Vertex, usize)> {
-    let lowest = const { bounds(X, Y, b'0', u8::MIN) };
-    let highest = const { bounds(X, Y, b'9', u8::MAX) };
+    let lowest = const { bounds::<E>(X, Y, b'0', u8::MIN) };
+    let highest = const { bounds::<E>(X, Y, b'9', u8::MAX) };
     let fits = |half: usize| {
         let vector = |bytes: &[u8; VALUE_BYTES]| u8x16::from_array(bytes.as_chunks().0[half]);
         let bytes = vector(value);
@@ -51,11 +51,11 @@ fn with_digits<const X: usize, const Y: usize>(
     let second = width(X);
     let vertex = Vertex::new(metres::<X>(value)?, metres::<Y>(&value[second..])?);
     let length = second + width(Y);
-    Some((vertex, HEADER_BYTES + length + 2))
+    Some((vertex, HEADER_BYTES + length + E::BYTES.len()))
 }
 
 /// A value and its line end, with `digit` for every digit and `rest` after the end.
-const fn bounds(x: usize, y: usize, digit: u8, rest: u8) -> [u8; VALUE_BYTES] {
+const fn bounds<E: LineEnd>(x: usize, y: usize, digit: u8, rest: u8) -> [u8; VALUE_BYTES] {
     let mut bytes = [rest; VALUE_BYTES];
     let mut index = 0;
     while index < width(x) + width(y) {
@@ -72,8 +72,9 @@ const fn bounds(x: usize, y: usize, digit: u8, rest: u8) -> [u8; VALUE_BYTES] {
         };
         index += 1;
     }
-    bytes[index] = b'\r';
-    bytes[index + 1] = b'\n';
+    let (_, after) = bytes.split_at_mut(index);
+    let (end, _) = after.split_at_mut(E::BYTES.len());
+    end.copy_from_slice(E::BYTES);
     bytes
 }
 
@@ -95,10 +96,11 @@ fn metres<const DIGITS: usize>(text: &[u8]) -> Option<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::edigeo::record::line_end::CrLf;
 
     fn read(line: &[u8]) -> Option<([u64; 2], usize)> {
         let padded = [line, &[b'7'; WINDOW_BYTES]].concat();
-        let (vertex, length) = in_centimetres(padded.first_chunk()?)?;
+        let (vertex, length) = in_centimetres::<CrLf>(padded.first_chunk()?)?;
         Some((vertex.xy().map(f64::to_bits), length))
     }
 

@@ -69,7 +69,6 @@ pub(super) fn typed<'a>(record: &Record<'a>, format: u8, source: &'a Source) -> 
         b'R' | b'E' => record.real().map(Value::Real),
         b'N' | b'I' => record.integer().map(Value::Integer),
         b'D' => Date::from_digits(record.value.trim_ascii()).map(Value::from),
-        _ if record.value.contains(&0) => None,
         _ => Some(Value::Text(source.keep_text(source.text(record)))),
     }
 }
@@ -89,8 +88,9 @@ impl<'a> Parser<'_, 'a> {
                 }
                 FTP => {
                     members.found += 1;
-                    let member = self.member(record);
-                    self.elements.members.push(member);
+                    // Most targets come before their links, and are found while the pointer is in the cache.
+                    let target = self.targets.find(record.value);
+                    self.elements.members.push(Member::new(record, target));
                 }
                 ATP => attribute = self.splitter.split(record.value),
                 ATV => match attribute.take() {
@@ -152,17 +152,6 @@ impl<'a> Parser<'_, 'a> {
         }
         self.elements.has_z |= has_z;
         self.elements.vertices.push(vertex);
-    }
-
-    /// Most targets come before their links, and are found while the pointer is still in the cache.
-    #[inline(always)]
-    pub(super) fn member(&mut self, record: &Record<'a>) -> Member<'a> {
-        Member {
-            pointer: record.value,
-            offset: record.offset,
-            is_reversed: false,
-            target: self.targets.find(record.value),
-        }
     }
 
     #[inline]

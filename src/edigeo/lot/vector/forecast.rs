@@ -1,5 +1,5 @@
 use crate::edigeo::lot::catalog::Definitions;
-use crate::edigeo::record::{Ahead, PointerSplitter, Tag};
+use crate::edigeo::record::{Ahead, LineEnd, PointerSplitter, Tag};
 
 /// Reads pointers to definitions with a single comparison, as long as each is followed by the one that followed
 /// it last time.
@@ -16,12 +16,12 @@ impl<'a> Forecast<'a> {
     #[inline(always)]
     pub(crate) fn take<T>(
         &mut self,
-        ahead: &mut Ahead<'a>,
+        ahead: &mut Ahead<'a, impl LineEnd>,
         name: &Tag,
         definitions: &Definitions<'_, T>,
     ) -> Option<u32> {
         let number = match self.followers.get(self.last) {
-            Some(&Some((line, number))) if ahead.lines(line).is_some() => number,
+            Some(&Some((line, number))) if ahead.passes_again(line) => number,
             _ => {
                 let record = ahead.record(name)?;
                 self.learn(record.value, ahead.line_of(&record), definitions)?

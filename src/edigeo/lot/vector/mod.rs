@@ -18,6 +18,7 @@ use crate::diag::{Code, Finding, Findings};
 use crate::edigeo::record::{Descriptor, Descriptors, IdMap, Place, PointerSplitter, Source};
 use body::Body;
 use forecast::Forecast;
+use targets::Start;
 pub(crate) use targets::Targets;
 
 /// Each remark costs a search of the lot, so further findings go without the names of their objects.
@@ -56,6 +57,7 @@ pub(crate) fn read<'a>(
     let bytes = files.iter().flatten().map(|file| file.bytes().len()).sum();
     let mut parser = Parser {
         elements: with_room_for(bytes),
+        starts: vec![[None; 2]; catalog.relations.len()],
         catalog,
         quality,
         mode,
@@ -106,6 +108,8 @@ struct Parser<'p, 'a> {
     attributes: Forecast<'a>,
     classes: Forecast<'a>,
     relations: Forecast<'a>,
+    /// For each relation of the SCD, how the pointers to the two members of its last link began.
+    starts: Vec<[Option<Start<'a>>; 2]>,
     splitter: PointerSplitter,
     /// Codes that are reported once for the lot.
     noted: Vec<Code>,
@@ -134,7 +138,7 @@ impl<'a> Parser<'_, 'a> {
         descriptors.pass_preamble(self.findings);
         loop {
             if self.mode.takes_short_cuts {
-                self.add_usual(&mut descriptors);
+                descriptors.offer_to(self);
             }
             let Some(descriptor) = descriptors.next(self.findings) else {
                 break;

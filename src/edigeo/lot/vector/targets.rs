@@ -1,6 +1,7 @@
 use crate::edigeo::lot::elements::{ElementRef, Kind};
 use crate::edigeo::lot::header::{Header, LotHeader};
-use crate::edigeo::record::{Id, IdMap, PointerSplitter};
+use crate::edigeo::record::{IdMap, PointerSplitter};
+use crate::model::without_start;
 
 /// Finds the element that a member of a link points to.
 pub(crate) struct Targets<'a> {
@@ -9,8 +10,6 @@ pub(crate) struct Targets<'a> {
     /// The lot's name in a pointer only counts if it is one of these: real files carry stale ones.
     other_lots: Vec<&'a [u8]>,
     splitter: PointerSplitter,
-    /// That of the last pointer, and then that of the last one to another subset.
-    starts: [Option<Start<'a>>; 2],
 }
 
 struct Subset<'a> {
@@ -19,22 +18,12 @@ struct Subset<'a> {
     numbers: [IdMap<'a, u32>; 4],
 }
 
-/// The part of a pointer that names a lot and a subset, `EDAB01;SeTOP_1;`. It seldom changes.
+/// All of a pointer but its id, `EDAB01;SeTOP_1;PAR;`, and where that leads.
 #[derive(Clone, Copy)]
-struct Start<'a> {
-    text: Id<'a>,
-    length: usize,
+pub(super) struct Start<'a> {
+    text: &'a [u8],
     subset: usize,
-}
-
-impl Start<'_> {
-    #[inline(always)]
-    fn begins(&self, pointer: &[u8]) -> bool {
-        match pointer.get(..self.length) {
-            Some(start) => Id::new(start) == self.text,
-            None => false,
-        }
-    }
+    kind: Kind,
 }
 
 impl<'a> Targets<'a> {
@@ -48,7 +37,6 @@ impl<'a> Targets<'a> {
             subsets: subsets.collect(),
             other_lots: others.map(|other| other.id.as_bytes()).collect(),
             splitter: PointerSplitter::default(),
-            starts: [None; 2],
         }
     }
 
@@ -64,36 +52,50 @@ impl<'a> Targets<'a> {
     }
 
     /// Looks among the elements that were added so far.
-    #[inline(never)]
     pub(super) fn find(&mut self, pointer: &'a [u8]) -> Option<ElementRef> {
-        let Start { length, subset, .. } = match &self.starts {
-            [Some(last), _] if last.begins(pointer) => *last,
-            [_, Some(other)] if other.begins(pointer) => *other,
-            _ => self.learn(pointer)?,
-        };
-        let (tag, [b';', id @ ..]) = pointer[length..].split_first_chunk()? else {
-            return None;
-        };
-        let kind = Kind::from_tag(tag)?;
-        let ([id @ .., b';'] | id) = id;
-        let number = *self.subsets[subset].numbers[kind as usize].get(id)?;
-        Some(ElementRef { kind, number })
+        let start = self.start_of(pointer)?;
+        self.element(start, &pointer[start.text.len()..])
+    }
+
+    /// As [`Self::find`], for a pointer that is likely to start as the last one in its role did.
+    #[inline(always)]
+    pub(super) fn find_like(
+        &mut self,
+        last: &mut Option<Start<'a>>,
+        pointer: &'a [u8],
+    ) -> Option<ElementRef> {
+        if let Some(start) = *last
+            && let Some(id) = without_start(pointer, start.text)
+        {
+            return self.element(start, id);
+        }
+        self.learn(last, pointer)
     }
 
     #[cold]
-    fn learn(&mut self, pointer: &'a [u8]) -> Option<Start<'a>> {
+    fn learn(&mut self, last: &mut Option<Start<'a>>, pointer: &'a [u8]) -> Option<ElementRef> {
+        *last = self.start_of(pointer);
+        self.find(pointer)
+    }
+
+    fn start_of(&mut self, pointer: &'a [u8]) -> Option<Start<'a>> {
         let parts = self.splitter.split(pointer)?;
         if self.other_lots.contains(&parts.lot) {
             return None;
         }
-        let subset = self.subsets.iter().position(|it| it.id == parts.subset)?;
-        let length = parts.lot.len() + parts.subset.len() + 2;
-        let start = Start {
-            text: Id::new(&pointer[..length]),
-            length,
-            subset,
-        };
-        self.starts = [Some(start), self.starts[0]];
-        Some(start)
+        let length = parts.lot.len() + parts.subset.len() + parts.kind.len() + ";;;".len();
+        Some(Start {
+            text: &pointer[..length],
+            subset: self.subsets.iter().position(|it| it.id == parts.subset)?,
+            kind: Kind::from_tag(&parts.kind)?,
+        })
+    }
+
+    #[inline(always)]
+    fn element(&self, start: Start<'_>, id: &[u8]) -> Option<ElementRef> {
+        let Start { subset, kind, .. } = start;
+        let ([id @ .., b';'] | id) = id;
+        let number = *self.subsets[subset].numbers[kind as usize].get(id)?;
+        Some(ElementRef { kind, number })
     }
 }

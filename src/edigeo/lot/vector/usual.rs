@@ -7,35 +7,37 @@
 
 use super::Parser;
 use super::body::{Body, typed};
-use crate::edigeo::lot::elements::{AttributeValue, Dates, Kind, Link};
-use crate::edigeo::record::{Ahead, Descriptors};
+use crate::edigeo::lot::elements::{AttributeValue, Dates, Kind, Link, Member};
+use crate::edigeo::record::{Ahead, LineEnd, ShortCut};
+
+impl<'a> ShortCut<'a> for Parser<'_, 'a> {
+    #[inline(always)]
+    fn take<E: LineEnd>(&mut self, ahead: &mut Ahead<'a, E>) -> Option<()> {
+        let start = self.list_ends();
+        let taken = match ahead.kind {
+            b"LNK" => self.usual_link(ahead),
+            b"FEA" => self.usual_object(ahead),
+            tag => self.usual_primitive(Kind::from_tag(tag)?, ahead),
+        };
+        if taken.is_none() {
+            self.elements.vertices.truncate(start.vertices);
+            self.elements.values.truncate(start.values);
+        }
+        taken
+    }
+}
 
 impl<'a> Parser<'_, 'a> {
-    /// Stops before the first descriptor that is not usual.
-    pub(super) fn add_usual(&mut self, descriptors: &mut Descriptors<'a>) {
-        let mut start = self.list_ends();
-        descriptors.take_while(|ahead| {
-            start = self.list_ends();
-            match ahead.kind {
-                b"LNK" => self.usual_link(ahead),
-                b"FEA" => self.usual_object(ahead),
-                tag => self.usual_primitive(Kind::from_tag(tag)?, ahead),
-            }
-        });
-        self.elements.vertices.truncate(start.vertices);
-        self.elements.values.truncate(start.values);
-    }
-
     #[inline(never)]
-    fn usual_link(&mut self, position: &mut Ahead<'a>) -> Option<()> {
+    fn usual_link(&mut self, position: &mut Ahead<'a, impl LineEnd>) -> Option<()> {
         let ahead = &mut position.clone();
         let head = ahead.head()?;
         let relation = self
             .relations
             .take(ahead, b"SCP", &self.catalog.relations)?;
-        ahead.lines(b"FTCSN01:2\r\n")?;
-        let first = self.member(&ahead.record(b"FTP")?);
-        let second = self.member(&ahead.record(b"FTP")?);
+        ahead.line(b"FTCSN01:2")?;
+        let first = self.usual_member(ahead, relation, 0)?;
+        let second = self.usual_member(ahead, relation, 1)?;
         end_without_attributes(ahead)?;
         *position = ahead.clone();
 
@@ -56,8 +58,25 @@ impl<'a> Parser<'_, 'a> {
         Some(())
     }
 
+    #[inline(always)]
+    fn usual_member(
+        &mut self,
+        ahead: &mut Ahead<'a, impl LineEnd>,
+        relation: u32,
+        index: usize,
+    ) -> Option<Member<'a>> {
+        let record = ahead.record(b"FTP")?;
+        let last = &mut self.starts.get_mut(relation as usize)?[index];
+        let target = self.targets.find_like(last, record.value);
+        Some(Member::new(&record, target))
+    }
+
     #[inline(never)]
-    fn usual_primitive(&mut self, kind: Kind, position: &mut Ahead<'a>) -> Option<()> {
+    fn usual_primitive(
+        &mut self,
+        kind: Kind,
+        position: &mut Ahead<'a, impl LineEnd>,
+    ) -> Option<()> {
         let ahead = &mut position.clone();
         let head = ahead.head()?;
         let start = self.elements.vertices.len() as u32;
@@ -92,13 +111,13 @@ impl<'a> Parser<'_, 'a> {
     }
 
     #[inline(never)]
-    fn usual_object(&mut self, position: &mut Ahead<'a>) -> Option<()> {
+    fn usual_object(&mut self, position: &mut Ahead<'a, impl LineEnd>) -> Option<()> {
         let ahead = &mut position.clone();
         let head = ahead.head()?;
         let start = self.elements.values.len() as u32;
         let class = self.classes.take(ahead, b"SCP", &self.catalog.classes)?;
         skip_extent(ahead)?;
-        ahead.skip(b"REFCC00:\r\n")?;
+        ahead.skip(b"REFCC00:")?;
         for _ in 0..ahead.record(b"ATC")?.count()? {
             self.usual_value(ahead)?;
         }
@@ -117,7 +136,7 @@ impl<'a> Parser<'_, 'a> {
     }
 
     #[inline(always)]
-    fn usual_value(&mut self, ahead: &mut Ahead<'a>) -> Option<()> {
+    fn usual_value(&mut self, ahead: &mut Ahead<'a, impl LineEnd>) -> Option<()> {
         let attributes = &self.catalog.attributes;
         let attribute = self.attributes.take(ahead, b"ATP", attributes)?;
         let record = ahead.text_record(b"ATV")?;
@@ -131,24 +150,25 @@ impl<'a> Parser<'_, 'a> {
     }
 
     #[inline(always)]
-    fn usual_dates(&mut self, ahead: &mut Ahead<'a>) -> Option<Dates> {
-        if ahead.lines(b"QACSN01:0\r\n").is_some() {
+    fn usual_dates(&mut self, ahead: &mut Ahead<'a, impl LineEnd>) -> Option<Dates> {
+        if ahead.passes(b"QACSN01:0") {
             return Some(Dates::default());
         }
-        ahead.lines(b"QACSN01:1\r\n")?;
+        ahead.line(b"QACSN01:1")?;
         let pointer = self.splitter.split(ahead.record(b"QAP")?.value)?;
         self.quality.dates.get(pointer.id).copied()
     }
 }
 
 #[inline(always)]
-fn end_without_attributes(ahead: &mut Ahead<'_>) -> Option<()> {
-    ahead.lines(b"ATCSN01:0\r\nQACSN01:0\r\n")?;
+fn end_without_attributes(ahead: &mut Ahead<'_, impl LineEnd>) -> Option<()> {
+    ahead.line(b"ATCSN01:0")?;
+    ahead.line(b"QACSN01:0")?;
     ahead.end()
 }
 
 #[inline(always)]
-fn skip_extent(ahead: &mut Ahead<'_>) -> Option<()> {
-    ahead.skip(b"CM1CC00:\r\n")?;
-    ahead.skip(b"CM2CC00:\r\n")
+fn skip_extent(ahead: &mut Ahead<'_, impl LineEnd>) -> Option<()> {
+    ahead.skip(b"CM1CC00:")?;
+    ahead.skip(b"CM2CC00:")
 }
