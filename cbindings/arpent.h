@@ -36,6 +36,7 @@ typedef struct {
     ArpentText text;
 } ArpentValue;
 
+/* A row to be written. */
 typedef struct {
     int64_t fid;
     const ArpentValue *values;
@@ -43,6 +44,34 @@ typedef struct {
     ArpentText wkb; /* ISO, little-endian */
     ArpentText style;
 } ArpentRow;
+
+/* An ArpentValue as Rust stores it. */
+typedef struct {
+    ArpentValueKind kind;
+    uint32_t size; /* of a text */
+    union {
+        int64_t integer;
+        double real;
+        uint64_t start; /* of a text, in the row's buffer */
+    };
+} ArpentCell;
+
+typedef struct {
+    const ArpentCell *cells;
+    size_t count;
+    ArpentCell rest; /* the value of every row past those */
+} ArpentColumn;
+
+/* A row that was read, where it lies. */
+typedef struct {
+    int64_t fid;
+    const ArpentColumn *columns; /* one for each field */
+    size_t column_count;
+    size_t index; /* in the columns */
+    const char *buffer;
+    ArpentText wkb; /* ISO, little-endian */
+    ArpentText style;
+} ArpentStoredRow;
 
 typedef struct {
     double min_x, min_y, max_x, max_y;
@@ -118,8 +147,8 @@ typedef struct {
     /* `window` may be null. */
     bool (*cursor_seek)(ArpentCursor *cursor, int64_t fid, const ArpentBounds *window);
     /* What `row` points to lasts until the next call on this cursor. */
-    ArpentStatus (*cursor_next)(ArpentCursor *cursor, ArpentRow *row);
-    ArpentStatus (*cursor_fetch)(ArpentCursor *cursor, int64_t fid, ArpentRow *row);
+    ArpentStatus (*cursor_next)(ArpentCursor *cursor, ArpentStoredRow *row);
+    ArpentStatus (*cursor_fetch)(ArpentCursor *cursor, int64_t fid, ArpentStoredRow *row);
     /* `wanted` has a flag for the FID, each field and the geometry. `array` is a struct ArrowArray. */
     ArpentStatus (*cursor_next_batch)(ArpentCursor *cursor, const bool *wanted, size_t max_rows, void *array);
 

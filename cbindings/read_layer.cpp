@@ -6,8 +6,9 @@
 #include <algorithm>
 #include <cerrno>
 #include <cstring>
-#include <stdexcept>
 #include <vector>
+
+#include "geometry.h"
 
 namespace arpent {
 namespace {
@@ -25,7 +26,7 @@ template <typename Item, typename Parse> void set_list(OGRFeature &feature, int 
 }
 
 // For the types whose values come as text without being text.
-void set_composite(OGRFeature &feature, int field, OGRFieldType type, ArpentText text) {
+[[gnu::cold, gnu::noinline]] void set_composite(OGRFeature &feature, int field, OGRFieldType type, ArpentText text) {
     switch (type) {
     case OFTIntegerList: return set_list<int>(feature, field, text, CPLAtoGIntBig);
     case OFTInteger64List: return set_list<GIntBig>(feature, field, text, CPLAtoGIntBig);
@@ -45,11 +46,8 @@ void set_composite(OGRFeature &feature, int field, OGRFieldType type, ArpentText
 }
 
 // The field is unset, so the common types can be written without GDAL's checks and copies.
-void set_value(OGRFeature &feature, int field, OGRFieldType type, const ArpentValue &value) {
-    if (value.kind == ARPENT_TEXT) {
-        if (type == OFTString) return feature.SetFieldSameTypeUnsafe(field, duplicate(value.text));
-        return set_composite(feature, field, type, value.text);
-    }
+void set_value(OGRFeature &feature, int field, OGRFieldType type, const ArpentCell &value, const char *buffer) {
+    if (value.kind == ARPENT_TEXT) return set_composite(feature, field, type, {buffer + value.start, value.size});
     if (value.kind == ARPENT_REAL) {
         if (type == OFTReal) return feature.SetFieldSameTypeUnsafe(field, value.real);
         return feature.SetField(field, value.real);
@@ -67,50 +65,49 @@ void set_value(OGRFeature &feature, int field, OGRFieldType type, const ArpentVa
     feature.SetField(field, static_cast<GIntBig>(value.integer));
 }
 
-// Most features are points, which need none of the general reader's work.
-OGRGeometry *make_geometry(ArpentText wkb, OGRSpatialReference *system) {
-    OGRGeometry *geometry = nullptr;
-    if (double xy[2]; CPL_IS_LSB && wkb.size == 5 + sizeof xy && std::memcmp(wkb.data, "\1\1\0\0", 5) == 0) {
-        std::memcpy(xy, wkb.data + 5, sizeof xy);
-        geometry = new OGRPoint(xy[0], xy[1]);
-        geometry->assignSpatialReference(system);
-    } else if (OGRGeometryFactory::createFromWkb(wkb.data, system, &geometry, wkb.size, wkbVariantIso) != OGRERR_NONE) {
-        throw std::runtime_error("GDAL refuses a geometry");
-    }
-    return geometry;
-}
-
 OGRwkbGeometryType geometry_type(const ArpentLayer &layer) {
     if (!layer.has_geometry) return wkbNone;
     const auto flat = static_cast<OGRwkbGeometryType>(layer.geometry_type % 1000);
     return layer.geometry_type >= 1000 ? OGR_GT_SetZ(flat) : flat;
 }
 
+std::unique_ptr<OGRFieldDefn> make_field(const ArpentField &field) {
+    auto definition = std::make_unique<OGRFieldDefn>(copy(field.name).c_str(), static_cast<OGRFieldType>(field.type));
+    definition->SetSubType(static_cast<OGRFieldSubType>(field.subtype));
+    definition->SetWidth(static_cast<int>(field.width));
+    definition->SetPrecision(static_cast<int>(field.precision));
+    if (field.alias.data) definition->SetAlternativeName(copy(field.alias).c_str());
+    if (field.domain.data) definition->SetDomainName(copy(field.domain));
+    return definition;
+}
+
+class Definition final : public OGRFeatureDefn {
+  public:
+    explicit Definition(const ArpentLayer &layer) : OGRFeatureDefn(copy(layer.name).c_str()) {
+        // AddFieldDefn would copy each field, with its strings.
+        apoFieldDefn.reserve(layer.field_count);
+        for (const ArpentField &field : Span{layer.fields, layer.field_count}) apoFieldDefn.push_back(make_field(field));
+    }
+
+    // GDAL calls this for every value that it frees, and its own makes a second virtual call for the count.
+    using OGRFeatureDefn::GetFieldDefn;
+    OGRFieldDefn *GetFieldDefn(int field) override {
+        const auto index = static_cast<size_t>(field);
+        return index < apoFieldDefn.size() ? apoFieldDefn[index].get() : OGRFeatureDefn::GetFieldDefn(field);
+    }
+};
+
 } // namespace
 
 ReadLayer::ReadLayer(GDALDataset &dataset, CursorHandle cursor, const ArpentLayer &layer,
                      OGRSpatialReference *system)
-    : dataset_(dataset), cursor_(std::move(cursor)), definition_(new OGRFeatureDefn(copy(layer.name).c_str())),
-      system_(system), count_(layer.feature_count), extent_(layer.extent),
-      has_native_arrow_(layer.has_native_arrow), has_utf8_text_(layer.has_utf8_text),
-      leaves_nulls_unset_(layer.leaves_nulls_unset) {
+    : dataset_(dataset), cursor_(std::move(cursor)), definition_(new Definition(layer)), system_(system),
+      count_(layer.feature_count), extent_(layer.extent), has_native_arrow_(layer.has_native_arrow),
+      has_utf8_text_(layer.has_utf8_text), leaves_nulls_unset_(layer.leaves_nulls_unset) {
     definition_->Reference();
     SetDescription(definition_->GetName());
     definition_->SetGeomType(geometry_type(layer));
     if (layer.has_geometry) definition_->GetGeomFieldDefn(0)->SetSpatialRef(system);
-    // GDAL copies the definition that it is given, so each field is added blank and filled in place.
-    OGRFieldDefn blank("", OFTString);
-    for (const ArpentField &field : Span{layer.fields, layer.field_count}) {
-        definition_->AddFieldDefn(&blank);
-        OGRFieldDefn &definition = *definition_->GetFieldDefn(definition_->GetFieldCount() - 1);
-        definition.SetName(copy(field.name).c_str());
-        definition.SetType(static_cast<OGRFieldType>(field.type));
-        definition.SetSubType(static_cast<OGRFieldSubType>(field.subtype));
-        definition.SetWidth(static_cast<int>(field.width));
-        definition.SetPrecision(static_cast<int>(field.precision));
-        if (field.alias.data) definition.SetAlternativeName(copy(field.alias).c_str());
-        if (field.domain.data) definition.SetDomainName(copy(field.domain));
-    }
 }
 
 ReadLayer::~ReadLayer() { definition_->Release(); }
@@ -132,21 +129,32 @@ void ReadLayer::ResetReading() {
     core->cursor_seek(cursor_.get(), 0, m_poFilterGeom && definition_->GetGeomFieldCount() > 0 ? &window : nullptr);
 }
 
+void ReadLayer::set_fields(OGRFeature &feature, const ArpentStoredRow row, bool with_ignored) const {
+    OGRFeatureDefn &fields = *definition_;
+    const int count = std::min(static_cast<int>(row.column_count), fields.GetFieldCountUnsafe());
+    if (count == 0) return;
+    OGRField *const values = feature.GetRawFieldRef(0);
+    for (int field = 0; field < count; field++) {
+        const OGRFieldDefn &definition = *fields.GetFieldDefnUnsafe(field);
+        if (definition.IsIgnored() && !with_ignored) continue;
+        const ArpentColumn &column = row.columns[field];
+        const ArpentCell &cell = row.index < column.count ? column.cells[row.index] : column.rest;
+        if (cell.kind == ARPENT_TEXT && definition.GetType() == OFTString)
+            values[field].String = duplicate({row.buffer + cell.start, cell.size});
+        else if (cell.kind != ARPENT_NULL)
+            set_value(feature, field, definition.GetType(), cell, row.buffer);
+        else if (!leaves_nulls_unset_)
+            OGR_RawField_SetNull(&values[field]);
+    }
+}
+
 // Filters must see what the caller has asked to ignore.
-std::unique_ptr<OGRFeature> ReadLayer::make_feature(const ArpentRow &row, bool is_for_filters) const {
+std::unique_ptr<OGRFeature> ReadLayer::make_feature(const ArpentStoredRow &row, bool is_for_filters) const {
     auto feature = std::make_unique<OGRFeature>(definition_);
     feature->SetFID(row.fid);
-    const int count = std::min(static_cast<int>(row.value_count), definition_->GetFieldCount());
-    for (int field = 0; field < count; field++) {
-        const OGRFieldDefn &definition = *definition_->GetFieldDefnUnsafe(field);
-        if (definition.IsIgnored() && !(is_for_filters && m_poAttrQuery)) continue;
-        if (row.values[field].kind != ARPENT_NULL)
-            set_value(*feature, field, definition.GetType(), row.values[field]);
-        else if (!leaves_nulls_unset_)
-            OGR_RawField_SetNull(feature->GetRawFieldRef(field));
-    }
+    set_fields(*feature, row, is_for_filters && m_poAttrQuery);
     if (row.wkb.data && (is_for_filters || !definition_->IsGeometryIgnored()))
-        feature->SetGeometryDirectly(make_geometry(row.wkb, system_));
+        feature->SetGeometryDirectly(make_geometry(row.wkb, system_).release());
     if (row.style.data && !definition_->IsStyleIgnored()) feature->SetStyleStringDirectly(duplicate(row.style));
     return feature;
 }
@@ -159,7 +167,7 @@ void ReadLayer::drop_ignored(OGRFeature &feature) const {
 
 OGRFeature *ReadLayer::GetNextFeature() {
     return guarded<OGRFeature *>(nullptr, [&]() -> OGRFeature * {
-        for (ArpentRow row; core->cursor_next(cursor_.get(), &row) == ARPENT_FOUND;) {
+        for (ArpentStoredRow row; core->cursor_next(cursor_.get(), &row) == ARPENT_FOUND;) {
             auto feature = make_feature(row, is_filtered());
             if (m_poFilterGeom && row.wkb.data && !FilterGeometry(feature->GetGeometryRef())) continue;
             if (m_poAttrQuery && !m_poAttrQuery->Evaluate(feature.get())) continue;
@@ -171,7 +179,7 @@ OGRFeature *ReadLayer::GetNextFeature() {
 }
 
 OGRFeature *ReadLayer::GetFeature(GIntBig fid) {
-    ArpentRow row;
+    ArpentStoredRow row;
     if (core->cursor_fetch(cursor_.get(), fid, &row) != ARPENT_FOUND) return nullptr;
     return guarded<OGRFeature *>(nullptr, [&] { return make_feature(row, false).release(); });
 }

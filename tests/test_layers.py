@@ -63,6 +63,20 @@ def test_the_arrow_stream_equals_the_features():
             assert not feature.geometry() or bytes(row["wkb_geometry"]) == feature.geometry().ExportToIsoWkb()
 
 
+def test_every_part_and_ring_of_a_shape_is_whole_and_has_the_crs(tmp_path):
+    lot = Lot()
+    holed = lot.face(lot.arc(square(0, 0, 9)), lot.arc(square(2, 2, 1)))
+    lot.object("PARCELLE", holed, lot.face(lot.arc(square(20, 0, 2))), IDU="123000AB0001")
+    dataset = open_(save(lot.files(), tmp_path))
+    feature = dataset.GetLayer(0).GetNextFeature()
+    shape = feature.geometry()
+    polygons = list(shape)
+    rings = [ring for polygon in polygons for ring in polygon]
+    assert sorted(ring.Area() for ring in rings) == [1, 4, 81]
+    assert (shape.GetGeometryType(), shape.Area(), shape.IsValid()) == (ogr.wkbMultiPolygon, 84, True)
+    assert {part.GetSpatialReference().GetAuthorityCode(None) for part in [shape, *polygons, *rings]} == {"2154"}
+
+
 def test_ogr2ogr_copies_everything_and_shows_progress(tmp_path):
     """From GDAL 3.8 on, this goes through the Arrow stream."""
     assert "100 - done" in run("ogr2ogr", "-progress", tmp_path / "plan.gpkg", VILLAGE).stdout

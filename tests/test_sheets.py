@@ -106,6 +106,18 @@ def test_threads_and_spilling_change_nothing(tmp_path):
         open_(save(files, tmp_path / "third"))
 
 
+def test_a_reader_may_jump_between_sheets_that_were_spilled(tmp_path):
+    with configured(ARPENT_MEMORY_MB="0"):
+        dataset = open_(save(archives(*(sheet(number) for number in range(1, 9))), tmp_path))
+    parcels = dataset.GetLayerByName("PARCELLE")
+    for fid in [3, 3, 7, 0, 3, 5, 5]:
+        assert parcels.GetFeature(fid)["IDU"] == f"123000AB{fid + 1:04}"
+        # This loads another sheet in its place, and gives no feature.
+        stream = parcels.GetArrowStreamAsNumPy(["MAX_FEATURES_IN_BATCH=2"])
+        assert len(stream.GetNextRecordBatch()["IDU"]) > 0
+        del stream
+
+
 def test_the_cache_serves_a_second_open_and_notices_a_change(tmp_path):
     folder = save(sheet(1).files(), tmp_path / "lot")
     time.sleep(0.05)

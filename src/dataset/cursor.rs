@@ -26,9 +26,11 @@ struct Loaded {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Row<'a> {
     pub fid: u64,
-    rows: &'a Batch,
-    row: usize,
-    columns: &'a [Option<usize>],
+    /// The part that it is in.
+    pub rows: &'a Arc<Batch>,
+    pub row: usize,
+    /// The part's column for each field.
+    pub columns: &'a [Option<usize>],
 }
 
 impl<'a> Row<'a> {
@@ -45,18 +47,6 @@ impl<'a> Row<'a> {
         columns
             .iter()
             .map(move |&column| rows.get_optional(row, column))
-    }
-
-    /// Its values as they are stored, and the buffer that has their text.
-    #[cfg(feature = "plugin")]
-    #[inline(always)]
-    pub(crate) fn cells(&self) -> (impl Iterator<Item = crate::model::Cell> + use<'a>, &'a str) {
-        let Self { rows, row, .. } = *self;
-        let cell = move |column: &Option<usize>| match *column {
-            Some(column) => rows.cell(row, column),
-            None => Default::default(),
-        };
-        (self.columns.iter().map(cell), rows.text())
     }
 
     pub(crate) fn wkb(&self) -> Option<&'a [u8]> {

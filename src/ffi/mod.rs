@@ -6,6 +6,7 @@ mod heap;
 mod host;
 mod metadata;
 mod read;
+mod row;
 mod source;
 mod text;
 mod vsi;

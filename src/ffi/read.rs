@@ -11,13 +11,14 @@ use super::abi::*;
 use super::describe::Description;
 use super::guard::{free, guarded, warn};
 use super::host::Gdal;
+use super::row::RowView;
 use super::text;
 use super::vsi::Vsi;
 use crate::dataset::arrow::{self, Source};
 use crate::dataset::{Cursor, Dataset, Row};
 use crate::diag::{Error, Message, Result, printable};
 use crate::drivers::{Driver, Request, cache};
-use crate::model::{Bounds, Value};
+use crate::model::Bounds;
 
 /// What an `ArpentDataset` is.
 struct DatasetHandle {
@@ -30,15 +31,7 @@ struct DatasetHandle {
 /// What an `ArpentCursor` is.
 struct CursorHandle {
     cursor: Cursor,
-    last_row: RowStorage,
-}
-
-/// What the last row given points to, besides the part that the cursor holds.
-struct RowStorage {
-    values: Vec<ArpentValue>,
-    /// For a dataset whose text is not given as UTF-8.
-    encoding: Option<&'static encoding_rs::Encoding>,
-    recoded: Vec<Vec<u8>>,
+    last_row: RowView,
 }
 
 pub(crate) unsafe extern "C" fn identify(
@@ -133,11 +126,7 @@ pub(crate) unsafe extern "C" fn cursor_new(
     guarded(null_mut(), || {
         // SAFETY: this is the box made in `wrap`, not yet freed.
         let handle = unsafe { &*dataset.cast::<DatasetHandle>() };
-        let last_row = RowStorage {
-            values: Vec::new(),
-            encoding: handle.dataset.conventions.text_encoding,
-            recoded: Vec::new(),
-        };
+        let last_row = RowView::new(handle.dataset.conventions.text_encoding);
         let cursor = Cursor::new(Arc::clone(&handle.dataset.layers[layer]));
         Ok(Box::into_raw(Box::new(CursorHandle { cursor, last_row })).cast())
     })
@@ -174,7 +163,7 @@ pub(crate) unsafe extern "C" fn cursor_seek(
 
 pub(crate) unsafe extern "C" fn cursor_next(
     cursor: *mut ArpentCursor,
-    row: *mut ArpentRow,
+    row: *mut ArpentStoredRow,
 ) -> ArpentStatus {
     // SAFETY: the cursor is live, and the row is writable.
     guarded(ARPENT_FAILED, || unsafe {
@@ -186,7 +175,7 @@ pub(crate) unsafe extern "C" fn cursor_next(
 pub(crate) unsafe extern "C" fn cursor_fetch(
     cursor: *mut ArpentCursor,
     fid: i64,
-    row: *mut ArpentRow,
+    row: *mut ArpentStoredRow,
 ) -> ArpentStatus {
     // SAFETY: the cursor is live, and the row is writable. A negative FID becomes one past any end.
     guarded(ARPENT_FAILED, || unsafe {
@@ -197,42 +186,15 @@ pub(crate) unsafe extern "C" fn cursor_fetch(
 
 /// # Safety
 /// `out` is writable.
+#[inline]
 unsafe fn give(
     row: Option<Row<'_>>,
-    RowStorage {
-        values,
-        encoding,
-        recoded,
-    }: &mut RowStorage,
-    out: *mut ArpentRow,
+    view: &mut RowView,
+    out: *mut ArpentStoredRow,
 ) -> ArpentStatus {
     let Some(row) = row else { return ARPENT_END };
-    let (cells, buffer) = row.cells();
-    values.clear();
-    values.extend(cells.map(|cell| ArpentValue::of(cell, buffer)));
-    let wkb = row.wkb().into();
-    let mut style = row.style().into();
-    if let Some(encoding) = encoding {
-        recoded.clear();
-        let texts = row.values().map(Value::text).chain([row.style()]);
-        let places = values.iter_mut().map(|value| &mut value.text);
-        for (text, place) in texts.zip(places.chain([&mut style])) {
-            if let Some(text) = text {
-                recoded.push(encoding.encode(text).0.into_owned());
-                *place = recoded.last().map(Vec::as_slice).into();
-            }
-        }
-    }
     // SAFETY: as the caller promises.
-    unsafe {
-        out.write(ArpentRow {
-            fid: row.fid as i64,
-            values: values.as_ptr(),
-            value_count: values.len(),
-            wkb,
-            style,
-        })
-    };
+    unsafe { out.write(view.show(row)) };
     ARPENT_FOUND
 }
 

@@ -1,12 +1,11 @@
-//! Text, paths and values, to and from their C forms.
+//! Text and paths, to and from their C forms.
 
 use std::ffi::{CStr, CString, OsString};
 use std::path::{Path, PathBuf};
 
 use libc::c_char;
 
-use super::abi::{self, ArpentPair, ArpentText, ArpentValue};
-use crate::model::{Cell, CellKind};
+use super::abi::{ArpentPair, ArpentText};
 
 // These conversions borrow without a lifetime: the result must not outlive its source.
 
@@ -31,27 +30,6 @@ impl<T: Into<ArpentText>> From<Option<T>> for ArpentText {
     }
 }
 
-impl ArpentValue {
-    /// Every member is written, which takes no branch. Only the one that the kind names makes sense.
-    #[inline(always)]
-    pub(crate) fn of(cell: Cell, buffer: &str) -> Self {
-        Self {
-            kind: match cell.kind {
-                CellKind::Null => abi::ARPENT_NULL,
-                CellKind::Integer => abi::ARPENT_INTEGER,
-                CellKind::Real => abi::ARPENT_REAL,
-                CellKind::Text => abi::ARPENT_TEXT,
-            },
-            integer: cell.bits as i64,
-            real: f64::from_bits(cell.bits),
-            text: ArpentText {
-                data: buffer.as_ptr().wrapping_add(cell.bits as usize).cast(),
-                size: cell.length as usize,
-            },
-        }
-    }
-}
-
 pub(crate) fn pair(key: &str, value: &str) -> ArpentPair {
     ArpentPair {
         key: key.into(),
@@ -71,15 +49,11 @@ impl ArpentText {
 
 /// Any NUL is dropped, as C would end the text there.
 pub(crate) fn c_string(bytes: impl AsRef<[u8]>) -> CString {
-    CString::new(
-        bytes
-            .as_ref()
-            .iter()
-            .copied()
-            .filter(|&byte| byte != 0)
-            .collect::<Vec<_>>(),
-    )
-    .unwrap_or_default()
+    CString::new(bytes.as_ref()).unwrap_or_else(|error| {
+        let mut bytes = error.into_vec();
+        bytes.retain(|&byte| byte != 0);
+        CString::new(bytes).unwrap_or_default()
+    })
 }
 
 pub(crate) fn c_path(path: &Path) -> CString {

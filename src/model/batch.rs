@@ -67,11 +67,17 @@ impl Batch {
     }
 
     #[inline(always)]
-    pub(crate) fn cell(&self, row: usize, column: usize) -> Cell {
+    fn cell(&self, row: usize, column: usize) -> Cell {
         match self.columns.get(column) {
             Some(column) => column.get(row),
-            None => Cell::default(),
+            None => Cell::NULL,
         }
+    }
+
+    /// A row of a column that is past these is null.
+    #[cfg(feature = "plugin")]
+    pub(crate) fn columns(&self) -> &[Column] {
+        &self.columns
     }
 
     /// The buffer that its cells of text refer to.
@@ -119,7 +125,7 @@ impl Batch {
 
     /// Gives all the rows that there are one value, which is stored once.
     pub(crate) fn fill<'v>(&mut self, column: usize, value: impl Into<Value<'v>>) {
-        let cell = Cell::of(value.into(), Cell::default(), &mut self.text);
+        let cell = Cell::of(value.into(), Cell::NULL, &mut self.text);
         *slot(&mut self.columns, column + 1, column) = Column::filled(cell);
     }
 

@@ -7,14 +7,15 @@ use borsh::{BorshDeserialize, BorshSerialize};
 use super::{Value, is_same};
 
 #[derive(Clone, Debug, Default, PartialEq, BorshSerialize, BorshDeserialize)]
-pub(super) struct Column {
-    cells: Vec<Cell>,
+pub(crate) struct Column {
+    pub cells: Vec<Cell>,
     /// The value of every row past those.
-    rest: Cell,
+    pub rest: Cell,
 }
 
-/// A [`Value`] as it is stored. It is no enum so that a row can be handed on without a jump for each cell.
+/// A [`Value`] as it is stored. The plugin's C++ reads it where it lies.
 #[derive(Clone, Copy, Debug, Default, PartialEq, BorshSerialize, BorshDeserialize)]
+#[repr(C)]
 pub(crate) struct Cell {
     pub kind: CellKind,
     /// That of a text.
@@ -24,6 +25,7 @@ pub(crate) struct Cell {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, BorshSerialize, BorshDeserialize)]
+#[repr(u32)]
 pub(crate) enum CellKind {
     #[default]
     Null,
@@ -33,7 +35,7 @@ pub(crate) enum CellKind {
 }
 
 impl Column {
-    pub(super) fn filled(rest: Cell) -> Self {
+    pub(crate) const fn filled(rest: Cell) -> Self {
         Self {
             cells: Vec::new(),
             rest,
@@ -41,7 +43,7 @@ impl Column {
     }
 
     #[inline(always)]
-    pub(super) fn get(&self, row: usize) -> Cell {
+    pub(crate) fn get(&self, row: usize) -> Cell {
         *self.cells.get(row).unwrap_or(&self.rest)
     }
 
@@ -81,6 +83,12 @@ impl Column {
 }
 
 impl Cell {
+    pub(crate) const NULL: Self = Self {
+        kind: CellKind::Null,
+        length: 0,
+        bits: 0,
+    };
+
     /// Text goes to the buffer, unless the cell above has the same: many columns repeat a font, a code or a style.
     #[inline(always)]
     pub(super) fn of(value: Value<'_>, above: Self, buffer: &mut String) -> Self {

@@ -15,7 +15,7 @@ pub(crate) use batch::Batch;
 pub(crate) use bytes::{is_same, without_start};
 pub(crate) use circle::CircularArc;
 #[cfg(feature = "plugin")]
-pub(crate) use column::{Cell, CellKind};
+pub(crate) use column::{Cell, CellKind, Column};
 pub(crate) use encoding::encoding_named;
 pub(crate) use geometry::{Bounds, Geometry, GeometryKind, GeometryType, Polygon, Vertex, bearing};
 pub use schema::FieldType;
