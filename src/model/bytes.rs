@@ -17,13 +17,6 @@ pub(crate) fn is_same(one: &[u8], other: &[u8]) -> bool {
     }
 }
 
-/// As `text.strip_prefix(start)`.
-#[inline(always)]
-pub(crate) fn without_start<'t>(text: &'t [u8], start: &[u8]) -> Option<&'t [u8]> {
-    let (first, rest) = text.split_at_checked(start.len())?;
-    is_same(first, start).then_some(rest)
-}
-
 #[inline(always)]
 fn has_same_ends<const N: usize>(one: &[u8], other: &[u8]) -> bool {
     let last = one.len() - N;

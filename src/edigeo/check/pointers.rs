@@ -3,7 +3,7 @@
 use crate::diag::{Code, Finding, message};
 use crate::edigeo::lot::Lot;
 use crate::edigeo::lot::header::Subset;
-use crate::edigeo::record::{Descriptor, PointerSplitter, Record, Tag, shown};
+use crate::edigeo::record::{Descriptor, Pointer, Record, Tag, shown};
 
 const QUALITY_KINDS: &[&Tag] = &[
     b"QLI", b"QUP", b"QPA", b"QAA", b"QMA", b"QCO", b"QSA", b"QLC", b"QSP",
@@ -18,7 +18,6 @@ struct Target<'l, 'a> {
 
 pub(super) struct Pointers<'l, 'a> {
     lot: &'l Lot<'a>,
-    splitter: PointerSplitter,
     /// The last lot that was wrongly named. A file taken from another lot names it in every pointer.
     foreign_lot: Option<&'a [u8]>,
 }
@@ -27,7 +26,6 @@ impl<'l, 'a> Pointers<'l, 'a> {
     pub(super) fn new(lot: &'l Lot<'a>) -> Self {
         Self {
             lot,
-            splitter: PointerSplitter::default(),
             foreign_lot: None,
         }
     }
@@ -44,7 +42,7 @@ impl<'l, 'a> Pointers<'l, 'a> {
 
     #[inline]
     fn fault(&mut self, record: &Record<'a>, descriptor: &Tag) -> Option<Finding> {
-        let pointer = self.splitter.split(record.value)?;
+        let pointer = Pointer::parse(record.value)?;
         let own = self.lot.header.id;
         if pointer.lot != own.as_bytes()
             && self.foreign_lot.replace(pointer.lot) != Some(pointer.lot)

@@ -1,7 +1,9 @@
 use std::marker::PhantomData;
 
-use super::lines::{Lines, seldom};
-use super::{Charset, Descriptor, HEADER_BYTES, LineEnd, Record, Source, Tag, position};
+use super::lines::{Line, Lines, seldom};
+use super::{
+    Charset, Descriptor, HEADER_BYTES, IdMap, LineEnd, Pattern, Record, Source, Tag, position,
+};
 use crate::model::Vertex;
 
 /// The header of an RTY record.
@@ -22,7 +24,7 @@ pub(crate) struct Ahead<'a, E> {
     /// Where that RTY is.
     pub(super) start: u32,
     pub(super) lines: Lines<'a>,
-    pub(super) charset: Charset,
+    pub(crate) charset: Charset,
     pub(super) line_end: PhantomData<E>,
 }
 
@@ -77,16 +79,56 @@ impl<'a, E: LineEnd> Ahead<'a, E> {
         })
     }
 
-    /// The line, with its end, of the record that was taken last.
+    /// Where the next line starts.
     #[inline(always)]
-    pub(crate) fn line_of(&self, record: &Record<'_>) -> &'a [u8] {
-        &self.source.bytes()[record.offset as usize..self.lines.offset() as usize]
+    pub(crate) fn offset(&self) -> u32 {
+        self.lines.offset()
     }
 
-    /// Takes a line that [`Self::line_of`] gave, if it comes again.
+    /// The lines that were taken from this offset on.
     #[inline(always)]
-    pub(crate) fn passes_again(&mut self, line: &[u8]) -> bool {
-        self.lines.take_exactly(line).is_some()
+    pub(crate) fn taken_since(&self, offset: u32) -> Pattern {
+        let text = &self.source.bytes()[offset as usize..];
+        Pattern::of(text, (self.offset() - offset) as usize)
+    }
+
+    /// Takes lines that [`Self::taken_since`] gave, if they come again.
+    #[inline(always)]
+    pub(crate) fn passes_again(&mut self, lines: &Pattern) -> bool {
+        self.lines.take_pattern(lines)
+    }
+
+    /// Takes the next record if it has this name, and its value is `start` and then just one of these ids.
+    ///
+    /// No id has a line end in it, so this line need not be searched for a stray one.
+    #[inline(always)]
+    pub(crate) fn known_pointer<T: Copy>(
+        &mut self,
+        name: &Tag,
+        start: &Pattern,
+        ids: &IdMap<'_, T>,
+    ) -> Option<(Record<'a>, T)> {
+        if let Some(line) = self.lines.peek::<E>(name)
+            && start.starts(line.window)
+            && let Some(id) = line.value().get(start.len()..)
+            && !id.ends_with(b";")
+            && let Some(&found) = ids.get(id)
+        {
+            return Some((self.take(line), found));
+        }
+        seldom()
+    }
+
+    #[inline(always)]
+    fn take(&mut self, line: Line<'a>) -> Record<'a> {
+        let offset = self.lines.offset();
+        self.lines.pass::<E>(line);
+        Record {
+            value: line.value(),
+            header: line.header,
+            charset: self.charset,
+            offset,
+        }
     }
 
     /// Takes this line if it comes next.
@@ -117,16 +159,9 @@ impl<'a, E: LineEnd> Ahead<'a, E> {
     /// Takes the next `count` records if they are positions without a height.
     #[inline(always)]
     pub(crate) fn flat_positions(&mut self, count: usize, to: &mut Vec<Vertex>) -> Option<()> {
-        for _ in 0..count {
-            let vertex = match self.lines.take_read(position::in_centimetres::<E>) {
-                Some(vertex) => vertex,
-                None => {
-                    let (vertex, after) = other_position(self.clone())?;
-                    self.lines = after;
-                    vertex
-                }
-            };
-            to.push(vertex);
+        let read = |text| position::in_centimetres::<E>(text, count, to);
+        if !self.lines.take_read(read) {
+            self.lines = after_positions(self.clone(), count, to)?;
         }
         Some(())
     }
@@ -140,7 +175,16 @@ fn after_record<'a, E: LineEnd>(mut lines: Lines<'a>, name: &Tag) -> Option<Line
 }
 
 #[cold]
-fn other_position<E: LineEnd>(mut ahead: Ahead<'_, E>) -> Option<(Vertex, Lines<'_>)> {
-    let (vertex, has_z) = ahead.record(b"COR")?.coordinates()?;
-    (!has_z).then_some((vertex, ahead.lines))
+fn after_positions<'a, E: LineEnd>(
+    mut ahead: Ahead<'a, E>,
+    count: usize,
+    to: &mut Vec<Vertex>,
+) -> Option<Lines<'a>> {
+    for _ in 0..count {
+        let (vertex, false) = ahead.record(b"COR")?.coordinates()? else {
+            return None;
+        };
+        to.push(vertex);
+    }
+    Some(ahead.lines)
 }

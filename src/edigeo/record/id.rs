@@ -84,7 +84,7 @@ impl<'a, T> IdMap<'a, T> {
         }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     pub(crate) fn get(&self, id: &[u8]) -> Option<&T> {
         let id = Id::new(id);
         let entry = |position: &u32| &self.entries[*position as usize];
@@ -94,7 +94,7 @@ impl<'a, T> IdMap<'a, T> {
     }
 
     /// False, with nothing changed, if the id is taken.
-    #[inline(always)]
+    #[inline(never)]
     pub(crate) fn insert(&mut self, id: &'a [u8], value: T) -> bool {
         let id = Id::new(id);
         let id_at = |position: &u32| self.entries[*position as usize].0;

@@ -2,13 +2,28 @@
 
 use wide::u8x16;
 
-use super::{HEADER_BYTES, LineEnd, Tag};
-use crate::model::without_start;
+use super::{HEADER_BYTES, LineEnd, Pattern, Tag};
 
 type Header = [u8; HEADER_BYTES];
 
 /// The longest value that is taken quickly, in vectors of 16 bytes. Few values need more than the first two.
 const VECTORS: usize = 5;
+
+/// A record's line, as its header declares it.
+#[derive(Clone, Copy)]
+pub(super) struct Line<'a> {
+    pub header: &'a Header,
+    /// The value, and what follows it.
+    pub window: &'a [u8; 16 * VECTORS],
+    length: usize,
+}
+
+impl<'a> Line<'a> {
+    #[inline(always)]
+    pub(super) fn value(self) -> &'a [u8] {
+        &self.window[..self.length]
+    }
+}
 
 /// The non-empty lines of a text, with their offsets.
 ///
@@ -46,35 +61,57 @@ impl<'a> Lines<'a> {
     /// searched for a stray line end. Lines average 22 bytes, too few for `memchr` to pay its way.
     #[inline(always)]
     pub(super) fn take_sound<E: LineEnd>(&mut self, name: &[u8]) -> Option<(&'a Header, &'a [u8])> {
+        if let Some(line) = self.peek::<E>(name)
+            && is_free_of_controls(line.window, line.length)
+        {
+            self.pass::<E>(line);
+            return Some((line.header, line.value()));
+        }
+        seldom()
+    }
+
+    /// The next line, if its name starts so and it has an end where it declares. It may have an earlier one.
+    #[inline(always)]
+    pub(super) fn peek<E: LineEnd>(&self, name: &[u8]) -> Option<Line<'a>> {
         if let Some((header, rest)) = self.rest.split_first_chunk()
             && let Some(window) = rest.first_chunk::<{ 16 * VECTORS }>()
             && let Some(length) = sound_length(header, name)
             && length + E::BYTES.len() <= window.len()
             && window[length..].starts_with(E::BYTES)
-            && is_free_of_controls(window, length)
         {
-            self.rest = &rest[length + E::BYTES.len()..];
-            return Some((header, &window[..length]));
+            return Some(Line {
+                header,
+                window,
+                length,
+            });
         }
         seldom()
     }
 
-    /// Shows `read` the next `N` bytes, and takes the whole lines that it accounts for.
+    /// Takes the line that [`Self::peek`] gave.
     #[inline(always)]
-    pub(super) fn take_read<const N: usize, T>(
-        &mut self,
-        read: impl FnOnce(&'a [u8; N]) -> Option<(T, usize)>,
-    ) -> Option<T> {
-        let (value, length) = read(self.rest.first_chunk()?)?;
-        self.rest = &self.rest[length..];
-        Some(value)
+    pub(super) fn pass<E: LineEnd>(&mut self, line: Line<'_>) {
+        self.rest = &self.rest[HEADER_BYTES + line.length + E::BYTES.len()..];
     }
 
-    /// Takes these whole lines, which have their ends, if they come next.
+    /// Shows `read` the rest of the text, and takes the whole lines that it does not return.
     #[inline(always)]
-    pub(super) fn take_exactly(&mut self, lines: &[u8]) -> Option<()> {
-        self.rest = without_start(self.rest, lines)?;
-        Some(())
+    pub(super) fn take_read(&mut self, read: impl FnOnce(&'a [u8]) -> Option<&'a [u8]>) -> bool {
+        let Some(rest) = read(self.rest) else {
+            return false;
+        };
+        self.rest = rest;
+        true
+    }
+
+    /// Takes the whole lines of the pattern, if they come next.
+    #[inline(always)]
+    pub(super) fn take_pattern(&mut self, lines: &Pattern) -> bool {
+        let is_next = lines.starts(self.rest);
+        if is_next {
+            self.rest = &self.rest[lines.len()..];
+        }
+        is_next
     }
 
     /// Takes the next line if it is this one.

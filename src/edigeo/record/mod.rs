@@ -7,6 +7,7 @@ mod id;
 mod line_end;
 mod lines;
 mod number;
+mod pattern;
 mod pointer;
 mod position;
 mod source;
@@ -19,7 +20,8 @@ pub(crate) use charset::Charset;
 pub(crate) use descriptors::{Descriptor, Descriptors};
 pub(crate) use id::IdMap;
 pub(crate) use line_end::LineEnd;
-pub(crate) use pointer::{Pointer, PointerSplitter};
+pub(crate) use pattern::Pattern;
+pub(crate) use pointer::Pointer;
 pub(crate) use source::{Place, Source, announced_name};
 
 use crate::model::Vertex;

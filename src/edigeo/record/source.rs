@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 use bumpalo::Bump;
 use encoding_rs::Encoding;
 
-use super::{Charset, HEADER_BYTES, Record};
+use super::{Charset, HEADER_BYTES, Pattern, Record};
 use crate::diag::{Code, Finding, Message};
 use crate::storage::{buffers, split_folder};
 
@@ -95,6 +95,11 @@ impl Source {
         *self
             .is_utf8
             .get_or_init(|| std::str::from_utf8(&self.bytes).is_ok())
+    }
+
+    /// The first `length` bytes of the value of a sound record.
+    pub(crate) fn start_of(&self, record: &Record<'_>, length: usize) -> Pattern {
+        Pattern::of(&self.bytes[record.offset as usize + HEADER_BYTES..], length)
     }
 
     pub(crate) fn at(&self, offset: u32) -> Place<'_> {

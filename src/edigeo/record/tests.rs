@@ -141,22 +141,3 @@ fn coordinates_are_exact_and_finite() {
         assert_eq!(parse(wrong), None, "{wrong}");
     }
 }
-
-#[test]
-fn pointers_of_different_shapes_follow_each_other() {
-    let mut splitter = PointerSplitter::default();
-    let mut id = |value: &'static str| {
-        splitter
-            .split(value.as_bytes())
-            .map(|p| (p.subset, p.kind, p.id))
-    };
-    assert_eq!(
-        id("EDAB01;SeTOP_1;PAR;Arc_6"),
-        Some((&b"SeTOP_1"[..], *b"PAR", &b"Arc_6"[..]))
-    );
-    assert_eq!(
-        id("L;S;FEA;Objet_1;"),
-        Some((&b"S"[..], *b"FEA", &b"Objet_1"[..]))
-    );
-    assert_eq!(id("L;S;FACE;1"), None);
-}

@@ -14,6 +14,7 @@ const ARC_TOLERANCE: f64 = 0.001;
 
 impl<'a> Parser<'_, 'a> {
     /// Makes the element known by its id, unless another of its kind in this file has that id. Returns its subset.
+    #[inline(always)]
     fn register(
         &mut self,
         kind: Kind,
@@ -24,16 +25,12 @@ impl<'a> Parser<'_, 'a> {
         let subset = self.subset();
         let element = ElementRef::new(kind, index);
         if !self.targets.add(subset, descriptor.id, element) {
-            let message = message!(
-                "{id} is defined twice; links go to the first, so rename one",
-                id = descriptor.id_text()
-            );
-            body.remarks
-                .push(descriptor.place.finding(Code::DUPLICATE_ID, message));
+            body.remarks.push(duplicate_id(*descriptor));
         }
         subset as u32
     }
 
+    #[inline(always)]
     pub(super) fn add_primitive(
         &mut self,
         kind: Kind,
@@ -42,7 +39,11 @@ impl<'a> Parser<'_, 'a> {
     ) {
         if kind != Kind::Face {
             let is_readable = descriptor.is_whole && !body.has_bad_vertex;
-            if !is_readable || !self.finish_shape(kind, descriptor, body) {
+            let is_plain = matches!(
+                (kind, body.style, body.vertices.len()),
+                (Kind::Node, _, 1) | (Kind::Arc, 1, 2..)
+            );
+            if !(is_readable && (is_plain || self.mend_shape(kind, descriptor, body))) {
                 body.vertices = 0..0;
             }
         }
@@ -70,8 +71,9 @@ impl<'a> Parser<'_, 'a> {
         }
     }
 
-    /// Strokes a circular arc. Returns whether the node or arc has a usable shape.
-    fn finish_shape(
+    /// For all but a plain node or broken line. Strokes a circular arc, and returns whether there is a usable shape.
+    #[cold]
+    fn mend_shape(
         &mut self,
         kind: Kind,
         descriptor: &Descriptor<'_, 'a>,
@@ -79,11 +81,6 @@ impl<'a> Parser<'_, 'a> {
     ) -> bool {
         let start = body.vertices.start as usize;
         let vertices = &mut self.elements.vertices;
-        if let (Kind::Node, _, [_]) | (Kind::Arc, 1, [_, _, ..]) =
-            (kind, body.style, &vertices[start..])
-        {
-            return true;
-        }
         let id = descriptor.id_text();
         let point = vertices.get(start).map(|first| first.xy());
         let finding = match (kind, body.style, &vertices[start..]) {
@@ -200,4 +197,13 @@ impl<'a> Parser<'_, 'a> {
             values: body.values.clone(),
         });
     }
+}
+
+#[cold]
+fn duplicate_id(descriptor: Descriptor<'_, '_>) -> Finding {
+    let message = message!(
+        "{id} is defined twice; links go to the first, so rename one",
+        id = descriptor.id_text()
+    );
+    descriptor.place.finding(Code::DUPLICATE_ID, message)
 }

@@ -92,7 +92,7 @@ impl<'a> Parser<'_, 'a> {
                     let target = self.targets.find(record.value);
                     self.elements.members.push(Member::new(record, target));
                 }
-                ATP => attribute = self.splitter.split(record.value),
+                ATP => attribute = Pointer::parse(record.value),
                 ATV => match attribute.take() {
                     Some(pointer) => {
                         values.found += 1;
@@ -104,7 +104,7 @@ impl<'a> Parser<'_, 'a> {
                     let last = start.members + members.found - 1;
                     self.elements.members[last].is_reversed = record.value == b"M";
                 }
-                SCP => body.definition = self.splitter.split(record.value),
+                SCP => body.definition = Pointer::parse(record.value),
                 TYP => body.style = record.count().map_or(0, |style| style.min(9) as u8),
                 QAP => self.add_dates(descriptor, record, body),
                 PTC => vertices.announced = Some(record),
@@ -196,7 +196,7 @@ impl<'a> Parser<'_, 'a> {
         record: &Record<'a>,
         body: &mut Body<'a>,
     ) {
-        let pointer = self.splitter.split(record.value);
+        let pointer = Pointer::parse(record.value);
         let dates = pointer.and_then(|pointer| self.quality.dates.get(pointer.id));
         if let Some(&dates) = dates {
             body.dates = dates;

@@ -142,16 +142,29 @@ mod tests {
         [all[..2].concat(), lines.concat(), b"EOMT 00:\r\n".to_vec()].concat()
     }
 
+    fn with_lf(mut files: Vec<File>) -> Vec<File> {
+        for file in &mut files {
+            file.bytes.retain(|&byte| byte != b'\r');
+        }
+        files
+    }
+
     #[test]
     fn both_parsers_read_the_village_alike() {
         compare_parsers(village());
+        compare_parsers(with_lf(village()));
     }
 
     /// Only the short cut leaves out the links between arcs and nodes.
     #[test]
     fn the_short_cut_takes_the_links_of_the_village() {
+        assert_takes_links(village());
+        assert_takes_links(with_lf(village()));
+    }
+
+    fn assert_takes_links(files: Vec<File>) {
         let source = |file: File| Source::new(file.label, file.bytes, None);
-        let files: Vec<Source> = village().into_iter().map(source).collect();
+        let files: Vec<Source> = files.into_iter().map(source).collect();
         let node_links = |takes_short_cuts| {
             let mode = Mode {
                 declares_z: false,
@@ -170,12 +183,43 @@ mod tests {
     #[test]
     fn both_parsers_read_damaged_files_alike() {
         let mut random = fastrand::Rng::with_seed(1);
-        for _ in 0..200 {
+        for _ in 0..400 {
             let mut files = village();
+            if random.bool() {
+                files = with_lf(files);
+            }
             for file in files.iter_mut().filter(|file| file.label.ends_with(".VEC")) {
                 file.bytes = damaged_excerpt(&file.bytes, &mut random);
             }
             compare_parsers(files);
         }
+    }
+
+    /// Parcels whose `TEX` is these three bytes.
+    fn parcels(text: &[u8; 3]) -> Vec<u8> {
+        let head = "RTYSA03:FEA\r\nRIDSA01:A\r\nSCPCP27:EDAB01;SeSD;OBJ;PARCELLE_id\r\n\
+                    CM1CC00:\r\nCM2CC00:\r\nREFCC00:\r\nATCSN01:1\r\n\
+                    ATPCP22:EDAB01;SeSD;ATT;TEX_id\r\nATVST03:";
+        [head.as_bytes(), text, b"\r\nQACSN01:0\r\n"]
+            .concat()
+            .repeat(4)
+    }
+
+    #[test]
+    fn a_repeated_value_is_read_anew_in_another_character_set() {
+        let utf8 = parcels(b"\xc3\xa9t");
+        let latin = [&utf8[..], &parcels(b"\xe9t\xe9")].concat();
+        let braces = parcels(b"pr{");
+        let turns_french = [&braces[..], b"CSET 10:646-FRANCE\r\n", &braces].concat();
+        let mut files = village();
+        for (suffix, body) in [
+            ("T1.VEC", utf8),
+            ("T2.VEC", latin),
+            ("S1.VEC", turns_french),
+        ] {
+            let file = files.iter_mut().find(|file| file.label.ends_with(suffix));
+            file.unwrap().bytes = [b"BOMT 01:A\r\n", &body[..], b"EOMT 00:\r\n"].concat();
+        }
+        compare_parsers(files);
     }
 }

@@ -15,9 +15,9 @@ use super::elements::{Elements, Kind};
 use super::header::misplaced;
 use super::quality::Quality;
 use crate::diag::{Code, Finding, Findings};
-use crate::edigeo::record::{Descriptor, Descriptors, IdMap, Place, PointerSplitter, Source};
+use crate::edigeo::record::{Descriptor, Descriptors, IdMap, Place, Source};
 use body::Body;
-use forecast::Forecast;
+use forecast::{Forecast, LastValue};
 use targets::Start;
 pub(crate) use targets::Targets;
 
@@ -57,7 +57,8 @@ pub(crate) fn read<'a>(
     let bytes = files.iter().flatten().map(|file| file.bytes().len()).sum();
     let mut parser = Parser {
         elements: with_room_for(bytes),
-        starts: vec![[None; 2]; catalog.relations.len()],
+        starts: vec![[Start::NONE; 2]; catalog.relations.len()],
+        last_values: Vec::new(),
         catalog,
         quality,
         mode,
@@ -67,7 +68,6 @@ pub(crate) fn read<'a>(
         attributes: Forecast::default(),
         classes: Forecast::default(),
         relations: Forecast::default(),
-        splitter: PointerSplitter::default(),
         noted: Vec::new(),
         copies: foldhash::HashMap::default(),
     };
@@ -88,8 +88,8 @@ fn with_room_for<'a>(bytes: usize) -> Elements<'a> {
         arcs: Vec::with_capacity(bytes / 2200),
         faces: Vec::with_capacity(bytes / 4800),
         objects: Vec::with_capacity(bytes / 1500),
-        links: Vec::with_capacity(bytes / 600),
-        members: Vec::with_capacity(bytes / 300),
+        links: Vec::with_capacity(bytes / 500),
+        members: Vec::with_capacity(bytes / 250),
         values: Vec::with_capacity(bytes / 330),
         vertices: Vec::with_capacity(bytes / 150),
         objects_by_key: IdMap::with_capacity(bytes / 1500),
@@ -105,12 +105,13 @@ struct Parser<'p, 'a> {
     findings: &'p mut Findings,
     remarks: Vec<Remark<'a>>,
     targets: Targets<'a>,
-    attributes: Forecast<'a>,
-    classes: Forecast<'a>,
-    relations: Forecast<'a>,
+    attributes: Forecast,
+    classes: Forecast,
+    relations: Forecast,
     /// For each relation of the SCD, how the pointers to the two members of its last link began.
-    starts: Vec<[Option<Start<'a>>; 2]>,
-    splitter: PointerSplitter,
+    starts: Vec<[Start; 2]>,
+    /// For each attribute that was known when the file was begun.
+    last_values: Vec<LastValue<'a>>,
     /// Codes that are reported once for the lot.
     noted: Vec<Code>,
     /// How many objects have each id that more than one has.
@@ -134,6 +135,9 @@ impl<'a> Parser<'_, 'a> {
         let damage_before = self.findings.damage_count();
         self.targets
             .expect(self.subset(), file.bytes().len() / 2000);
+        self.last_values.clear();
+        self.last_values
+            .resize(self.catalog.attributes.len(), LastValue::NONE);
         let mut descriptors = Descriptors::new(file);
         descriptors.pass_preamble(self.findings);
         loop {

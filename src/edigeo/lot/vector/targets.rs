@@ -1,7 +1,7 @@
 use crate::edigeo::lot::elements::{ElementRef, Kind};
 use crate::edigeo::lot::header::{Header, LotHeader};
-use crate::edigeo::record::{IdMap, PointerSplitter};
-use crate::model::without_start;
+use crate::edigeo::record::{IdMap, Pattern, Pointer, Record, Source};
+use crate::model::is_same;
 
 /// Finds the element that a member of a link points to.
 pub(crate) struct Targets<'a> {
@@ -9,7 +9,6 @@ pub(crate) struct Targets<'a> {
     subsets: Vec<Subset<'a>>,
     /// The lot's name in a pointer only counts if it is one of these: real files carry stale ones.
     other_lots: Vec<&'a [u8]>,
-    splitter: PointerSplitter,
 }
 
 struct Subset<'a> {
@@ -18,12 +17,28 @@ struct Subset<'a> {
     numbers: [IdMap<'a, u32>; 4],
 }
 
+/// The elements of one kind in one subset.
+#[derive(Clone, Copy)]
+pub(super) struct List {
+    subset: usize,
+    pub kind: Kind,
+}
+
 /// All of a pointer but its id, `EDAB01;SeTOP_1;PAR;`, and where that leads.
 #[derive(Clone, Copy)]
-pub(super) struct Start<'a> {
-    text: &'a [u8],
-    subset: usize,
-    kind: Kind,
+pub(super) struct Start {
+    pub text: Pattern,
+    pub list: List,
+}
+
+impl Start {
+    pub(super) const NONE: Self = Self {
+        text: Pattern::NEVER,
+        list: List {
+            subset: 0,
+            kind: Kind::Node,
+        },
+    };
 }
 
 impl<'a> Targets<'a> {
@@ -36,7 +51,6 @@ impl<'a> Targets<'a> {
         Self {
             subsets: subsets.collect(),
             other_lots: others.map(|other| other.id.as_bytes()).collect(),
-            splitter: PointerSplitter::default(),
         }
     }
 
@@ -52,50 +66,48 @@ impl<'a> Targets<'a> {
     }
 
     /// Looks among the elements that were added so far.
-    pub(super) fn find(&mut self, pointer: &'a [u8]) -> Option<ElementRef> {
-        let start = self.start_of(pointer)?;
-        self.element(start, &pointer[start.text.len()..])
+    pub(super) fn find(&self, pointer: &[u8]) -> Option<ElementRef> {
+        let parts = Pointer::parse(pointer)?;
+        self.element(self.list_of(parts)?, parts.id)
     }
 
-    /// As [`Self::find`], for a pointer that is likely to start as the last one in its role did.
-    #[inline(always)]
-    pub(super) fn find_like(
-        &mut self,
-        last: &mut Option<Start<'a>>,
-        pointer: &'a [u8],
-    ) -> Option<ElementRef> {
-        if let Some(start) = *last
-            && let Some(id) = without_start(pointer, start.text)
-        {
-            return self.element(start, id);
-        }
-        self.learn(last, pointer)
-    }
-
+    /// As [`Self::find`], and sets `start` to that of this pointer.
     #[cold]
-    fn learn(&mut self, last: &mut Option<Start<'a>>, pointer: &'a [u8]) -> Option<ElementRef> {
-        *last = self.start_of(pointer);
-        self.find(pointer)
+    pub(super) fn find_and_learn(
+        &self,
+        record: Record<'_>,
+        source: &Source,
+        start: &mut Start,
+    ) -> Option<ElementRef> {
+        let parts = Pointer::parse(record.value)?;
+        *start = Start {
+            text: source.start_of(&record, parts.id_offset()),
+            list: self.list_of(parts)?,
+        };
+        self.element(start.list, parts.id)
     }
 
-    fn start_of(&mut self, pointer: &'a [u8]) -> Option<Start<'a>> {
-        let parts = self.splitter.split(pointer)?;
-        if self.other_lots.contains(&parts.lot) {
+    fn list_of(&self, pointer: Pointer<'_>) -> Option<List> {
+        if self.other_lots.contains(&pointer.lot) {
             return None;
         }
-        let length = parts.lot.len() + parts.subset.len() + parts.kind.len() + ";;;".len();
-        Some(Start {
-            text: &pointer[..length],
-            subset: self.subsets.iter().position(|it| it.id == parts.subset)?,
-            kind: Kind::from_tag(&parts.kind)?,
+        Some(List {
+            subset: self
+                .subsets
+                .iter()
+                .position(|it| is_same(it.id, pointer.subset))?,
+            kind: Kind::from_tag(&pointer.kind)?,
         })
     }
 
-    #[inline(always)]
-    fn element(&self, start: Start<'_>, id: &[u8]) -> Option<ElementRef> {
-        let Start { subset, kind, .. } = start;
-        let ([id @ .., b';'] | id) = id;
-        let number = *self.subsets[subset].numbers[kind as usize].get(id)?;
+    fn element(&self, list: List, id: &[u8]) -> Option<ElementRef> {
+        let number = *self.numbers(list).get(id)?;
+        let kind = list.kind;
         Some(ElementRef { kind, number })
+    }
+
+    #[inline(always)]
+    pub(super) fn numbers(&self, list: List) -> &IdMap<'a, u32> {
+        &self.subsets[list.subset].numbers[list.kind as usize]
     }
 }

@@ -6,9 +6,9 @@
 //! Each kind has a function of its own, with a copy of the position, so that the position stays in registers.
 
 use super::Parser;
-use super::body::{Body, typed};
-use crate::edigeo::lot::elements::{AttributeValue, Dates, Kind, Link, Member};
-use crate::edigeo::record::{Ahead, LineEnd, ShortCut};
+use super::body::Body;
+use crate::edigeo::lot::elements::{Dates, ElementRef, Kind, Link, Member};
+use crate::edigeo::record::{Ahead, LineEnd, Pointer, ShortCut};
 
 impl<'a> ShortCut<'a> for Parser<'_, 'a> {
     #[inline(always)]
@@ -65,9 +65,15 @@ impl<'a> Parser<'_, 'a> {
         relation: u32,
         index: usize,
     ) -> Option<Member<'a>> {
+        let start = &mut self.starts.get_mut(relation as usize)?[index];
+        let numbers = self.targets.numbers(start.list);
+        if let Some((record, number)) = ahead.known_pointer(b"FTP", &start.text, numbers) {
+            let kind = start.list.kind;
+            let target = ElementRef { kind, number };
+            return Some(Member::new(&record, Some(target)));
+        }
         let record = ahead.record(b"FTP")?;
-        let last = &mut self.starts.get_mut(relation as usize)?[index];
-        let target = self.targets.find_like(last, record.value);
+        let target = self.targets.find_and_learn(record, ahead.source, start);
         Some(Member::new(&record, target))
     }
 
@@ -89,7 +95,11 @@ impl<'a> Parser<'_, 'a> {
             if self.mode.declares_z {
                 return None;
             }
-            style = ahead.record(b"TYP")?.count()?.min(9) as u8;
+            style = if ahead.passes(b"TYPSN01:1") {
+                1
+            } else {
+                ahead.record(b"TYP")?.count()?.min(9) as u8
+            };
             let count = if kind == Kind::Arc {
                 ahead.record(b"PTC")?.count()?
             } else {
@@ -139,13 +149,10 @@ impl<'a> Parser<'_, 'a> {
     fn usual_value(&mut self, ahead: &mut Ahead<'a, impl LineEnd>) -> Option<()> {
         let attributes = &self.catalog.attributes;
         let attribute = self.attributes.take(ahead, b"ATP", attributes)?;
-        let record = ahead.text_record(b"ATV")?;
-        let value = typed(&record, attributes[attribute as usize].format, ahead.source)?;
-        self.elements.values.push(AttributeValue {
-            attribute,
-            offset: record.offset,
-            value,
-        });
+        let format = attributes[attribute as usize].format;
+        let last = self.last_values.get_mut(attribute as usize)?;
+        let value = last.take(ahead, attribute, format)?;
+        self.elements.values.push(value);
         Some(())
     }
 
@@ -155,7 +162,7 @@ impl<'a> Parser<'_, 'a> {
             return Some(Dates::default());
         }
         ahead.line(b"QACSN01:1")?;
-        let pointer = self.splitter.split(ahead.record(b"QAP")?.value)?;
+        let pointer = Pointer::parse(ahead.record(b"QAP")?.value)?;
         self.quality.dates.get(pointer.id).copied()
     }
 }
