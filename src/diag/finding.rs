@@ -201,6 +201,11 @@ impl Findings {
         }
     }
 
+    /// Also those that were past the limit.
+    pub(crate) fn count(&self) -> usize {
+        self.kept.len() + self.dropped
+    }
+
     pub(crate) fn has_damage(&self) -> bool {
         self.damage_count > 0
     }

@@ -104,7 +104,7 @@ pub(super) unsafe fn domain(domain: &ArpentDomain) -> Domain {
             description: optional(domain.description).unwrap_or_default(),
             kind: named_by(&FIELD_TYPES, domain.type_),
             form: named_by(&DOMAIN_FORMS, domain.form),
-            codes: pairs(domain.codes, domain.code_count),
+            codes: pairs(domain.codes, domain.code_count).into(),
         }
     }
 }

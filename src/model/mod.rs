@@ -4,6 +4,7 @@ mod batch;
 mod bytes;
 mod circle;
 mod column;
+mod domain;
 mod encoding;
 mod geometry;
 mod schema;
@@ -16,12 +17,11 @@ pub(crate) use bytes::is_same;
 pub(crate) use circle::CircularArc;
 #[cfg(feature = "plugin")]
 pub(crate) use column::{Cell, CellKind, Column};
+pub(crate) use domain::{Codes, Domain, DomainForm};
 pub(crate) use encoding::encoding_named;
 pub(crate) use geometry::{Bounds, Geometry, GeometryKind, GeometryType, Polygon, Vertex, bearing};
 pub use schema::FieldType;
-pub(crate) use schema::{
-    Crs, Domain, DomainForm, Field, FieldSubtype, Relationship, Schema, unique_name,
-};
+pub(crate) use schema::{Crs, Field, FieldSubtype, Relationship, Schema, unique_name};
 pub(crate) use value::{Date, Value, hex_bytes, list_items, list_text};
 
 /// A layer and all its rows.

@@ -1,4 +1,5 @@
 use std::fmt;
+use std::hash::{Hash, Hasher};
 
 use super::GeometryType;
 
@@ -81,7 +82,7 @@ pub(crate) enum FieldSubtype {
     Uuid,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Field {
     pub name: String,
     pub kind: FieldType,
@@ -92,6 +93,13 @@ pub(crate) struct Field {
     pub alias: Option<String>,
     /// The name of a [`Domain`].
     pub domain: Option<String>,
+}
+
+/// Every sheet's schemas are looked up, and names tell nearly all of them apart.
+impl Hash for Field {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.name.hash(state);
+    }
 }
 
 impl Field {
@@ -183,27 +191,6 @@ impl fmt::Display for Crs {
             Self::Wkt(wkt) => f.write_str(wkt),
         }
     }
-}
-
-/// The codes that a field may hold, and what each means.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Domain {
-    pub name: String,
-    pub description: String,
-    pub kind: FieldType,
-    pub form: DomainForm,
-    pub codes: Vec<(String, String)>,
-}
-
-/// What the pairs of a [`Domain`] are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum DomainForm {
-    /// Each code and its meaning.
-    Coded,
-    /// The lower bound and then the upper one, empty if there is none, each with `inclusive` or `exclusive`.
-    Range,
-    /// One pattern, and nothing.
-    Glob,
 }
 
 /// A many-to-many relation, through a table of keys.

@@ -59,7 +59,9 @@ fn code_fault(
     value: Value<'_>,
 ) -> Option<Finding> {
     let text = value.text()?;
-    if !attribute.codes.is_empty() && attribute.codes.iter().all(|(code, _)| *code != text) {
+    if let Some(codes) = &attribute.codes
+        && codes.iter().all(|(code, _)| code != text)
+    {
         let cause = message!("the DIC does not list that code; correct it, or add the code");
         return Some(Finding::new(Code::VALUE_NOT_IN_DIC, cause));
     }

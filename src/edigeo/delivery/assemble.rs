@@ -148,15 +148,18 @@ fn take_domains(sheets: &mut [StoredSheet]) -> Vec<Domain> {
     let mut united: BTreeMap<String, Domain> = BTreeMap::new();
     for domain in variants.into_iter().map(Arc::unwrap_or_clone) {
         match united.entry(domain.name.clone()) {
-            Entry::Occupied(known) => known.into_mut().codes.extend(domain.codes),
+            Entry::Occupied(known) => known
+                .into_mut()
+                .codes
+                .to_mut()
+                .extend_from_slice(&domain.codes),
             Entry::Vacant(free) => {
                 free.insert(domain);
             }
         }
     }
     for domain in united.values_mut() {
-        domain.codes.sort_by(|(one, _), (other, _)| one.cmp(other));
-        domain.codes.dedup_by(|(one, _), (other, _)| one == other);
+        domain.codes.tidy();
     }
     united.into_values().collect()
 }

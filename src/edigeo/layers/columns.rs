@@ -14,13 +14,14 @@ pub(super) fn attributes_used<'v>(
 ) -> Vec<u32> {
     let mut is_listed = vec![false; lot.catalog.attributes.len()];
     let mut attributes = Vec::with_capacity(declared.len());
-    let used = values.into_iter().map(|value| value.attribute);
-    for attribute in declared.iter().copied().chain(used) {
+    let mut add = |attribute: u32| {
         if !is_listed[attribute as usize] {
             is_listed[attribute as usize] = true;
             attributes.push(attribute);
         }
-    }
+    };
+    declared.iter().copied().for_each(&mut add);
+    values.into_iter().for_each(|value| add(value.attribute));
     attributes
 }
 
@@ -49,7 +50,7 @@ pub(super) fn described(mut field: Field, attribute: &Attribute<'_>, alias: Opti
     if !alias.is_empty() {
         field.alias = Some(alias.to_owned());
     }
-    if field.kind == FieldType::Text && !attribute.codes.is_empty() {
+    if field.kind == FieldType::Text && attribute.codes.is_some() {
         field.domain = Some(attribute.code.to_owned());
     }
     field

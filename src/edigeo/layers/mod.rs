@@ -62,16 +62,15 @@ fn domains(lot: &Lot<'_>, tables: &[Table]) -> Vec<Domain> {
         .collect();
     let mut domains = Vec::new();
     for attribute in lot.catalog.attributes.iter() {
-        if !attribute.codes.is_empty() && wanted.remove(attribute.code) {
-            let codes = attribute.codes.iter();
+        if let Some(codes) = &attribute.codes
+            && wanted.remove(attribute.code)
+        {
             domains.push(Domain {
                 name: attribute.code.to_owned(),
                 description: attribute.definition.to_owned(),
                 kind: FieldType::Text,
                 form: DomainForm::Coded,
-                codes: codes
-                    .map(|&(code, meaning)| (code.to_owned(), meaning.to_owned()))
-                    .collect(),
+                codes: codes.clone(),
             });
         }
     }

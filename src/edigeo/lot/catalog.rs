@@ -1,7 +1,6 @@
-//! The DIC and SCD files (§4.4, §4.5): the classes, attributes and relations that a lot declares.
+//! The SCD file (§4.5), joined to the DIC: the classes, attributes and relations that a lot declares.
 
-use foldhash::{HashMap, HashMapExt};
-
+use super::dictionary::{Dictionary, Entry};
 use super::header::misplaced;
 use crate::diag::{Code, Findings, message};
 use crate::edigeo::fields;
@@ -9,6 +8,7 @@ use crate::edigeo::record::{
     Descriptor, Descriptors, IdMap, Place, Pointer, Record, Source, Tag, shown,
 };
 use crate::edigeo::standard::{self, Nature};
+use crate::model::Codes;
 
 /// A little less than real ones take, so that lists seldom grow.
 const RECORD_BYTES: usize = 20;
@@ -43,13 +43,12 @@ impl<'a, T> Definitions<'a, T> {
 
     /// If the id is taken, it keeps its first meaning.
     pub(crate) fn add(&mut self, id: &'a [u8], item: T) -> u32 {
-        if let Some(known) = self.number(id) {
-            return known;
-        }
         let number = self.items.len() as u32;
-        self.numbers.insert(id, number);
-        self.items.push(item);
-        number
+        if self.numbers.insert(id, number) {
+            self.items.push(item);
+            return number;
+        }
+        self.number(id).unwrap_or(number)
     }
 }
 
@@ -62,7 +61,7 @@ pub(crate) struct Attribute<'a> {
     /// The format letter of its values.
     pub format: u8,
     pub max_length: Option<usize>,
-    pub codes: Vec<(&'a str, &'a str)>,
+    pub codes: Option<Codes>,
     /// In the SCD; `None` if only an object mentions it.
     pub place: Option<Place<'a>>,
 }
@@ -97,9 +96,6 @@ pub(crate) struct Catalog<'a> {
     pub is_complete: bool,
 }
 
-/// What the DIC says of an object, an attribute or a relation.
-type Dictionary<'a> = HashMap<(Tag, &'a [u8]), Attribute<'a>>;
-
 impl<'a> Catalog<'a> {
     pub(crate) fn read(
         dictionary: Option<&'a Source>,
@@ -107,7 +103,7 @@ impl<'a> Catalog<'a> {
         findings: &mut Findings,
     ) -> Self {
         let entries = dictionary
-            .map(|file| read_dictionary(file, findings))
+            .map(|file| Dictionary::read(file, findings))
             .unwrap_or_default();
         // A definition may refer to a later one, so the descriptors are all held, then taken kind by kind.
         let bytes = schema.map_or(0, |file| file.bytes().len());
@@ -159,18 +155,18 @@ impl<'a> Catalog<'a> {
     fn define(
         &mut self,
         descriptor: &Descriptor<'_, 'a>,
-        dictionary: &Dictionary<'a>,
+        dictionary: &Dictionary,
         findings: &mut Findings,
     ) {
         let id = descriptor.id_text();
         let place = Some(descriptor.place);
         let entry = self.entry_of(descriptor, dictionary, findings);
-        let code = entry.map_or("", |entry| entry.code);
+        let code = entry.map_or("", |entry| descriptor.place.source.keep_text(&entry.code));
         let attributes = self.follow(descriptor, b"AAP", &self.attributes, findings);
         match &descriptor.kind {
             b"ATT" => {
                 self.attributes
-                    .add(descriptor.id, Attribute::declared(descriptor, entry));
+                    .add(descriptor.id, Attribute::declared(descriptor, code, entry));
             }
             b"OBJ" => {
                 let nature = Nature::coded(descriptor.text(b"KND"));
@@ -207,13 +203,13 @@ impl<'a> Catalog<'a> {
     fn entry_of<'d>(
         &self,
         descriptor: &Descriptor<'_, 'a>,
-        dictionary: &'d Dictionary<'a>,
+        dictionary: &'d Dictionary,
         findings: &mut Findings,
-    ) -> Option<&'d Attribute<'a>> {
+    ) -> Option<&'d Entry> {
         let pointer = descriptor
             .find(b"DIP")
             .and_then(|record| Pointer::parse(record.value));
-        let entry = pointer.and_then(|pointer| dictionary.get(&(pointer.kind, pointer.id)));
+        let entry = pointer.and_then(|pointer| dictionary.get(pointer));
         let needs_entry = matches!(&descriptor.kind, b"ATT" | b"OBJ" | b"ASS");
         if entry.is_none() && needs_entry && self.is_complete {
             let message = message!(
@@ -261,41 +257,18 @@ impl<'a> Catalog<'a> {
     }
 }
 
-fn read_dictionary<'a>(file: &'a Source, findings: &mut Findings) -> Dictionary<'a> {
-    let mut dictionary = Dictionary::with_capacity(file.bytes().len() / DESCRIPTOR_BYTES);
-    let mut descriptors = Descriptors::new(file);
-    while let Some(descriptor) = descriptors.next(findings) {
-        if !matches!(&descriptor.kind, b"DID" | b"DIA" | b"DIR") {
-            findings.push(misplaced(&descriptor));
-            continue;
-        }
-        let mut entry = Attribute {
-            format: b'T',
-            ..Attribute::default()
-        };
-        for record in descriptor.records {
-            match (record.name(), entry.codes.last_mut()) {
-                (b"LAB", _) => entry.code = file.text(record).trim(),
-                (b"DEF", _) => entry.definition = file.text(record).trim(),
-                (b"TYP", _) => entry.format = record.value.first().copied().unwrap_or(b'T'),
-                (b"AVL", _) => entry.codes.push((file.text(record), "")),
-                (b"AVD", Some((_, meaning))) => *meaning = file.text(record),
-                _ => {}
-            }
-        }
-        dictionary
-            .entry((descriptor.kind, descriptor.id))
-            .or_insert(entry);
-    }
-    dictionary
-}
-
 impl<'a> Attribute<'a> {
     /// From its descriptor in the SCD, and its entry in the DIC if it has one.
-    fn declared(descriptor: &Descriptor<'_, 'a>, entry: Option<&Self>) -> Self {
+    fn declared(descriptor: &Descriptor<'_, 'a>, code: &'a str, entry: Option<&Entry>) -> Self {
         let id = descriptor.id_text();
         let known = match entry {
-            Some(entry) if !entry.code.is_empty() => entry.clone(),
+            Some(entry) if !code.is_empty() => Self {
+                code,
+                definition: descriptor.place.source.keep_text(&entry.definition),
+                format: entry.format,
+                codes: (!entry.codes.is_empty()).then(|| entry.codes.clone()),
+                ..Self::default()
+            },
             _ => Self::undeclared(id, descriptor.find(b"AV1").map_or(b'T', Record::format)),
         };
         Self {

@@ -1,6 +1,7 @@
 //! One lot: its files parsed, and the references between them followed.
 
 pub(crate) mod catalog;
+mod dictionary;
 pub(crate) mod elements;
 pub(crate) mod header;
 pub(crate) mod links;

@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 use bumpalo::Bump;
 use encoding_rs::Encoding;
 
+use super::lines::declared_length;
 use super::{Charset, HEADER_BYTES, Pattern, Record};
 use crate::diag::{Code, Finding, Message};
 use crate::storage::{buffers, split_folder};
@@ -100,6 +101,14 @@ impl Source {
     /// The first `length` bytes of the value of a sound record.
     pub(crate) fn start_of(&self, record: &Record<'_>, length: usize) -> Pattern {
         Pattern::of(&self.bytes[record.offset as usize + HEADER_BYTES..], length)
+    }
+
+    /// All that decides how the file is read: the character set that is forced on it, and what follows its name.
+    pub(crate) fn without_name(&self) -> Option<(Option<Charset>, &[u8])> {
+        let (header, rest) = self.bytes.split_first_chunk()?;
+        let (name, rest) = rest.split_at_checked(declared_length(header)?)?;
+        let is_plain = header.starts_with(b"BOMT ") && name.iter().all(u8::is_ascii_graphic);
+        is_plain.then_some((self.forced_charset, rest))
     }
 
     pub(crate) fn at(&self, offset: u32) -> Place<'_> {

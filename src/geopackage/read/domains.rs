@@ -5,7 +5,7 @@ use rusqlite::{Connection, OptionalExtension, Row};
 use super::catalog::{Table, has_column};
 use crate::geopackage::domain_description_name;
 use crate::geopackage::sql::Outcome;
-use crate::model::{Domain, DomainForm, FieldType};
+use crate::model::{Codes, Domain, DomainForm, FieldType};
 
 pub(super) fn read(database: &Connection, tables: &[Table]) -> Outcome<Vec<Domain>> {
     let mut domains: Vec<Domain> = Vec::new();
@@ -30,7 +30,7 @@ fn domain(database: &Connection, name: &str, kind: FieldType) -> Outcome<Option<
         description: String::new(),
         kind,
         form: DomainForm::Coded,
-        codes: Vec::new(),
+        codes: Codes::default(),
     };
     // The columns of a range are taken by position, since version 1.0 names them otherwise.
     let mut query = database.prepare(
@@ -43,15 +43,15 @@ fn domain(database: &Connection, name: &str, kind: FieldType) -> Outcome<Option<
         match text(row, "constraint_type")?.as_str() {
             "range" => {
                 domain.form = DomainForm::Range;
-                domain.codes = vec![bound(row, 3)?, bound(row, 5)?];
+                domain.codes = vec![bound(row, 3)?, bound(row, 5)?].into();
                 domain.description = description;
             }
             "glob" => {
                 domain.form = DomainForm::Glob;
-                domain.codes = vec![(value, String::new())];
+                domain.codes = vec![(value, String::new())].into();
                 domain.description = description;
             }
-            _ => domain.codes.push((value, description)),
+            _ => domain.codes.to_mut().push((value, description)),
         }
     }
     let described = query_description(database, name)?;

@@ -74,7 +74,7 @@ fn add_domain(domain: &Domain, database: &Connection) -> Outcome<bool> {
                     &domain.description,
                 ))?;
             }
-            for (code, meaning) in &domain.codes {
+            for (code, meaning) in domain.codes.iter() {
                 insert.execute((&domain.name, "enum", code, meaning))?;
             }
         }

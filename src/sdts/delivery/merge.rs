@@ -153,8 +153,9 @@ fn adopt_domains(own: &mut Contents, all: &mut Vec<Domain>) {
             continue;
         };
         if known.codes != domain.codes {
-            domain.codes.retain(|code| !known.codes.contains(code));
-            known.codes.extend(domain.codes);
+            let new = domain.codes.to_mut();
+            new.retain(|code| !known.codes.contains(code));
+            known.codes.to_mut().append(new);
         }
     }
     let fields = own.tables.iter_mut().flat_map(|it| &mut it.schema.fields);

@@ -3,7 +3,8 @@
 use super::values::decode_text;
 use crate::diag::{Code, Finding, Findings, message};
 use crate::model::{
-    Crs, Domain, DomainForm, Field, FieldSubtype, FieldType, GeometryType, Schema, Table, Value,
+    Codes, Crs, Domain, DomainForm, Field, FieldSubtype, FieldType, GeometryType, Schema, Table,
+    Value,
 };
 use crate::sdts::grid::{Axis, HeightUnit};
 use crate::sdts::transfer::Transfer;
@@ -215,7 +216,7 @@ impl Description {
                 &mut table,
                 [form, name, domain.kind.name(), &domain.description],
             );
-            for (code, meaning) in &domain.codes {
+            for (code, meaning) in domain.codes.iter() {
                 push(&mut table, ["CODE", name, code, meaning]);
             }
         }
@@ -289,7 +290,7 @@ impl Description {
                 });
             }
             ("METADATA", _) => self.metadata.push((key, value)),
-            ("CODE", _) => self.domains.last_mut()?.codes.push((key, value)),
+            ("CODE", _) => self.domains.last_mut()?.codes.to_mut().push((key, value)),
             _ => {
                 let &(form, _) = FORMS.iter().find(|(_, name)| *name == kind)?;
                 self.domains.push(Domain {
@@ -297,7 +298,7 @@ impl Description {
                     description: value,
                     kind: FieldType::named(&key)?,
                     form,
-                    codes: Vec::new(),
+                    codes: Codes::default(),
                 });
             }
         }

@@ -147,7 +147,7 @@ impl Dictionary {
             description: self.alias(&field.name).unwrap_or_default(),
             kind: field.kind,
             form,
-            codes,
+            codes: codes.into(),
         })
     }
 }

@@ -201,7 +201,7 @@ fn etalab_code(class: &str, field: &Field, schema: &Schema) -> Option<&'static s
 fn take_meanings(attribute: &mut Attribute, field: &Field, domains: &[Domain]) {
     let is_own = |domain: &&Domain| Some(&domain.name) == field.domain.as_ref();
     for domain in domains.iter().filter(is_own) {
-        for (code, meaning) in &domain.codes {
+        for (code, meaning) in domain.codes.iter() {
             if !meaning.is_empty() && encode(meaning).is_ok() {
                 attribute.meanings.insert(code.clone(), meaning.clone());
             }
