@@ -22,6 +22,11 @@ impl<T: Copy> Grouped<T> {
         Self { starts, items }
     }
 
+    /// In the order of their keys.
+    pub(crate) fn into_items(self) -> Vec<T> {
+        self.items
+    }
+
     pub(crate) fn get_mut(&mut self, key: usize) -> &mut [T] {
         &mut self.items[self.starts[key] as usize..self.starts[key + 1] as usize]
     }

@@ -65,29 +65,33 @@ impl Graph {
             associations: Vec::with_capacity(elements.objects.len()),
             owners: vec![None; elements.objects.len()],
             incomplete: Vec::new(),
-            objects: Vec::new(),
         };
         let mut dangling = Vec::new();
         for (number, link) in (0..).zip(&elements.links) {
-            if elements
-                .members_of(link)
-                .iter()
-                .any(|member| member.target.is_none())
+            let members = elements.members_of(link);
+            if let [first, second] = members
+                && let Some(first_target) = first.target
+                && let Some(second_target) = second.target
+                && builder.add_pair(
+                    number,
+                    link,
+                    [first_target, second_target],
+                    second.is_reversed,
+                )
             {
+                continue;
+            }
+            if members.iter().any(|member| member.target.is_none()) {
                 dangling.push(number);
                 builder.mark_incomplete(link);
             }
             builder.add(number, link, findings);
         }
-        builder.associations.sort_unstable();
-        builder
-            .associations
-            .dedup_by_key(|row| (row.relation, row.child, row.parent));
         builder.incomplete.sort_unstable();
         Self {
             parts: Grouped::new(elements.objects.len(), &builder.parts),
             borders: Grouped::new(elements.faces.len(), &builder.borders),
-            associations: builder.associations,
+            associations: in_order(&builder.associations, catalog.relations.len()),
             owners: builder.owners,
             incomplete: builder.incomplete,
             dangling,
@@ -97,6 +101,18 @@ impl Graph {
     pub(crate) fn is_incomplete(&self, element: ElementRef) -> bool {
         self.incomplete.binary_search(&element).is_ok()
     }
+}
+
+/// Sorted, and without repeats. The rows of one relation mostly come in order, which leaves little to sort.
+fn in_order(rows: &[Association], relation_count: usize) -> Vec<Association> {
+    let pairs: Vec<_> = rows.iter().map(|&row| (row.relation, row)).collect();
+    let mut by_relation = Grouped::new(relation_count, &pairs);
+    for relation in 0..relation_count {
+        by_relation.get_mut(relation).sort_unstable();
+    }
+    let mut rows = by_relation.into_items();
+    rows.dedup_by_key(|row| (row.relation, row.child, row.parent));
+    rows
 }
 
 /// Relations are named `CHILD_PARENT`. Failing that, the SCD lists the parent second.
@@ -122,29 +138,50 @@ struct Builder<'b, 'a> {
     associations: Vec<Association>,
     owners: Vec<Option<u32>>,
     incomplete: Vec<ElementRef>,
-    /// Scratch space for the members of one link.
-    objects: Vec<u32>,
 }
 
 impl Builder<'_, '_> {
+    /// Nearly all links have two members, in the order of the standard. False for any other, which needs [`Self::add`].
+    #[inline(always)]
+    fn add_pair(
+        &mut self,
+        number: u32,
+        link: &Link<'_>,
+        [first, second]: [ElementRef; 2],
+        is_reversed: bool,
+    ) -> bool {
+        match (first.kind, second.kind) {
+            (Kind::Arc, Kind::Face) => self.borders.push((second.number, first.number)),
+            (Kind::Object, Kind::Object) if !self.is_construction(link) => {
+                return self.associate(number, link, &[first.number, second.number]);
+            }
+            (Kind::Object, Kind::Node | Kind::Arc | Kind::Face) if self.is_construction(link) => {
+                let part = Part {
+                    element: second,
+                    is_reversed,
+                    link: number,
+                };
+                self.parts.push((first.number, part));
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn is_construction(&self, link: &Link<'_>) -> bool {
+        let relation = &self.catalog.relations[link.relation as usize];
+        relation.construction.is_some()
+    }
+
+    #[inline(never)]
     fn add(&mut self, number: u32, link: &Link<'_>, findings: &mut Findings) {
         let members = self.elements.members_of(link);
-        // Most links put a face on one side of an arc.
-        if let [first, second] = members
-            && let (Some(arc), Some(face)) = (first.target, second.target)
-            && arc.kind == Kind::Arc
-            && face.kind == Kind::Face
-        {
-            self.borders.push((face.number, arc.number));
-            return;
-        }
         let mut counts = [0_usize; 4];
         for target in members.iter().filter_map(|member| member.target) {
             counts[target.kind as usize] += 1;
         }
-        let is_construction = self.catalog.relations[link.relation as usize]
-            .construction
-            .is_some();
+        let is_construction = self.is_construction(link);
         // Counts are of nodes, arcs, faces and objects.
         let is_understood = match counts.into() {
             (0, 1, 1.., 0) | (0, 1.., 1, 0) => {
@@ -157,7 +194,10 @@ impl Builder<'_, '_> {
                 }
                 true
             }
-            (0, 0, 0, 2..) if !is_construction => self.associate(number, link),
+            (0, 0, 0, 2..) if !is_construction => {
+                let objects = self.elements.targets_of(link, Kind::Object);
+                self.associate(number, link, &Vec::from_iter(objects))
+            }
             (_, _, _, 1..) if is_construction => self.compose(number, link, members),
             (1.., _, _, 0) => true,
             _ => false,
@@ -210,13 +250,11 @@ impl Builder<'_, '_> {
         members.len() > 1
     }
 
-    fn associate(&mut self, number: u32, link: &Link<'_>) -> bool {
+    /// False, with nothing changed, if they are all labels.
+    #[inline(always)]
+    fn associate(&mut self, number: u32, link: &Link<'_>, objects: &[u32]) -> bool {
         let elements = self.elements;
-        self.objects.clear();
-        for object in elements.targets_of(link, Kind::Object) {
-            self.objects.push(object);
-        }
-        let objects = self.objects.iter().copied();
+        let objects = objects.iter().copied();
         let class = |object: u32| elements.objects[object as usize].class;
         let is_label = |object: &u32| self.is_label[class(*object) as usize];
         if objects.clone().any(|object| is_label(&object)) {
