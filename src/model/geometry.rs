@@ -119,8 +119,10 @@ impl Mul<f64> for Vertex {
 
 /// The direction of a vector, in degrees counter-clockwise from east, from 0 up to 360.
 pub(crate) fn bearing(east: f64, north: f64) -> f64 {
-    // The remainder is taken twice because a tiny negative angle rounds to 360, and adding 0 clears -0.
-    north.atan2(east).to_degrees().rem_euclid(360.0) % 360.0 + 0.0
+    let signed = north.atan2(east).to_degrees();
+    let degrees = if signed < 0.0 { signed + 360.0 } else { signed };
+    // A tiny negative angle rounds to 360, and adding 0 clears -0.
+    if degrees == 360.0 { 0.0 } else { degrees + 0.0 }
 }
 
 /// A rectangle along the axes, edges included.
@@ -409,5 +411,18 @@ impl Geometry {
                 .iter()
                 .fold(Bounds::EMPTY, |bounds, part| bounds.union(part.bounds())),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_bearing_is_never_negative_nor_a_whole_turn() {
+        assert_eq!(bearing(0.0, -1.0), 270.0);
+        assert_eq!(bearing(-1.0, -0.0), 180.0);
+        assert_eq!(bearing(1.0, -1e-300), 0.0);
+        assert!(bearing(1.0, -0.0).is_sign_positive());
     }
 }

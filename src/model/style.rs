@@ -3,7 +3,7 @@
 /// Appends text in quotes, escaped so that it cannot end the parameter.
 pub(crate) fn push_quoted(text: &str, style: &mut String) {
     style.push('"');
-    if memchr::memchr2(b'"', b'\\', text.as_bytes()).is_some() {
+    if text.bytes().any(|byte| byte == b'"' || byte == b'\\') {
         style.push_str(&text.replace('\\', "\\\\").replace('"', "\\\""));
     } else {
         style.push_str(text);

@@ -112,26 +112,32 @@ pub(crate) fn hex_bytes(text: &str) -> Vec<u8> {
 pub(crate) struct Date(jiff::civil::Date);
 
 impl Date {
+    #[inline]
+    fn new(year: i16, month: i8, day: i8) -> Option<Self> {
+        if year <= 0 {
+            return None;
+        }
+        jiff::civil::Date::new(year, month, day).ok().map(Self)
+    }
+
     /// From `yyyymmdd`.
     pub(crate) fn from_number(number: i64) -> Option<Self> {
-        let year = i16::try_from(number / 10_000)
-            .ok()
-            .filter(|&year| year > 0)?;
-        jiff::civil::Date::new(year, (number / 100 % 100) as i8, (number % 100) as i8)
-            .ok()
-            .map(Self)
+        let year = i16::try_from(number / 10_000).ok()?;
+        Self::new(year, (number / 100 % 100) as i8, (number % 100) as i8)
     }
 
     /// From exactly eight digits.
     pub(crate) fn from_digits(digits: &[u8]) -> Option<Self> {
-        let is_well_formed = digits.len() == 8 && digits.iter().all(u8::is_ascii_digit);
-        is_well_formed
-            .then(|| {
-                digits
-                    .iter()
-                    .fold(0, |number, digit| number * 10 + i64::from(digit - b'0'))
-            })
-            .and_then(Self::from_number)
+        let digits: &[u8; 8] = digits.try_into().ok()?;
+        if !digits.iter().all(u8::is_ascii_digit) {
+            return None;
+        }
+        let pair = |start: usize| ((digits[start] - b'0') * 10 + (digits[start + 1] - b'0')) as i8;
+        Self::new(
+            i16::from(pair(0)) * 100 + i16::from(pair(2)),
+            pair(4),
+            pair(6),
+        )
     }
 
     /// From `yyyymmdd`, or the start of a date as ISO 8601 or OGR writes it.

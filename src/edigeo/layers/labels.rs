@@ -33,12 +33,15 @@ impl<'l, 'a> Label<'l, 'a> {
         let mut east = None;
         let mut north = None;
         for entry in lot.elements.values_in(&label.object.values) {
-            match lot.catalog.attributes[entry.attribute as usize].code {
-                "DI3" => east = entry.value.number(),
-                "DI4" => north = entry.value.number(),
-                "HEI" => label.height = entry.value.number(),
-                "FON" => label.font = entry.value.text(),
-                "ATR" => label.attribute = attribute_named_by(lot, entry.value),
+            match lot.catalog.attributes[entry.attribute as usize]
+                .code
+                .as_bytes()
+            {
+                b"DI3" => east = entry.value.number(),
+                b"DI4" => north = entry.value.number(),
+                b"HEI" => label.height = entry.value.number(),
+                b"FON" => label.font = entry.value.text(),
+                b"ATR" => label.attribute = attribute_named_by(lot, entry.value),
                 _ => {}
             }
         }

@@ -3,7 +3,7 @@
 //! Segments that follow each other lie together, so the trees need no sorting. Eight boxes are compared at
 //! once, without a branch. They are in single precision: rounding keeps order, so boxes that meet still do.
 
-use wide::f32x8;
+use wide::{f32x4, f32x8};
 
 use crate::model::{Bounds, Vertex};
 
@@ -30,10 +30,9 @@ struct Node {
 impl Node {
     #[inline(always)]
     fn new(children: Sides<[f32; FAN]>, first: usize, height: u32) -> Self {
-        let [west, south, east, north] = children;
         Self {
             children,
-            sides: [minimum(west), minimum(south), maximum(east), maximum(north)],
+            sides: around(children),
             first,
             height,
         }
@@ -75,20 +74,16 @@ fn spans(values: &[f32]) -> (f32x8, f32x8) {
     (ends(0).fast_min(ends(1)), ends(0).fast_max(ends(1)))
 }
 
+/// The box around all the children. With east and north turned round, each side is a minimum.
 #[inline(always)]
-fn minimum(values: [f32; FAN]) -> f32 {
-    values
-        .into_iter()
-        .reduce(|a, b| if a < b { a } else { b })
-        .unwrap_or(NOTHING[0])
-}
-
-#[inline(always)]
-fn maximum(values: [f32; FAN]) -> f32 {
-    values
-        .into_iter()
-        .reduce(|a, b| if a > b { a } else { b })
-        .unwrap_or(NOTHING[2])
+fn around(children: Sides<[f32; FAN]>) -> Sides<f32> {
+    const SIGNS: Sides<f32> = [1.0, 1.0, -1.0, -1.0];
+    let halved = [0, 1, 2, 3].map(|side| {
+        let half = |half: usize| f32x4::from_array(children[side].as_chunks().0[half]);
+        (half(0) * SIGNS[side]).fast_min(half(1) * SIGNS[side])
+    });
+    let [a, b, c, d] = f32x4::transpose(halved);
+    (a.fast_min(b).fast_min(c.fast_min(d)) * f32x4::from_array(SIGNS)).to_array()
 }
 
 #[inline(always)]
