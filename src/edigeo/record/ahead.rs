@@ -24,7 +24,8 @@ pub(crate) struct Ahead<'a, E> {
     /// Where that RTY is.
     pub(super) start: u32,
     pub(super) lines: Lines<'a>,
-    pub(crate) charset: Charset,
+    /// That of the file, at this point.
+    pub charset: Charset,
     pub(super) line_end: PhantomData<E>,
 }
 
