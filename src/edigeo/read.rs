@@ -9,7 +9,7 @@ use super::identity::Identity;
 use super::ids::Department;
 use super::layers::Shapes;
 use super::lot::header::Header;
-use super::lot::{Lot, find_file};
+use super::lot::{DictionarySlot, Lot, find_file};
 use super::record::{Charset, Source};
 use super::standard::SHEET;
 use super::{check, layers};
@@ -113,7 +113,15 @@ pub(crate) fn read(exchange: Exchange, options: &ReadOptions) -> Reading {
     }
     let sheets = header.lots.iter().map(|lot| {
         let mut findings = Findings::new(options.limits.findings);
-        let lot = Lot::read(&header, lot, &files, options.checks, &mut findings);
+        let dictionary = DictionarySlot::default();
+        let lot = Lot::read(
+            &header,
+            lot,
+            &files,
+            &dictionary,
+            options.checks,
+            &mut findings,
+        );
         sheet(&header, &lot, &files, &exchange.path, options, findings)
     });
     Reading {

@@ -59,7 +59,7 @@ fn code_fault(
     value: Value<'_>,
 ) -> Option<Finding> {
     let text = value.text()?;
-    if let Some(codes) = &attribute.codes
+    if let Some(codes) = attribute.codes
         && codes.iter().all(|(code, _)| code != text)
     {
         let cause = message!("the DIC does not list that code; correct it, or add the code");

@@ -62,7 +62,7 @@ fn domains(lot: &Lot<'_>, tables: &[Table]) -> Vec<Domain> {
         .collect();
     let mut domains = Vec::new();
     for attribute in lot.catalog.attributes.iter() {
-        if let Some(codes) = &attribute.codes
+        if let Some(codes) = attribute.codes
             && wanted.remove(attribute.code)
         {
             domains.push(Domain {

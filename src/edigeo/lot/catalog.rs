@@ -43,12 +43,13 @@ impl<'a, T> Definitions<'a, T> {
 
     /// If the id is taken, it keeps its first meaning.
     pub(crate) fn add(&mut self, id: &'a [u8], item: T) -> u32 {
-        let number = self.items.len() as u32;
-        if self.numbers.insert(id, number) {
-            self.items.push(item);
-            return number;
+        if let Some(known) = self.number(id) {
+            return known;
         }
-        self.number(id).unwrap_or(number)
+        let number = self.items.len() as u32;
+        self.numbers.insert(id, number);
+        self.items.push(item);
+        number
     }
 }
 
@@ -61,7 +62,7 @@ pub(crate) struct Attribute<'a> {
     /// The format letter of its values.
     pub format: u8,
     pub max_length: Option<usize>,
-    pub codes: Option<Codes>,
+    pub codes: Option<&'a Codes>,
     /// In the SCD; `None` if only an object mentions it.
     pub place: Option<Place<'a>>,
 }
@@ -97,14 +98,11 @@ pub(crate) struct Catalog<'a> {
 }
 
 impl<'a> Catalog<'a> {
-    pub(crate) fn read(
-        dictionary: Option<&'a Source>,
+    pub(super) fn read(
+        dictionary: &'a Dictionary,
         schema: Option<&'a Source>,
         findings: &mut Findings,
     ) -> Self {
-        let entries = dictionary
-            .map(|file| Dictionary::read(file, findings))
-            .unwrap_or_default();
         // A definition may refer to a later one, so the descriptors are all held, then taken kind by kind.
         let bytes = schema.map_or(0, |file| file.bytes().len());
         let mut records = Vec::with_capacity(bytes / RECORD_BYTES);
@@ -147,7 +145,7 @@ impl<'a> Catalog<'a> {
                 records: &records[range],
                 ..head
             };
-            catalog.define(&descriptor, &entries, findings);
+            catalog.define(&descriptor, dictionary, findings);
         }
         catalog
     }
@@ -155,18 +153,18 @@ impl<'a> Catalog<'a> {
     fn define(
         &mut self,
         descriptor: &Descriptor<'_, 'a>,
-        dictionary: &Dictionary,
+        dictionary: &'a Dictionary,
         findings: &mut Findings,
     ) {
         let id = descriptor.id_text();
         let place = Some(descriptor.place);
         let entry = self.entry_of(descriptor, dictionary, findings);
-        let code = entry.map_or("", |entry| descriptor.place.source.keep_text(&entry.code));
+        let code = entry.map_or("", |entry| &entry.code);
         let attributes = self.follow(descriptor, b"AAP", &self.attributes, findings);
         match &descriptor.kind {
             b"ATT" => {
                 self.attributes
-                    .add(descriptor.id, Attribute::declared(descriptor, code, entry));
+                    .add(descriptor.id, Attribute::declared(descriptor, entry));
             }
             b"OBJ" => {
                 let nature = Nature::coded(descriptor.text(b"KND"));
@@ -259,14 +257,14 @@ impl<'a> Catalog<'a> {
 
 impl<'a> Attribute<'a> {
     /// From its descriptor in the SCD, and its entry in the DIC if it has one.
-    fn declared(descriptor: &Descriptor<'_, 'a>, code: &'a str, entry: Option<&Entry>) -> Self {
+    fn declared(descriptor: &Descriptor<'_, 'a>, entry: Option<&'a Entry>) -> Self {
         let id = descriptor.id_text();
         let known = match entry {
-            Some(entry) if !code.is_empty() => Self {
-                code,
-                definition: descriptor.place.source.keep_text(&entry.definition),
+            Some(entry) if !entry.code.is_empty() => Self {
+                code: &entry.code,
+                definition: &entry.definition,
                 format: entry.format,
-                codes: (!entry.codes.is_empty()).then(|| entry.codes.clone()),
+                codes: (!entry.codes.is_empty()).then_some(&entry.codes),
                 ..Self::default()
             },
             _ => Self::undeclared(id, descriptor.find(b"AV1").map_or(b'T', Record::format)),

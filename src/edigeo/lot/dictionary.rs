@@ -1,6 +1,6 @@
 //! The DIC file (§4.4): the codes and the meanings of objects, attributes and relations.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
 use foldhash::HashMap;
@@ -30,6 +30,20 @@ pub(super) struct Entry {
 #[derive(Default)]
 pub(super) struct Dictionary([HashMap<Vec<u8>, Entry>; KINDS.len()]);
 
+/// Keeps the dictionary that a lot borrows its texts from.
+#[derive(Default)]
+pub(crate) struct DictionarySlot(OnceCell<Rc<Dictionary>>);
+
+impl DictionarySlot {
+    /// Without a file, the dictionary is empty.
+    pub(super) fn fill(&self, file: Option<&Source>, findings: &mut Findings) -> &Dictionary {
+        self.0.get_or_init(|| match file {
+            Some(file) => Dictionary::read(file, findings),
+            None => Rc::default(),
+        })
+    }
+}
+
 /// A dictionary that gave no finding, and what it was read from.
 struct Sound {
     charset: Option<Charset>,
@@ -43,7 +57,7 @@ thread_local! {
 }
 
 impl Dictionary {
-    pub(super) fn read(file: &Source, findings: &mut Findings) -> Rc<Self> {
+    fn read(file: &Source, findings: &mut Findings) -> Rc<Self> {
         let content = file.without_name();
         LAST.with_borrow_mut(|last| {
             if let Some(last) = last

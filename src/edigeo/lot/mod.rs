@@ -23,6 +23,7 @@ use crate::model::{Date, Value};
 use crate::topology::Grouped;
 use crate::topology::predicates::segments;
 use catalog::{Catalog, Class};
+pub(crate) use dictionary::DictionarySlot;
 use elements::{Elements, Kind, Link, Member, Object};
 use header::{Header, LotHeader, Subset};
 use links::Graph;
@@ -62,6 +63,7 @@ impl<'a> Lot<'a> {
         exchange: &Header<'a>,
         header: &'a LotHeader<'a>,
         files: &'a [Source],
+        dictionary: &'a DictionarySlot,
         is_for_check: bool,
         findings: &mut Findings,
     ) -> Self {
@@ -76,8 +78,9 @@ impl<'a> Lot<'a> {
         let general = open(header.general.as_ref(), findings);
         let reference = open(header.reference.as_ref(), findings);
         let setting = Setting::read(general, reference, header.place, findings);
-        let dictionary = open(header.dictionary.as_ref(), findings);
+        let dictionary_file = open(header.dictionary.as_ref(), findings);
         let schema = open(header.schema.as_ref(), findings);
+        let dictionary = dictionary.fill(dictionary_file, findings);
         let mut catalog = Catalog::read(dictionary, schema, findings);
         let quality = Quality::read(open(header.quality.as_ref(), findings), findings);
 

@@ -9,7 +9,15 @@ fn with_lot(files: Vec<File>, test: impl FnOnce(&Lot<'_>, &[Finding])) {
     let files: Vec<Source> = files.into_iter().map(source).collect();
     let mut findings = Findings::new(100);
     let header = Header::read(find_file(&files, "e000ab01.thf").unwrap(), &mut findings);
-    let lot = Lot::read(&header, &header.lots[0], &files, true, &mut findings);
+    let dictionary = DictionarySlot::default();
+    let lot = Lot::read(
+        &header,
+        &header.lots[0],
+        &files,
+        &dictionary,
+        true,
+        &mut findings,
+    );
     test(&lot, findings.as_slice());
 }
 

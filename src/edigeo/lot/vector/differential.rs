@@ -4,9 +4,9 @@ use super::{Mode, Targets, read};
 use crate::diag::Findings;
 use crate::edigeo::lot::catalog::Catalog;
 use crate::edigeo::lot::elements::{Elements, Kind, Link};
-use crate::edigeo::lot::find_file;
 use crate::edigeo::lot::header::{Header, Subset};
 use crate::edigeo::lot::quality::Quality;
+use crate::edigeo::lot::{DictionarySlot, find_file};
 use crate::edigeo::record::Source;
 use crate::storage::{File, has_suffix};
 
@@ -48,7 +48,8 @@ fn parse(files: &[Source], mode: Mode) -> Vec<String> {
         return Vec::new();
     };
     let file = |subset: Option<&Subset<'_>>| find_file(files, &subset?.file);
-    let dictionary = file(lot.dictionary.as_ref());
+    let slot = DictionarySlot::default();
+    let dictionary = slot.fill(file(lot.dictionary.as_ref()), &mut findings);
     let mut catalog = Catalog::read(dictionary, file(lot.schema.as_ref()), &mut findings);
     let quality = Quality::read(file(lot.quality.as_ref()), &mut findings);
     let vectors: Vec<_> = lot.vectors.iter().map(Some).map(file).collect();
