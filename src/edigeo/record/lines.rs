@@ -163,7 +163,11 @@ impl<'a> Iterator for Lines<'a> {
     fn next(&mut self) -> Option<Self::Item> {
         let text = &self.rest[self.rest.iter().position(|byte| !b"\r\n".contains(byte))?..];
         let (line, rest) = text.split_at(memchr::memchr2(b'\r', b'\n', text).unwrap_or(text.len()));
-        self.rest = rest.strip_prefix(b"\r\n").unwrap_or(rest);
+        // The quick methods need to be at the start of a line.
+        self.rest = match rest {
+            [b'\r', b'\n', after @ ..] | [b'\n', after @ ..] => after,
+            _ => rest,
+        };
         Some((self.length - text.len(), line))
     }
 }

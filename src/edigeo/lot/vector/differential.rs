@@ -115,7 +115,7 @@ fn describe(elements: &Elements<'_>) -> Vec<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::edigeo::testing::village;
+    use crate::edigeo::testing::{village, village_with};
 
     /// A few descriptors from anywhere in a file, with up to three lines damaged.
     fn damaged_excerpt(bytes: &[u8], random: &mut fastrand::Rng) -> Vec<u8> {
@@ -161,6 +161,13 @@ mod tests {
     fn the_short_cut_takes_the_links_of_the_village() {
         assert_takes_links(village());
         assert_takes_links(with_lf(village()));
+    }
+
+    #[test]
+    fn the_short_cut_goes_on_after_a_line_that_was_mended() {
+        let padded = || village_with("T1.VEC", "RTYSA03:PNO", "ATCSN01:0", "ATCSN01:0  ");
+        assert_takes_links(padded());
+        assert_takes_links(with_lf(padded()));
     }
 
     fn assert_takes_links(files: Vec<File>) {
