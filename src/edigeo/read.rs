@@ -8,7 +8,7 @@ use super::fields::SHEET_ID;
 use super::identity::Identity;
 use super::ids::Department;
 use super::layers::Shapes;
-use super::lot::header::Header;
+use super::lot::header::{Header, MetadataItem};
 use super::lot::{DictionarySlot, Lot, find_file};
 use super::record::{Charset, Source};
 use super::standard::SHEET;
@@ -163,12 +163,13 @@ fn sheet(
 }
 
 fn metadata(header: &Header<'_>, lot: &Lot<'_>, identity: &Identity) -> Vec<(String, String)> {
-    let mut metadata = [
-        &header.metadata[..],
+    let lists = [
+        &header.metadata,
         &lot.header.metadata,
         &lot.setting.metadata,
-    ]
-    .concat();
+    ];
+    let items = lists.into_iter().flatten();
+    let mut metadata: Vec<_> = items.map(MetadataItem::to_pair).collect();
     if let Some(sheet) = &identity.sheet {
         metadata.push((SHEET_ID.to_owned(), sheet.clone()));
     }

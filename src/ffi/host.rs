@@ -69,7 +69,7 @@ impl Host for Gdal {
             return;
         }
         *last_report = Instant::now();
-        let percent = (progress.fraction * 100.0).floor();
+        let percent = (progress.fraction * 100.0) as u32;
         let line = c_string(format!(
             "{:?}: {percent}%, sheets: {}",
             progress.stage, progress.sheets

@@ -4,13 +4,27 @@ use crate::diag::{Code, Finding, Findings, message};
 use crate::edigeo::record::{Descriptor, Descriptors, Place, Record, Source, Tag, shown};
 use crate::model::Date;
 
-/// A record's name, such as `THF_AUT`, and its value.
-pub(crate) type Metadata = Vec<(String, String)>;
+pub(crate) type Metadata<'a> = Vec<MetadataItem<'a>>;
+
+/// A record that is passed on to the user.
+pub(crate) struct MetadataItem<'a> {
+    prefix: &'a str,
+    name: Tag,
+    value: &'a str,
+}
+
+impl MetadataItem<'_> {
+    /// Its key, such as `THF_AUT`, and its value.
+    pub(crate) fn to_pair(&self) -> (String, String) {
+        let key = [self.prefix, "_", &shown(&self.name)].concat();
+        (key, self.value.to_owned())
+    }
+}
 
 pub(crate) struct Header<'a> {
     pub lots: Vec<LotHeader<'a>>,
     pub date: Option<Date>,
-    pub metadata: Metadata,
+    pub metadata: Metadata<'a>,
 }
 
 pub(crate) struct LotHeader<'a> {
@@ -23,7 +37,7 @@ pub(crate) struct LotHeader<'a> {
     pub dictionary: Option<Subset<'a>>,
     pub schema: Option<Subset<'a>>,
     pub vectors: Vec<Subset<'a>>,
-    pub metadata: Metadata,
+    pub metadata: Metadata<'a>,
 }
 
 /// One file of a lot.
@@ -212,21 +226,20 @@ impl<'a> LotHeader<'a> {
 }
 
 /// The non-empty values of a descriptor, each under `prefix` and its record's name.
-pub(crate) fn metadata(
-    prefix: &str,
-    descriptor: &Descriptor<'_, '_>,
+pub(crate) fn metadata<'a>(
+    prefix: &'a str,
+    descriptor: &Descriptor<'_, 'a>,
     is_wanted: impl Fn(&Tag) -> bool,
-) -> Metadata {
+) -> Metadata<'a> {
     let wanted = descriptor
         .records
         .iter()
         .filter(|record| !record.value.is_empty() && is_wanted(record.name()));
     wanted
-        .map(|record| {
-            (
-                [prefix, "_", &shown(record.name())].concat(),
-                descriptor.place.source.text(record).to_owned(),
-            )
+        .map(|record| MetadataItem {
+            prefix,
+            name: *record.name(),
+            value: descriptor.place.source.text(record),
         })
         .collect()
 }

@@ -20,7 +20,7 @@ pub(crate) struct Setting<'a> {
     pub crs: Option<Crs>,
     pub has_z: bool,
     structures: Vec<Structure<'a>>,
-    pub metadata: Metadata,
+    pub metadata: Metadata<'a>,
 }
 
 impl<'a> Setting<'a> {
@@ -57,8 +57,9 @@ impl<'a> Setting<'a> {
                     let id = descriptor.id_text();
                     let code = descriptor.find(b"STR").and_then(Record::count);
                     self.structures.push(Structure { subset: id, code });
+                    let prefix = file.keep_text(&format!("GEN_{id}"));
                     self.metadata
-                        .extend(metadata(&format!("GEN_{id}"), &descriptor, |_| true));
+                        .extend(metadata(prefix, &descriptor, |_| true));
                 }
                 _ => findings.push(misplaced(&descriptor)),
             }
