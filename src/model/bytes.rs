@@ -17,6 +17,12 @@ pub(crate) fn is_same(one: &[u8], other: &[u8]) -> bool {
     }
 }
 
+/// The first and the last `N` bytes, of at least that many.
+#[inline(always)]
+pub(crate) fn ends<const N: usize>(bytes: &[u8]) -> [[u8; N]; 2] {
+    [0, bytes.len() - N].map(|start| bytes[start..].as_chunks().0[0])
+}
+
 #[inline(always)]
 fn has_same_ends<const N: usize>(one: &[u8], other: &[u8]) -> bool {
     let last = one.len() - N;

@@ -13,7 +13,7 @@ mod value;
 pub(crate) mod wkb;
 
 pub(crate) use batch::Batch;
-pub(crate) use bytes::is_same;
+pub(crate) use bytes::{ends, is_same};
 pub(crate) use circle::CircularArc;
 #[cfg(feature = "plugin")]
 pub(crate) use column::{Cell, CellKind, Column};

@@ -56,14 +56,8 @@ impl<'a, E: LineEnd> Ahead<'a, E> {
     /// Takes the next record if it is sound and has this name.
     #[inline(always)]
     pub(crate) fn record(&mut self, name: &Tag) -> Option<Record<'a>> {
-        let offset = self.lines.offset();
-        let (header, value) = self.lines.take_sound::<E>(name)?;
-        Some(Record {
-            value,
-            header,
-            charset: self.charset,
-            offset,
-        })
+        let line = self.lines.peek_sound::<E>(name)?;
+        Some(self.take(line))
     }
 
     /// As [`Self::record`], for one that may follow a TEXT record which declares Latin-1.
@@ -135,7 +129,7 @@ impl<'a, E: LineEnd> Ahead<'a, E> {
     /// Takes this line if it comes next.
     #[inline(always)]
     pub(crate) fn passes(&mut self, line: &[u8]) -> bool {
-        self.lines.take_line::<E>(line).is_some()
+        self.lines.take_line::<E>(line)
     }
 
     /// Takes this line, which must come next.

@@ -6,6 +6,8 @@ use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 
+use crate::model::ends;
+
 /// An id, as a key.
 ///
 /// Most ids have 16 bytes or fewer. Those are compared and hashed as two numbers, without a call
@@ -41,12 +43,6 @@ impl<'a> Id<'a> {
         }
         hasher.finish()
     }
-}
-
-/// The first and the last `N` bytes, of at least that many.
-#[inline(always)]
-fn ends<const N: usize>(bytes: &[u8]) -> [[u8; N]; 2] {
-    [0, bytes.len() - N].map(|start| bytes[start..].as_chunks().0[0])
 }
 
 impl PartialEq for Id<'_> {

@@ -61,11 +61,18 @@ impl<'a> Lines<'a> {
     /// searched for a stray line end. Lines average 22 bytes, too few for `memchr` to pay its way.
     #[inline(always)]
     pub(super) fn take_sound<E: LineEnd>(&mut self, name: &[u8]) -> Option<(&'a Header, &'a [u8])> {
+        let line = self.peek_sound::<E>(name)?;
+        self.pass::<E>(line);
+        Some((line.header, line.value()))
+    }
+
+    /// The line that [`Self::take_sound`] would take.
+    #[inline(always)]
+    pub(super) fn peek_sound<E: LineEnd>(&self, name: &[u8]) -> Option<Line<'a>> {
         if let Some(line) = self.peek::<E>(name)
             && is_free_of_controls(line.window, line.length)
         {
-            self.pass::<E>(line);
-            return Some((line.header, line.value()));
+            return Some(line);
         }
         seldom()
     }
@@ -116,13 +123,15 @@ impl<'a> Lines<'a> {
 
     /// Takes the next line if it is this one.
     #[inline(always)]
-    pub(super) fn take_line<E: LineEnd>(&mut self, line: &[u8]) -> Option<()> {
-        let (next, after) = self.rest.split_at_checked(line.len() + E::BYTES.len())?;
-        if !next.starts_with(line) || !next.ends_with(E::BYTES) {
-            return None;
+    pub(super) fn take_line<E: LineEnd>(&mut self, line: &[u8]) -> bool {
+        if let Some((next, after)) = self.rest.split_at_checked(line.len() + E::BYTES.len())
+            && next.starts_with(line)
+            && next.ends_with(E::BYTES)
+        {
+            self.rest = after;
+            return true;
         }
-        self.rest = after;
-        Some(())
+        false
     }
 
     /// Takes the next line if it has this header and a value of three visible characters.

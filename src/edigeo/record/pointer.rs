@@ -78,6 +78,7 @@ mod tests {
             "EDAB01;SeTOP_1_Arc_123",
             "EDAB01;SeTOP_1;PAR",
             "EDAB01;SeTOP_1;PA;Arc_1",
+            "L;S;FACE;1",
             "ED;B01;SeTOP_1;PAR;Arc_1",
         ] {
             assert_eq!(Pointer::parse(text.as_bytes()), None, "{text}");

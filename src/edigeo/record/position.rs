@@ -3,7 +3,7 @@
 use wide::u8x16;
 
 use super::{HEADER_BYTES, LineEnd};
-use crate::model::Vertex;
+use crate::model::{Vertex, ends};
 
 /// The first and the last 16 bytes of a value with its line end. They overlap.
 type Halves = [u8x16; 2];
@@ -65,7 +65,7 @@ fn with_digits<'t, const X: usize, const Y: usize, E: LineEnd>(
 
 #[inline(always)]
 fn halves(value: &[u8]) -> Halves {
-    [0, value.len() - 16].map(|start| u8x16::from_array(value[start..].as_chunks().0[0]))
+    ends(value).map(u8x16::from_array)
 }
 
 /// Starts with a value whose digits are all this one, and its line end.
@@ -106,15 +106,15 @@ mod tests {
     use super::*;
     use crate::edigeo::record::line_end::CrLf;
 
-    /// The position on a line that follows a sound one, and how many bytes it takes.
-    fn read(sound: &[u8], line: &[u8]) -> Option<([u64; 2], usize)> {
-        let text = [sound, line, &[b'7'; 40]].concat();
+    /// The position on the second of two lines, and how many bytes that line takes.
+    fn read(first: &[u8], line: &[u8]) -> Option<([u64; 2], usize)> {
+        let text = [first, line, &[b'7'; 40]].concat();
         let mut vertices = Vec::new();
         let Some(rest) = in_centimetres::<CrLf>(&text, 2, &mut vertices) else {
             assert!(vertices.is_empty());
             return None;
         };
-        let length = text.len() - sound.len() - rest.len();
+        let length = text.len() - first.len() - rest.len();
         Some((vertices[1].xy().map(f64::to_bits), length))
     }
 
@@ -156,6 +156,7 @@ mod tests {
                     let are_digits = original.is_ascii_digit() && byte.is_ascii_digit();
                     let is_sound = byte == original || (place >= HEADER_BYTES && are_digits);
                     assert_eq!(read(&sound, &line).is_some(), is_sound, "{line:?}");
+                    assert_eq!(read(&line, &sound).is_some(), is_sound, "{line:?}");
                 }
             }
         }
