@@ -5,6 +5,8 @@
 //! it. So the chain is cut into segments at evenly spaced rows, many segments are walked at once so
 //! that their misses overlap, and the pieces are then put in order.
 
+use prefetch_index::prefetch_index;
+
 use super::move_to_front::Column;
 use super::{MAX_BLOCK_BYTES, TABLE_ENTRIES, zeroed};
 
@@ -127,6 +129,8 @@ impl Inverter {
                 tapes[place] = link as u8;
                 let row = (link >> 8) as usize;
                 rows[lane] = row;
+                // A load that misses the cache holds back all that follows it. A prefetch does not.
+                prefetch_index(links, row);
                 if row % SPACING == phase {
                     let finished = &mut self.segments[walked[lane]];
                     finished.start = place;
