@@ -80,19 +80,23 @@ impl Cursor {
         }
     }
 
+    #[inline(always)]
     pub(crate) fn advance(&mut self) -> Result<Option<Row<'_>>> {
-        let Some(fid) = self.next_match()? else {
+        let next = match self.window {
+            None => Some(self.next_fid).filter(|&fid| fid < self.layer.len),
+            Some(_) => self.next_match()?,
+        };
+        let Some(fid) = next else {
             return Ok(None);
         };
         self.next_fid = fid + 1;
         self.fetch(fid)
     }
 
+    /// The next row in the window, if there is a window.
+    #[inline(never)]
     fn next_match(&mut self) -> Result<Option<u64>> {
-        loop {
-            let Some((window, runs)) = &self.window else {
-                return Ok(Some(self.next_fid).filter(|&fid| fid < self.layer.len));
-            };
+        while let Some((window, runs)) = &self.window {
             let window = *window;
             // The run that the cursor is in, unless it has passed its end, and else the next.
             let later = runs.partition_point(|&start| start <= self.next_fid);
@@ -118,9 +122,11 @@ impl Cursor {
                 None => self.next_fid = end,
             }
         }
+        Ok(None)
     }
 
     /// Any row, without moving the cursor.
+    #[inline]
     pub(crate) fn fetch(&mut self, fid: u64) -> Result<Option<Row<'_>>> {
         if fid >= self.layer.len {
             return Ok(None);
@@ -138,20 +144,24 @@ impl Cursor {
         }))
     }
 
+    #[inline]
     fn load(&mut self, fid: u64) -> Result<&Loaded> {
-        if !self
-            .loaded
-            .as_ref()
-            .is_some_and(|loaded| loaded.fids.contains(&fid))
-        {
-            let placed = self.layer.part_with(fid);
-            self.loaded = Some(Loaded {
-                fids: fids(placed),
-                rows: placed.part.load()?,
-                columns: Arc::clone(&placed.columns),
-            });
+        self.loaded.take_if(|loaded| !loaded.fids.contains(&fid));
+        match &mut self.loaded {
+            Some(loaded) => Ok(loaded),
+            none => Ok(none.insert(Loaded::of(self.layer.part_with(fid))?)),
         }
-        Ok(self.loaded.as_ref().expect("a part was just loaded"))
+    }
+}
+
+impl Loaded {
+    #[cold]
+    fn of(placed: &PlacedPart) -> Result<Self> {
+        Ok(Self {
+            fids: fids(placed),
+            rows: placed.part.load()?,
+            columns: Arc::clone(&placed.columns),
+        })
     }
 }
 

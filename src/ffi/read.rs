@@ -186,7 +186,7 @@ pub(crate) unsafe extern "C" fn cursor_fetch(
 
 /// # Safety
 /// `out` is writable.
-#[inline]
+#[inline(always)]
 unsafe fn give(
     row: Option<Row<'_>>,
     view: &mut RowView,

@@ -40,17 +40,22 @@ impl RowView {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn show(&mut self, row: Row<'_>) -> ArpentStoredRow {
         if let Some(encoding) = self.encoding {
             return self.show_recoded(row, encoding);
         }
         if !matches!(&self.part, Some(part) if Arc::ptr_eq(part, row.rows)) {
-            self.part = Some(Arc::clone(row.rows));
-            self.columns.clear();
-            self.columns.extend(columns(row).map(column_view));
+            self.enter_part(row);
         }
         self.of(row)
+    }
+
+    #[cold]
+    fn enter_part(&mut self, row: Row<'_>) {
+        self.part = Some(Arc::clone(row.rows));
+        self.columns.clear();
+        self.columns.extend(columns(row).map(column_view));
     }
 
     /// Each column has just this row's value.
@@ -80,7 +85,7 @@ impl RowView {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn of(&self, row: Row<'_>) -> ArpentStoredRow {
         ArpentStoredRow {
             fid: row.fid as i64,
