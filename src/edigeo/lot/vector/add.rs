@@ -15,17 +15,11 @@ const ARC_TOLERANCE: f64 = 0.001;
 impl<'a> Parser<'_, 'a> {
     /// Makes the element known by its id, unless another of its kind in this file has that id. Returns its subset.
     #[inline(always)]
-    fn register(
-        &mut self,
-        kind: Kind,
-        index: usize,
-        descriptor: &Descriptor<'_, 'a>,
-        body: &mut Body<'a>,
-    ) -> u32 {
+    fn register(&mut self, kind: Kind, index: usize, descriptor: &Descriptor<'_, 'a>) -> u32 {
         let subset = self.subset();
         let element = ElementRef::new(kind, index);
         if !self.targets.add(subset, descriptor.id, element) {
-            body.remarks.push(duplicate_id(*descriptor));
+            self.unplaced.push(duplicate_id(*descriptor));
         }
         subset as u32
     }
@@ -53,7 +47,7 @@ impl<'a> Parser<'_, 'a> {
                 .push(descriptor.place.finding(Code::DATA_NOT_SHOWN, message));
         }
         let index = self.primitives(kind).len();
-        let subset = self.register(kind, index, descriptor, body);
+        let subset = self.register(kind, index, descriptor);
         self.primitives(kind).push(Primitive {
             id: descriptor.id,
             place: descriptor.place,
@@ -114,19 +108,19 @@ impl<'a> Parser<'_, 'a> {
             }
         };
         let has_shape = finding.code != Code::WRONG_POINT_COUNT;
-        body.remarks
+        self.unplaced
             .push(descriptor.place.locate(finding).near(point));
         has_shape && vertices[start..].iter().copied().all(Vertex::is_usable)
     }
 
-    pub(super) fn add_object(&mut self, descriptor: &Descriptor<'_, 'a>, body: &mut Body<'a>) {
+    pub(super) fn add_object(&mut self, descriptor: &Descriptor<'_, 'a>, body: &Body<'a>) {
         let class_id = match body.definition {
             Some(pointer) => pointer.id,
             None if descriptor.is_whole => &[],
             None => return,
         };
         let class = self.catalog.classes.number(class_id).unwrap_or_else(|| {
-            let name = self.undeclared(descriptor, class_id, body);
+            let name = self.undeclared(descriptor, class_id);
             self.catalog.classes.add(class_id, Class::new(name, ""))
         });
         self.add_object_of(class, descriptor, body);
@@ -136,13 +130,13 @@ impl<'a> Parser<'_, 'a> {
         &mut self,
         class: u32,
         descriptor: &Descriptor<'_, 'a>,
-        body: &mut Body<'a>,
+        body: &Body<'a>,
     ) {
         let id = descriptor.place.source.keep_text(descriptor.id_text());
         let index = self.elements.objects.len();
-        let subset = self.register(Kind::Object, index, descriptor, body);
+        let subset = self.register(Kind::Object, index, descriptor);
         let key = self.claim_key(id, index as u32, descriptor.place.source);
-        for remark in &mut body.remarks {
+        for remark in &mut self.unplaced {
             remark.uid = Some(key.to_owned());
         }
         self.elements.objects.push(Object {
@@ -170,7 +164,7 @@ impl<'a> Parser<'_, 'a> {
         }
     }
 
-    pub(super) fn add_link(&mut self, descriptor: &Descriptor<'_, 'a>, body: &mut Body<'a>) {
+    pub(super) fn add_link(&mut self, descriptor: &Descriptor<'_, 'a>, body: &Body<'a>) {
         // Half a list of arcs or faces would make a wrong shape.
         if !descriptor.is_whole {
             return;
@@ -183,7 +177,7 @@ impl<'a> Parser<'_, 'a> {
             .unwrap_or_else(|| {
                 let kind = body.definition.map(|pointer| pointer.kind);
                 let relation = Relation {
-                    id: self.undeclared(descriptor, relation_id, body),
+                    id: self.undeclared(descriptor, relation_id),
                     construction: kind.filter(|kind| kind == b"REL"),
                     ..Relation::default()
                 };

@@ -31,8 +31,6 @@ pub(super) struct Body<'a> {
     pub members: Range<u32>,
     pub values: Range<u32>,
     pub dates: Dates,
-    /// Findings that still need to be told which object they are about.
-    pub remarks: Vec<Finding>,
 }
 
 /// A count such as PTC, and how many of the records that it counts there are.
@@ -43,7 +41,7 @@ struct Count<'r, 'a> {
 }
 
 impl<'a> Count<'_, 'a> {
-    fn check(&self, descriptor: &Descriptor<'_, 'a>, body: &mut Body<'a>) {
+    fn check(&self, descriptor: &Descriptor<'_, 'a>, findings: &mut Vec<Finding>) {
         if let Some(record) = self.announced
             && record.count() != Some(self.found)
         {
@@ -55,8 +53,7 @@ impl<'a> Count<'_, 'a> {
                 count = self.found
             );
             let place = descriptor.place.with(record);
-            body.remarks
-                .push(place.finding(Code::COUNT_MISMATCH, message));
+            findings.push(place.finding(Code::COUNT_MISMATCH, message));
         }
     }
 }
@@ -96,9 +93,9 @@ impl<'a> Parser<'_, 'a> {
                 ATV => match attribute.take() {
                     Some(pointer) => {
                         values.found += 1;
-                        self.add_value(descriptor, pointer.id, record, body);
+                        self.add_value(descriptor, pointer.id, record);
                     }
-                    None => body.remarks.push(stray_record(descriptor, record)),
+                    None => self.unplaced.push(stray_record(descriptor, record)),
                 },
                 SNS if members.found > 0 && matches!(record.value, b"P" | b"M") => {
                     let last = start.members + members.found - 1;
@@ -111,11 +108,11 @@ impl<'a> Parser<'_, 'a> {
                 FTC => members.announced = Some(record),
                 ATC => values.announced = Some(record),
                 QAC | CM1 | CM2 | REF => {}
-                _ => body.remarks.push(stray_record(descriptor, record)),
+                _ => self.unplaced.push(stray_record(descriptor, record)),
             }
         }
         for count in [vertices, members, values] {
-            count.check(descriptor, body);
+            count.check(descriptor, &mut self.unplaced);
         }
         let end = self.list_ends();
         body.vertices = start.vertices as u32..end.vertices as u32;
@@ -138,7 +135,7 @@ impl<'a> Parser<'_, 'a> {
                 value = shown(record.value),
                 id = descriptor.id_text()
             );
-            body.remarks
+            self.unplaced
                 .push(place.finding(Code::INVALID_VALUE, message));
             return;
         };
@@ -155,16 +152,10 @@ impl<'a> Parser<'_, 'a> {
     }
 
     #[inline]
-    fn add_value(
-        &mut self,
-        descriptor: &Descriptor<'_, 'a>,
-        id: &'a [u8],
-        record: &Record<'a>,
-        body: &mut Body<'a>,
-    ) {
+    fn add_value(&mut self, descriptor: &Descriptor<'_, 'a>, id: &'a [u8], record: &Record<'a>) {
         let place = descriptor.place.with(record);
         let attribute = self.catalog.attributes.number(id).unwrap_or_else(|| {
-            let name = self.undeclared(descriptor, id, body);
+            let name = self.undeclared(descriptor, id);
             self.catalog
                 .attributes
                 .add(id, Attribute::undeclared(name, record.format()))
@@ -180,7 +171,7 @@ impl<'a> Parser<'_, 'a> {
                 value = shown(record.value),
                 format = char::from(format)
             );
-            body.remarks
+            self.unplaced
                 .push(place.finding(Code::VALUE_MISFITS_TYPE, message));
         }
         self.elements.values.push(AttributeValue {
@@ -207,18 +198,13 @@ impl<'a> Parser<'_, 'a> {
                 target = shown(record.value)
             );
             let place = descriptor.place.with(record);
-            body.remarks.push(place.finding(Code::NOT_IN_QAL, message));
+            self.unplaced.push(place.finding(Code::NOT_IN_QAL, message));
         }
     }
 
     /// Reports the first use of something that the SCD lacks, and returns its id as text.
     #[cold]
-    pub(super) fn undeclared(
-        &self,
-        descriptor: &Descriptor<'_, 'a>,
-        id: &'a [u8],
-        body: &mut Body<'a>,
-    ) -> &'a str {
+    pub(super) fn undeclared(&mut self, descriptor: &Descriptor<'_, 'a>, id: &'a [u8]) -> &'a str {
         let target = if id.is_empty() {
             "UNKNOWN"
         } else {
@@ -230,7 +216,7 @@ impl<'a> Parser<'_, 'a> {
                 id = descriptor.id_text(),
                 target
             );
-            body.remarks
+            self.unplaced
                 .push(descriptor.place.finding(Code::NOT_IN_SCD, message));
         }
         target

@@ -64,6 +64,7 @@ pub(crate) fn read<'a>(
         mode,
         findings,
         remarks: Vec::new(),
+        unplaced: Vec::new(),
         targets,
         attributes: Forecast::default(),
         classes: Forecast::default(),
@@ -104,6 +105,8 @@ struct Parser<'p, 'a> {
     mode: Mode,
     findings: &'p mut Findings,
     remarks: Vec<Remark<'a>>,
+    /// The findings about the descriptor that is being read, which are yet to be told their object.
+    unplaced: Vec<Finding>,
     targets: Targets<'a>,
     attributes: Forecast,
     classes: Forecast,
@@ -176,25 +179,27 @@ impl<'a> Parser<'_, 'a> {
         let mut body = Body::default();
         self.read_body(descriptor, &mut body);
         match kind {
-            Some(Kind::Object) => self.add_object(descriptor, &mut body),
+            Some(Kind::Object) => self.add_object(descriptor, &body),
             Some(kind) => self.add_primitive(kind, descriptor, &mut body),
-            None => self.add_link(descriptor, &mut body),
+            None => self.add_link(descriptor, &body),
         }
         if descriptor.is_whole {
-            self.report(descriptor.place, body);
+            self.report(descriptor.place);
+        } else {
+            self.unplaced.clear();
         }
     }
 
     #[inline(always)]
-    fn report(&mut self, descriptor: Place<'a>, body: Body<'a>) {
-        if !body.remarks.is_empty() {
-            self.keep_remarks(descriptor, body.remarks);
+    fn report(&mut self, descriptor: Place<'a>) {
+        if !self.unplaced.is_empty() {
+            self.keep_remarks(descriptor);
         }
     }
 
     #[cold]
-    fn keep_remarks(&mut self, descriptor: Place<'a>, findings: Vec<Finding>) {
-        for finding in findings {
+    fn keep_remarks(&mut self, descriptor: Place<'a>) {
+        for finding in self.unplaced.drain(..) {
             if self.remarks.len() < MAX_REMARKS {
                 self.remarks.push(Remark {
                     finding,

@@ -116,7 +116,7 @@ impl<'a> Parser<'_, 'a> {
             ..Body::default()
         };
         self.add_primitive(kind, &head, &mut body);
-        self.report(head.place, body);
+        self.report(head.place);
         Some(())
     }
 
@@ -135,13 +135,13 @@ impl<'a> Parser<'_, 'a> {
         ahead.end()?;
         *position = ahead.clone();
 
-        let mut body = Body {
+        let body = Body {
             values: start..self.elements.values.len() as u32,
             dates,
             ..Body::default()
         };
-        self.add_object_of(class, &head, &mut body);
-        self.report(head.place, body);
+        self.add_object_of(class, &head, &body);
+        self.report(head.place);
         Some(())
     }
 
