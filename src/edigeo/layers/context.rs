@@ -87,17 +87,16 @@ impl<'a> LinkedParcels<'a> {
         let classes = lot.catalog.classes.iter();
         let is_parcel: Vec<bool> = classes.map(|class| class.is(PARCEL)).collect();
         let mut applies_to = declared_links(lot, &is_parcel);
+        let mut parcel_idus = vec![None; objects.len()];
+        for (index, parcel) in lot.objects_of(PARCEL) {
+            parcel_idus[index] = Some(lot.text(parcel, IDU));
+        }
         let mut pairs = Vec::with_capacity(lot.graph.associations.len());
         for link in &lot.graph.associations {
             for (object, other) in [(link.child, link.parent), (link.parent, link.child)] {
-                let other = &objects[other as usize];
-                if !is_parcel[other.class as usize] {
-                    continue;
-                }
-                applies_to[objects[object as usize].class as usize] = true;
-                let idu = lot.value(other, IDU).text().map_or("", str::trim);
-                if !idu.is_empty() {
-                    pairs.push((object, idu));
+                if let Some(idu) = parcel_idus[other as usize] {
+                    applies_to[objects[object as usize].class as usize] = true;
+                    pairs.extend(idu.map(|idu| (object, idu)));
                 }
             }
         }
