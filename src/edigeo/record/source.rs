@@ -70,8 +70,7 @@ impl Source {
     #[inline]
     pub(crate) fn decode<'a>(&'a self, bytes: &'a [u8], declared: Charset) -> &'a str {
         if self.forced_charset.unwrap_or(declared) != Charset::French646
-            && bytes.is_ascii()
-            && let Ok(text) = str::from_utf8(bytes)
+            && let Cow::Borrowed(text) = encoding_rs::mem::decode_latin1(bytes)
         {
             return text;
         }
