@@ -3,7 +3,7 @@
 use std::hash::Hash;
 use std::sync::{Arc, Mutex};
 
-use foldhash::HashSet;
+use foldhash::{HashSet, HashSetExt};
 
 use super::reproject::Reprojections;
 use super::selection::Selection;
@@ -62,7 +62,9 @@ struct Shared<T>(Mutex<HashSet<Arc<T>>>);
 
 impl<T: Eq + Hash> Shared<T> {
     fn new() -> Self {
-        Self(Mutex::default())
+        /// One sheet's worth. Growing would hash them all again.
+        const FIRST_CAPACITY: usize = 48;
+        Self(Mutex::new(HashSet::with_capacity(FIRST_CAPACITY)))
     }
 
     fn share(&self, item: T) -> Arc<T> {
