@@ -139,7 +139,7 @@ fn sheet(
     mut findings: Findings,
 ) -> Sheet {
     let identity = Identity::of(lot, path, options.department, &mut findings);
-    let shapes = layers::shapes(lot, &options.limits, &mut findings);
+    let shapes = Shapes::of(lot, &options.limits, &mut findings);
     let mut contents = match options.legacy {
         Some(legacy) => layers::legacy(lot, &shapes, legacy, &mut findings),
         None => layers::pci(lot, &identity, &shapes, &mut findings),
@@ -187,9 +187,8 @@ fn locate(finding: &mut Finding, lot: &Lot<'_>, identity: &Identity, shapes: &Sh
     };
     if finding.point.is_none()
         && let Some(&object) = lot.elements.objects_by_key.get(key.as_bytes())
-        && let Some(shape) = &shapes[object as usize]
     {
-        finding.point = shape.bounds().centre();
+        finding.point = shapes.bounds(object as usize).centre();
     }
     finding.uid = Some(identity.uid(&key).concat());
 }

@@ -162,16 +162,6 @@ impl Batch {
         self.geometry_type(row).is_some_and(|found| found.has_z)
     }
 
-    /// Makes room for these geometries in one go.
-    pub(crate) fn reserve_geometries<'g>(
-        &mut self,
-        geometries: impl Iterator<Item = &'g Geometry>,
-        has_z: bool,
-    ) {
-        self.wkb
-            .reserve_exact(geometries.map(|geometry| wkb::size(geometry, has_z)).sum());
-    }
-
     /// Makes room for simple geometries with this many vertices in all.
     pub(crate) fn reserve_vertices(&mut self, count: usize, has_z: bool) {
         const HEADERS_EACH: usize = 32;
@@ -218,12 +208,26 @@ impl Batch {
     pub(crate) fn push_shape_of(&mut self, source: &Self, source_row: usize) -> usize {
         let row = self.push([]);
         self.set_style(row, source.style(source_row));
+        self.copy_shape(row, source, source_row);
+        row
+    }
+
+    /// Gives the first rows the geometries of these rows of `source`.
+    pub(crate) fn copy_shapes(&mut self, source: &Self, rows: impl Iterator<Item = usize> + Clone) {
+        let sizes = rows.clone().filter_map(|row| Some(source.wkb(row)?.len()));
+        self.wkb.reserve_exact(sizes.sum());
+        for (row, source_row) in rows.enumerate() {
+            self.copy_shape(row, source, source_row);
+        }
+    }
+
+    #[inline]
+    fn copy_shape(&mut self, row: usize, source: &Self, source_row: usize) {
         if let Some(wkb) = source.wkb(source_row) {
             let start = self.wkb.len();
             self.wkb.extend_from_slice(wkb);
             self.place_shape(row, start, source.bounds(source_row));
         }
-        row
     }
 
     /// A compact copy of the given rows, in the given order.

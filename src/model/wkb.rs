@@ -32,22 +32,6 @@ pub(crate) fn vertex_size(has_z: bool) -> usize {
     if has_z { 24 } else { 16 }
 }
 
-/// The bytes that [`write`] adds.
-pub(crate) fn size(geometry: &Geometry, has_z: bool) -> usize {
-    let vertex = vertex_size(has_z);
-    5 + match geometry {
-        Geometry::Point(_) => vertex,
-        Geometry::LineString(path) | Geometry::CircularString(path) => 4 + vertex * path.len(),
-        Geometry::Polygon(rings) => {
-            4 + rings
-                .iter()
-                .map(|ring| 4 + vertex * ring.len())
-                .sum::<usize>()
-        }
-        Geometry::Parts(_, parts) => 4 + parts.iter().map(|part| size(part, has_z)).sum::<usize>(),
-    }
-}
-
 fn write_count(count: usize, out: &mut Vec<u8>) {
     out.extend((count as u32).to_le_bytes());
 }
@@ -228,7 +212,6 @@ mod tests {
         );
         let mut bytes = Vec::new();
         write(&nested, false, &mut bytes);
-        assert_eq!(size(&nested, false), bytes.len());
         assert_eq!(read(&bytes), Some(nested));
         assert!((0..bytes.len()).all(|length| read(&bytes[..length]).is_none()));
     }

@@ -61,7 +61,8 @@ pub(crate) fn lot<'a>(
     spacing::check(lot, &mut report);
 
     // These come last, to pass over the shapes that are known to be wrong.
-    let outlines = Outlines::new(lot, shapes, &report);
+    let shapes = shapes.all();
+    let outlines = Outlines::new(lot, &shapes, &report);
     let displaced = places::check(lot, &outlines, &mut report);
     let outlines = outlines.without(&displaced);
     let parcels = Layer::of(lot, &outlines, PARCEL);

@@ -3,7 +3,6 @@
 use std::cell::OnceCell;
 
 use super::report::Report;
-use crate::edigeo::layers::Shapes;
 use crate::edigeo::lot::Lot;
 use crate::model::{Bounds, Geometry, Vertex};
 use crate::topology::Grouped;
@@ -138,7 +137,7 @@ pub(super) struct Outlines<'s> {
 }
 
 impl<'s> Outlines<'s> {
-    pub(super) fn new(lot: &Lot<'_>, shapes: &'s Shapes, report: &Report<'_>) -> Self {
+    pub(super) fn new(lot: &Lot<'_>, shapes: &'s [Option<Geometry>], report: &Report<'_>) -> Self {
         let trusted = lot
             .elements
             .objects

@@ -3,19 +3,20 @@
 use foldhash::HashSet;
 
 use super::placement::Placement;
+use super::shapes::Shapes;
 use crate::dataset::findings;
 use crate::edigeo::fields::{CHANGES, EDGE_MATCHES, IDU, LABELS};
 use crate::edigeo::identity::Identity;
 use crate::edigeo::lot::Lot;
 use crate::edigeo::lot::elements::Object;
 use crate::edigeo::standard::PARCEL;
-use crate::model::{Geometry, unique_name};
+use crate::model::unique_name;
 use crate::topology::Grouped;
 
 pub(super) struct Context<'c, 'a> {
     pub lot: &'c Lot<'a>,
     pub identity: &'c Identity,
-    pub shapes: &'c [Option<Geometry>],
+    pub shapes: &'c Shapes,
     /// The layer of each class; empty for a class without objects.
     pub layer_names: Vec<String>,
     pub parcels: LinkedParcels<'a>,
@@ -29,7 +30,7 @@ impl<'c, 'a> Context<'c, 'a> {
     pub(super) fn new(
         lot: &'c Lot<'a>,
         identity: &'c Identity,
-        shapes: &'c [Option<Geometry>],
+        shapes: &'c Shapes,
         names: &mut LayerNames,
     ) -> Self {
         let mut layer_names = vec![String::new(); lot.catalog.classes.len()];

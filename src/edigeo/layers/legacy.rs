@@ -4,6 +4,7 @@ use std::fmt::Write as _;
 
 use super::columns::{plain_field, pointed_id};
 use super::labels::Label;
+use super::shapes::Shapes;
 use crate::diag::Findings;
 use crate::edigeo::fields::legacy::{
     ANGLE, CREATED, FONT_SIZE, LABEL_SUFFIX, OWNER_LAYER, OWNER_RID, TEXT, UPDATED,
@@ -12,9 +13,7 @@ use crate::edigeo::fields::{LABELS, OBJECT_RID};
 use crate::edigeo::lot::Lot;
 use crate::edigeo::standard::{LABEL_CLASS, Nature};
 use crate::model::style::push_quoted;
-use crate::model::{
-    Contents, Field, FieldType, Geometry, GeometryKind, GeometryType, Schema, Table, Value,
-};
+use crate::model::{Contents, Field, FieldType, GeometryKind, GeometryType, Schema, Table, Value};
 
 /// That driver's configuration options.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -67,7 +66,7 @@ pub(crate) fn legacy_order(schema: &Schema) -> LegacyOrder {
 /// In the order of the SCD.
 pub(crate) fn legacy(
     lot: &Lot<'_>,
-    shapes: &[Option<Geometry>],
+    shapes: &Shapes,
     options: LegacyOptions,
     findings: &mut Findings,
 ) -> Contents {
@@ -107,12 +106,7 @@ fn in_link_order(lot: &Lot<'_>, class: usize) -> Vec<usize> {
     objects
 }
 
-fn attribute_table(
-    lot: &Lot<'_>,
-    shapes: &[Option<Geometry>],
-    class: usize,
-    objects: &[usize],
-) -> Table {
+fn attribute_table(lot: &Lot<'_>, shapes: &Shapes, class: usize, objects: &[usize]) -> Table {
     let class = &lot.catalog.classes[class];
     let has_z = lot.elements.has_z;
     let kind = match lot.nature(objects[0]) {
@@ -144,10 +138,10 @@ fn attribute_table(
                     .set(row, column, id.map_or(entry.value, Value::Text));
             }
         }
-        if let Some(shape) = &shapes[index] {
+        if let Some(shape) = shapes.get(index) {
             let single = match shape.members() {
                 [only] => only,
-                _ => shape,
+                _ => &shape,
             };
             table.rows.set_geometry(row, single, has_z);
         }

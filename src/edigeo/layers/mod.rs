@@ -18,7 +18,7 @@ mod turn;
 
 pub(crate) use findings::findings_table;
 pub(crate) use legacy::{LegacyOptions, is_legacy_name, legacy, legacy_order};
-pub(crate) use shapes::shapes;
+pub(crate) use shapes::Shapes;
 pub(crate) use turn::Directions;
 
 use foldhash::HashSet;
@@ -26,11 +26,8 @@ use foldhash::HashSet;
 use super::identity::Identity;
 use super::lot::Lot;
 use crate::diag::Findings;
-use crate::model::{Contents, Domain, DomainForm, FieldType, Geometry, Table};
+use crate::model::{Contents, Domain, DomainForm, FieldType, Table};
 use context::{Context, LayerNames};
-
-/// One entry for each object of the lot.
-pub(crate) type Shapes = [Option<Geometry>];
 
 /// The layers of the `PCI` schema.
 pub(crate) fn pci(

@@ -5,6 +5,7 @@
 //! when the labels make one unbroken line, and the attributes' own order does not.
 
 use super::labels::Label;
+use super::shapes::Shapes;
 use crate::edigeo::fields::WORDS;
 use crate::edigeo::lot::Lot;
 use crate::model::{Geometry, Vertex, bearing};
@@ -18,7 +19,7 @@ const MIN_LETTER_WIDTH: f64 = 0.5;
 /// Gives the names of the objects of one class.
 pub(super) struct Namer<'n, 'a> {
     lot: &'n Lot<'a>,
-    shapes: &'n [Option<Geometry>],
+    shapes: &'n Shapes,
     /// The class's attributes among `TEX` to `TEX10`, in that order.
     attributes: Vec<u32>,
     /// The labels of each object. Built for the first name of several words.
@@ -42,7 +43,7 @@ struct Drawn<'a> {
 }
 
 impl<'n, 'a> Namer<'n, 'a> {
-    pub(super) fn new(lot: &'n Lot<'a>, shapes: &'n [Option<Geometry>], used: &[u32]) -> Self {
+    pub(super) fn new(lot: &'n Lot<'a>, shapes: &'n Shapes, used: &[u32]) -> Self {
         let with_code = |code: &&str| {
             let mut attributes = used.iter().copied();
             attributes.find(|&attribute| lot.catalog.attributes[attribute as usize].code == *code)
@@ -94,7 +95,7 @@ impl<'n, 'a> Namer<'n, 'a> {
             let Some(position) = self.words.iter().position(is_shown) else {
                 continue;
             };
-            let Some(Geometry::Point(anchor)) = self.shapes[index as usize] else {
+            let Some(Geometry::Point(anchor)) = self.shapes.get(index as usize) else {
                 return None;
             };
             // A word that is drawn twice has no one place.

@@ -61,22 +61,18 @@ fn geometry_type(context: &Context<'_, '_>, objects: &[u32]) -> GeometryType {
     };
     objects
         .iter()
-        .filter_map(|&index| context.shapes[index as usize].as_ref())
-        .map(|shape| GeometryType::flat(shape.kind()))
+        .filter_map(|&index| context.shapes.geometry_type(index as usize))
         .fold(declared, GeometryType::union)
 }
 
 fn set_geometries(rows: &mut Batch, context: &Context<'_, '_>, objects: &[u32], to: GeometryType) {
-    let shapes = objects.iter().map(|&index| &context.shapes[index as usize]);
-    rows.reserve_geometries(shapes.clone().flatten(), to.has_z);
-    for (row, shape) in shapes.enumerate() {
-        match shape {
-            Some(point @ Geometry::Point(_)) if to.kind == GeometryKind::MultiPoint => {
-                let points = Geometry::Parts(to.kind, vec![point.clone()]);
-                rows.set_geometry(row, &points, to.has_z);
-            }
-            Some(shape) => rows.set_geometry(row, shape, to.has_z),
-            None => {}
+    if to.kind != GeometryKind::MultiPoint {
+        return context.shapes.copy(objects, rows);
+    }
+    for (row, &index) in objects.iter().enumerate() {
+        if let Some(shape) = context.shapes.get(index as usize) {
+            let points = Geometry::Parts(to.kind, shape.into_members());
+            rows.set_geometry(row, &points, to.has_z);
         }
     }
 }

@@ -3,6 +3,7 @@
 
 use std::collections::BTreeSet;
 
+use super::shapes::Shapes;
 use crate::edigeo::fields::IDU;
 use crate::edigeo::identity::Identity;
 use crate::edigeo::ids::SheetId;
@@ -39,7 +40,7 @@ pub(super) struct Placement {
 }
 
 impl Placement {
-    pub(super) fn of(lot: &Lot<'_>, identity: &Identity, shapes: &[Option<Geometry>]) -> Self {
+    pub(super) fn of(lot: &Lot<'_>, identity: &Identity, shapes: &Shapes) -> Self {
         let commune = identity.commune.as_deref();
         let of_lot = Place {
             sheet: identity.sheet.clone(),
@@ -48,7 +49,7 @@ impl Placement {
         };
         let mut of_objects = Vec::new();
         if identity.sheets.len() > 1 {
-            let holders = Locator::new(lot, shapes).locate_all(&identity.sheets);
+            let holders = Locator::new(lot, &shapes.all()).locate_all(&identity.sheets);
             of_objects.extend(holders.iter().map(|holders| holders.place(identity)));
         }
         Self { of_lot, of_objects }

@@ -7,44 +7,79 @@ use crate::edigeo::lot::Lot;
 use crate::edigeo::lot::elements::{ElementRef, Kind, Primitive};
 use crate::edigeo::lot::links::Part;
 use crate::edigeo::standard::Nature;
-use crate::model::{Geometry, GeometryKind, Vertex};
+use crate::model::{Batch, Bounds, Geometry, GeometryKind, GeometryType, Vertex};
 use crate::topology::area::{AreaBuilder, Border};
 use crate::topology::composite::{self, Descent};
 
 /// §7.5 keeps distinct points 10 cm apart, so loose ends that are closer are one point.
 const GAP_TOLERANCE: f64 = 0.1;
 
-/// The geometry of each object, or `None` with a finding that says why.
-pub(crate) fn shapes(
-    lot: &Lot<'_>,
-    limits: &Limits,
-    findings: &mut Findings,
-) -> Vec<Option<Geometry>> {
-    let mut builder = Builder {
-        lot,
-        outside_faces: faces::check(lot, findings),
-        findings,
-        is_damaged: lot.elements.is_complete.contains(&false),
-        vertices_left: Some(limits.vertices),
-        faces: Vec::new(),
-        arcs: Vec::new(),
-        borders: Vec::new(),
-        areas: AreaBuilder::default(),
-    };
-    let mut shapes: Vec<_> = (0..lot.elements.objects.len())
-        .map(|object| builder.simple(object))
-        .collect();
-    for (index, class) in lot.catalog.classes.iter().enumerate() {
-        if !matches!(class.nature, None | Some(Nature::Complex)) {
-            continue;
-        }
-        for object in lot.by_class.get(index).iter().map(|&it| it as usize) {
-            if lot.nature(object) == Some(Nature::Complex) {
-                shapes[object] = builder.complex(object, &shapes, limits);
+/// The geometry of each object of a lot.
+///
+/// It is kept as the tables will have it, so that the memory in which one shape is built serves for the next.
+pub(crate) struct Shapes(Batch);
+
+impl Shapes {
+    /// An object that is left without a shape has a finding that says why.
+    pub(crate) fn of(lot: &Lot<'_>, limits: &Limits, findings: &mut Findings) -> Self {
+        let mut builder = Builder {
+            lot,
+            outside_faces: faces::check(lot, findings),
+            findings,
+            is_damaged: lot.elements.is_complete.contains(&false),
+            vertices_left: Some(limits.vertices),
+            faces: Vec::new(),
+            arcs: Vec::new(),
+            borders: Vec::new(),
+            areas: AreaBuilder::default(),
+        };
+        let elements = &lot.elements;
+        let mut shapes = Self(Batch::with_rows(elements.objects.len()));
+        // Most arcs have an object on each side.
+        let vertex_count = 2 * elements.vertices.len();
+        shapes.0.reserve_vertices(vertex_count, elements.has_z);
+        for object in 0..elements.objects.len() {
+            if let Some(shape) = builder.simple(object) {
+                shapes.0.set_geometry(object, &shape, elements.has_z);
             }
         }
+        for (index, class) in lot.catalog.classes.iter().enumerate() {
+            if !matches!(class.nature, None | Some(Nature::Complex)) {
+                continue;
+            }
+            for object in lot.by_class.get(index).iter().map(|&it| it as usize) {
+                if lot.nature(object) == Some(Nature::Complex)
+                    && let Some(shape) = builder.complex(object, &shapes, limits)
+                {
+                    shapes.0.set_geometry(object, &shape, elements.has_z);
+                }
+            }
+        }
+        shapes
     }
-    shapes
+
+    pub(crate) fn get(&self, object: usize) -> Option<Geometry> {
+        self.0.geometry(object)
+    }
+
+    /// One entry for each object.
+    pub(crate) fn all(&self) -> Vec<Option<Geometry>> {
+        (0..self.0.len()).map(|object| self.get(object)).collect()
+    }
+
+    /// Empty for an object without a shape.
+    pub(crate) fn bounds(&self, object: usize) -> Bounds {
+        self.0.bounds(object)
+    }
+
+    pub(super) fn geometry_type(&self, object: usize) -> Option<GeometryType> {
+        self.0.geometry_type(object)
+    }
+
+    /// Gives the rows the shapes of these objects.
+    pub(super) fn copy(&self, objects: &[u32], to: &mut Batch) {
+        to.copy_shapes(&self.0, objects.iter().map(|&object| object as usize));
+    }
 }
 
 struct Builder<'b, 'a> {
@@ -266,12 +301,7 @@ impl<'b> Builder<'b, '_> {
     }
 
     /// The shapes of all the simple objects under this one, each once.
-    fn complex(
-        &mut self,
-        object: usize,
-        shapes: &[Option<Geometry>],
-        limits: &Limits,
-    ) -> Option<Geometry> {
+    fn complex(&mut self, object: usize, shapes: &Shapes, limits: &Limits) -> Option<Geometry> {
         self.vertices_left?;
         let lot = self.lot;
         let members = |whole: usize| {
@@ -305,11 +335,12 @@ impl<'b> Builder<'b, '_> {
             });
             return None;
         }
-        let parts = leaves.iter().filter_map(|&(leaf, _)| shapes[leaf].as_ref());
-        self.spend(
-            object,
-            steps + parts.clone().map(Geometry::vertex_count).sum::<usize>(),
-        )?;
-        Geometry::of_parts(GeometryKind::Collection, parts.cloned().collect())
+        self.spend(object, steps)?;
+        let mut parts = Vec::new();
+        for part in leaves.iter().filter_map(|&(leaf, _)| shapes.get(leaf)) {
+            self.spend(object, part.vertex_count())?;
+            parts.push(part);
+        }
+        Geometry::of_parts(GeometryKind::Collection, parts)
     }
 }
