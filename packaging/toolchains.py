@@ -22,6 +22,12 @@ GLIBC = "2.17"
 
 Environment = dict[str, str]
 
+# A package has a SQLite of its own, which need not take a lock to count each allocation.
+OWN_SQLITE: Environment = {
+    "LIBSQLITE3_SYS_USE_PKG_CONFIG": "0",
+    "LIBSQLITE3_FLAGS": "-DSQLITE_DEFAULT_MEMSTATUS=0",
+}
+
 
 def run(*command: str | Path, env: Environment | None = None, cwd: Path = ROOT) -> None:
     subprocess.run(command, env=os.environ | (env or {}), cwd=cwd, check=True)
@@ -57,13 +63,13 @@ def for_linux() -> Environment:
         "CARGO_ZIGBUILD_PYTHON_PATH": str(TOOLS / "bin/python"),
         "CARGO_TARGET_X86_64_UNKNOWN_LINUX_GNU_LINKER": compiler,
         "CC_x86_64_unknown_linux_gnu": compiler,
-        "LIBSQLITE3_SYS_USE_PKG_CONFIG": "0",
+        **OWN_SQLITE,
     }
 
 
 def for_windows() -> Environment:
     run(ROOT / "scripts/setup.sh", "windows")
-    environment = {"LIBSQLITE3_SYS_USE_PKG_CONFIG": "0"}
+    environment = dict(OWN_SQLITE)
     if not add_rust_target(WINDOWS_TARGET):
         print(f"rustup cannot provide {WINDOWS_TARGET}, so its std is built from Debian's source.", flush=True)
         environment |= debian_rust()

@@ -10,6 +10,8 @@ mod identify;
 mod options;
 mod progress;
 mod qgis;
+#[allow(unsafe_code)]
+mod sqlite;
 mod words;
 
 use std::io::{self, Write};
@@ -109,6 +111,7 @@ fn parse(language: Language) -> Result<Command> {
 }
 
 fn main() -> ExitCode {
+    sqlite::stop_counting_memory();
     let speech = words::Speech::new(help::asked_language(std::env::args_os()));
     parse(speech.for_people)
         .and_then(|command| run(command.action, speech))
