@@ -47,18 +47,23 @@ template <size_t Count> void copy_ends(ArpentText text, char *to) {
     std::memcpy(to + text.size - Count, text.data + text.size - Count, Count);
 }
 
-// A terminated copy for GDAL to free. Most texts are so short that calling memcpy would cost more than the copy.
+// Most texts are so short that calling memcpy would cost more than the copy.
+inline char *copy_terminated(ArpentText text, char *to) {
+    if (text.size > 32) std::memcpy(to, text.data, text.size);
+    else if (text.size >= 16) copy_ends<16>(text, to);
+    else if (text.size >= 8) copy_ends<8>(text, to);
+    else if (text.size >= 4) copy_ends<4>(text, to);
+    else if (text.size >= 2) copy_ends<2>(text, to);
+    else if (text.size == 1) to[0] = text.data[0];
+    to[text.size] = '\0';
+    return to;
+}
+
+// A terminated copy for GDAL to free.
 inline char *duplicate(ArpentText text) {
-    char *terminated = static_cast<char *>(VSIMalloc(text.size + 1));
-    if (!terminated) throw std::bad_alloc();
-    if (text.size > 32) std::memcpy(terminated, text.data, text.size);
-    else if (text.size >= 16) copy_ends<16>(text, terminated);
-    else if (text.size >= 8) copy_ends<8>(text, terminated);
-    else if (text.size >= 4) copy_ends<4>(text, terminated);
-    else if (text.size >= 2) copy_ends<2>(text, terminated);
-    else if (text.size == 1) terminated[0] = text.data[0];
-    terminated[text.size] = '\0';
-    return terminated;
+    char *block = static_cast<char *>(VSIMalloc(text.size + 1));
+    if (!block) throw std::bad_alloc();
+    return copy_terminated(text, block);
 }
 
 // Owns copies of what a description points to.

@@ -5,65 +5,12 @@
 
 #include <algorithm>
 #include <cerrno>
-#include <cstring>
-#include <vector>
 
+#include "feature.h"
 #include "geometry.h"
 
 namespace arpent {
 namespace {
-
-template <typename Item, typename Parse> std::vector<Item> list_items(ArpentText text, Parse parse) {
-    std::vector<Item> items;
-    for (const char *item = text.data; item < text.data + text.size; item += std::strlen(item) + 1)
-        items.push_back(static_cast<Item>(parse(item)));
-    return items;
-}
-
-template <typename Item, typename Parse> void set_list(OGRFeature &feature, int field, ArpentText text, Parse parse) {
-    const std::vector<Item> items = list_items<Item>(text, parse);
-    feature.SetField(field, static_cast<int>(items.size()), items.data());
-}
-
-// For the types whose values come as text without being text.
-[[gnu::cold, gnu::noinline]] void set_composite(OGRFeature &feature, int field, OGRFieldType type, ArpentText text) {
-    switch (type) {
-    case OFTIntegerList: return set_list<int>(feature, field, text, CPLAtoGIntBig);
-    case OFTInteger64List: return set_list<GIntBig>(feature, field, text, CPLAtoGIntBig);
-    case OFTRealList: return set_list<double>(feature, field, text, CPLAtof);
-    case OFTStringList: {
-        auto items = list_items<const char *>(text, [](const char *item) { return item; });
-        items.push_back(nullptr);
-        return feature.SetField(field, items.data());
-    }
-    case OFTBinary: {
-        int size = 0;
-        const std::unique_ptr<GByte, decltype(&VSIFree)> bytes(CPLHexToBinary(copy(text).c_str(), &size), VSIFree);
-        return feature.SetField(field, size, static_cast<const void *>(bytes.get()));
-    }
-    default: return feature.SetField(field, copy(text).c_str());
-    }
-}
-
-// The field is unset, so the common types can be written without GDAL's checks and copies.
-void set_value(OGRFeature &feature, int field, OGRFieldType type, const ArpentCell &value, const char *buffer) {
-    if (value.kind == ARPENT_TEXT) return set_composite(feature, field, type, {buffer + value.start, value.size});
-    if (value.kind == ARPENT_REAL) {
-        if (type == OFTReal) return feature.SetFieldSameTypeUnsafe(field, value.real);
-        return feature.SetField(field, value.real);
-    }
-    const int small = static_cast<int>(value.integer);
-    if (type == OFTDate) {
-        auto &date = feature.GetRawFieldRef(field)->Date;
-        date = {};
-        date.Year = static_cast<GInt16>(small / 10000);
-        date.Month = static_cast<GByte>(small / 100 % 100);
-        date.Day = static_cast<GByte>(small % 100);
-        return;
-    }
-    if (type == OFTInteger) return feature.SetFieldSameTypeUnsafe(field, small);
-    feature.SetField(field, static_cast<GIntBig>(value.integer));
-}
 
 OGRwkbGeometryType geometry_type(const ArpentLayer &layer) {
     if (!layer.has_geometry) return wkbNone;
@@ -129,33 +76,14 @@ void ReadLayer::ResetReading() {
     core->cursor_seek(cursor_.get(), 0, m_poFilterGeom && definition_->GetGeomFieldCount() > 0 ? &window : nullptr);
 }
 
-void ReadLayer::set_fields(OGRFeature &feature, const ArpentStoredRow row, bool with_ignored) const {
-    OGRFeatureDefn &fields = *definition_;
-    const int count = std::min(static_cast<int>(row.column_count), fields.GetFieldCountUnsafe());
-    if (count == 0) return;
-    OGRField *const values = feature.GetRawFieldRef(0);
-    for (int field = 0; field < count; field++) {
-        const OGRFieldDefn &definition = *fields.GetFieldDefnUnsafe(field);
-        if (definition.IsIgnored() && !with_ignored) continue;
-        const ArpentColumn &column = row.columns[field];
-        const ArpentCell &cell = row.index < column.count ? column.cells[row.index] : column.rest;
-        if (cell.kind == ARPENT_TEXT && definition.GetType() == OFTString)
-            values[field].String = duplicate({row.buffer + cell.start, cell.size});
-        else if (cell.kind != ARPENT_NULL)
-            set_value(feature, field, definition.GetType(), cell, row.buffer);
-        else if (!leaves_nulls_unset_)
-            OGR_RawField_SetNull(&values[field]);
-    }
-}
-
 // Filters must see what the caller has asked to ignore.
 std::unique_ptr<OGRFeature> ReadLayer::make_feature(const ArpentStoredRow &row, bool is_for_filters) const {
-    auto feature = std::make_unique<OGRFeature>(definition_);
+    auto feature = std::make_unique<Feature>(definition_);
     feature->SetFID(row.fid);
-    set_fields(*feature, row, is_for_filters && m_poAttrQuery);
+    feature->set_fields(row, is_for_filters && m_poAttrQuery, leaves_nulls_unset_);
     if (row.wkb.data && (is_for_filters || !definition_->IsGeometryIgnored()))
         feature->SetGeometryDirectly(make_geometry(row.wkb, system_).release());
-    if (row.style.data && !definition_->IsStyleIgnored()) feature->SetStyleStringDirectly(duplicate(row.style));
+    if (row.style.data && !definition_->IsStyleIgnored()) feature->set_style(row.style);
     return feature;
 }
 

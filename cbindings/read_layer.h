@@ -49,7 +49,6 @@ class ReadLayer final : public OGRLayer {
     bool is_filtered() const { return m_poFilterGeom || m_poAttrQuery; }
     OGRErr copy_extent(OGREnvelope *extent) const;
     std::unique_ptr<OGRFeature> make_feature(const ArpentStoredRow &row, bool is_for_filters) const;
-    void set_fields(OGRFeature &feature, ArpentStoredRow row, bool with_ignored) const;
     void drop_ignored(OGRFeature &feature) const;
 
     GDALDataset &dataset_;

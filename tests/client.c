@@ -4,6 +4,7 @@
 #include <gdal_utils.h>
 #include <ogr_api.h>
 #include <ogr_recordbatch.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -34,6 +35,20 @@ static long read_all(GDALDatasetH dataset) {
     return count;
 }
 
+/* The memory of a deleted feature's texts serves for the next, whatever its caller has put there. */
+static void *read_and_shorten(void *layer) {
+    OGR_L_ResetReading(layer);
+    for (OGRFeatureH feature; (feature = OGR_L_GetNextFeature(layer)); OGR_F_Destroy(feature)) {
+        OGR_F_SetFieldString(feature, 0, "");
+        OGR_F_SetStyleString(feature, "PEN()");
+    }
+    return NULL;
+}
+
+static OGRFeatureH last_feature;
+
+static void delete_last_feature(void) { OGR_F_Destroy(last_feature); }
+
 static void translate(GDALDatasetH source, const char *path, char **arguments) {
     GDALVectorTranslateOptions *options = GDALVectorTranslateOptionsNew(arguments, NULL);
     CPLErrorReset();
@@ -49,6 +64,13 @@ int main(int count, char **arguments) {
     REQUIRE(lot && strcmp(GDALGetDriverShortName(GDALGetDatasetDriver(lot)), "EDIGEO_PCI") == 0);
     REQUIRE(GDALDatasetGetLayerByName(lot, "PARCELLE_id"));
     const long features = read_all(lot);
+
+    pthread_t thread;
+    OGRLayerH parcels = GDALDatasetGetLayerByName(lot, "PARCELLE");
+    REQUIRE(pthread_create(&thread, NULL, read_and_shorten, parcels) == 0 && pthread_join(thread, NULL) == 0);
+    /* It outlives its dataset, and what its thread keeps. */
+    last_feature = OGR_L_GetFeature(parcels, 0);
+    REQUIRE(last_feature && atexit(delete_last_feature) == 0);
 
     char *drivers[] = {"EDIGEO_PCI", "SDTS_CADD"};
     for (int index = 0; index < 2; index++) {

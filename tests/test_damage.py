@@ -244,7 +244,7 @@ def test_mutations_never_panic(tmp_path, small_transfer, seed):
 
 @pytest.mark.native
 def test_a_c_client_under_valgrind(tmp_path):
-    flags = run("gdal-config", "--cflags").stdout.split() + run("gdal-config", "--libs").stdout.split()
+    flags = ["-pthread", *run("gdal-config", "--cflags").stdout.split(), *run("gdal-config", "--libs").stdout.split()]
     run("cc", "-g", "-Wall", "-Wextra", "-Werror", ROOT / "tests/client.c", "-o", tmp_path / "client", *flags)
     save({"cut/edigeo-cut.tar.bz2": VILLAGE.read_bytes()[:5000]}, tmp_path)
     options = ["--leak-check=full", "--errors-for-leak-kinds=definite,indirect", "--error-exitcode=9", "-q"]

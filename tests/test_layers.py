@@ -38,6 +38,22 @@ def test_filters_agree_with_a_scan_even_on_ignored_fields(grid):
         ]
 
 
+def test_a_feature_owes_nothing_to_those_that_were_edited_or_deleted_before_it(tmp_path):
+    chance, names = random.Random(2), [f"F{number}" for number in range(70)]
+    written = [{name: chance.choice("abc") * chance.randrange(1, 50) for name in names} for _ in range(60)]
+    write(SDTS, tmp_path / "wide", source({"WIDE": [("POINT (1 2)", values) for values in written]}))
+    dataset, held = open_(tmp_path / "wide", SDTS), []
+    for feature, values in zip(dataset.GetLayerByName("WIDE"), written, strict=True):
+        assert {name: feature[name] for name in names} == values
+        if chance.random() < 0.3:
+            held.append((feature, values))
+        else:
+            feature.SetField(chance.choice(names), "z" * chance.randrange(99))
+            feature.SetFieldNull(chance.choice(names))
+            feature.UnsetField(chance.choice(names))
+    assert held and all(feature[name] == values[name] for feature, values in held for name in names)
+
+
 def test_sql_and_the_file_list(tmp_path):
     dataset = open_(save(unpack(VILLAGE), tmp_path) / "E000AB01.THF")
     result = dataset.ExecuteSQL("SELECT COUNT(*) AS n FROM BATIMENT WHERE DUR = '01'")
