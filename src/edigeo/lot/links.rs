@@ -10,7 +10,7 @@ use crate::edigeo::record::{Pointer, shown};
 use crate::topology::Grouped;
 
 /// A primitive of an object, or a member of a complex one.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Part {
     pub element: ElementRef,
     pub is_reversed: bool,
@@ -47,25 +47,7 @@ impl Graph {
         catalog: &Catalog<'a>,
         findings: &mut Findings,
     ) -> Self {
-        let mut builder = Builder {
-            elements,
-            catalog,
-            parent_classes: catalog
-                .relations
-                .iter()
-                .map(|relation| parent_class(relation, catalog))
-                .collect(),
-            is_label: catalog
-                .classes
-                .iter()
-                .map(|class| class.is(fields::LABELS))
-                .collect(),
-            parts: Vec::with_capacity(elements.objects.len()),
-            borders: Vec::with_capacity(elements.arcs.len() * 2),
-            associations: Vec::with_capacity(elements.objects.len()),
-            owners: vec![None; elements.objects.len()],
-            incomplete: Vec::new(),
-        };
+        let mut builder = Builder::new(elements, catalog);
         let mut dangling = Vec::new();
         for (number, link) in (0..).zip(&elements.links) {
             let members = elements.members_of(link);
@@ -140,7 +122,29 @@ struct Builder<'b, 'a> {
     incomplete: Vec<ElementRef>,
 }
 
-impl Builder<'_, '_> {
+impl<'b, 'a> Builder<'b, 'a> {
+    fn new(elements: &'b Elements<'a>, catalog: &'b Catalog<'a>) -> Self {
+        Self {
+            elements,
+            catalog,
+            parent_classes: catalog
+                .relations
+                .iter()
+                .map(|relation| parent_class(relation, catalog))
+                .collect(),
+            is_label: catalog
+                .classes
+                .iter()
+                .map(|class| class.is(fields::LABELS))
+                .collect(),
+            parts: Vec::with_capacity(elements.objects.len()),
+            borders: Vec::with_capacity(elements.arcs.len() * 2),
+            associations: Vec::with_capacity(elements.objects.len()),
+            owners: vec![None; elements.objects.len()],
+            incomplete: Vec::new(),
+        }
+    }
+
     /// Nearly all links have two members, in the order of the standard. False for any other, which needs [`Self::add`].
     #[inline(always)]
     fn add_pair(
@@ -316,5 +320,48 @@ fn only(mut items: impl Iterator<Item = u32>) -> Option<u32> {
     match (items.next(), items.next()) {
         (Some(item), None) => Some(item),
         _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::edigeo::lot::tests::with_lot;
+    use crate::edigeo::testing::village;
+
+    /// Gives each link any relation, and members of any kind.
+    fn scramble(elements: &mut Elements<'_>, relation_count: u32) {
+        let mut random = fastrand::Rng::with_seed(5);
+        for link in &mut elements.links {
+            link.relation = random.u32(..relation_count);
+        }
+        let targets: Vec<_> = elements.members.iter().map(|it| it.target).collect();
+        for member in &mut elements.members {
+            member.target = targets[random.usize(..targets.len())];
+            member.is_reversed = random.bool();
+        }
+    }
+
+    #[test]
+    fn a_pair_is_added_as_any_other_link_would_be() {
+        with_lot(village(), |lot, _| {
+            scramble(&mut lot.elements, lot.catalog.relations.len() as u32);
+            let mut quick = Builder::new(&lot.elements, &lot.catalog);
+            let mut general = Builder::new(&lot.elements, &lot.catalog);
+            let mut findings = Findings::new(1);
+            for (number, link) in (0..).zip(&lot.elements.links) {
+                if let [first, second] = lot.elements.members_of(link)
+                    && let targets = [first, second].map(|member| member.target.unwrap())
+                    && quick.add_pair(number, link, targets, second.is_reversed)
+                {
+                    general.add(number, link, &mut findings);
+                }
+            }
+            assert_eq!(findings.count(), 0);
+            assert!(!quick.parts.is_empty() && quick.parts == general.parts);
+            assert!(!quick.borders.is_empty() && quick.borders == general.borders);
+            assert!(!quick.associations.is_empty() && quick.associations == general.associations);
+            assert!(quick.owners.iter().any(Option::is_some) && quick.owners == general.owners);
+        });
     }
 }

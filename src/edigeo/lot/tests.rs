@@ -4,13 +4,13 @@ use super::*;
 use crate::edigeo::testing::{village, village_with};
 use crate::storage::File;
 
-fn with_lot(files: Vec<File>, test: impl FnOnce(&Lot<'_>, &[Finding])) {
+pub(super) fn with_lot(files: Vec<File>, test: impl FnOnce(&mut Lot<'_>, &[Finding])) {
     let source = |file: File| Source::new(file.label, file.bytes, None);
     let files: Vec<Source> = files.into_iter().map(source).collect();
     let mut findings = Findings::new(100);
     let header = Header::read(find_file(&files, "e000ab01.thf").unwrap(), &mut findings);
     let dictionary = DictionarySlot::default();
-    let lot = Lot::read(
+    let mut lot = Lot::read(
         &header,
         &header.lots[0],
         &files,
@@ -18,7 +18,7 @@ fn with_lot(files: Vec<File>, test: impl FnOnce(&Lot<'_>, &[Finding])) {
         true,
         &mut findings,
     );
-    test(&lot, findings.as_slice());
+    test(&mut lot, findings.as_slice());
 }
 
 fn index_of(lot: &Lot<'_>, key: &str) -> usize {
