@@ -41,7 +41,7 @@ def geopackage(inputs: Inputs) -> Iterator[Row]:
 
     times = race(lambda: timed(lambda: loop(scratch() / "plan.gpkg")), convert(inputs.commune), rounds=5)
     yield faster("`arpent convert` of a commune, beside unpacking each sheet and appending it with GDAL alone", *times)
-    times = race(ogr2ogr("GPKG", inputs.sheets(640)), convert(inputs.sheets(640)), rounds=3)
+    times = race(ogr2ogr("GPKG", inputs.sheets(640)), convert(inputs.sheets(640)), rounds=5)
     yield faster("`arpent convert` of 640 sheets, beside `ogr2ogr` with the plugin", *times)
 
 
