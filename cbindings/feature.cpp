@@ -29,6 +29,7 @@ class Spare {
     size_t size_ = 0;
 };
 
+// It has no destructor, since a feature may still be deleted while its thread, or the process, is ending.
 struct Spares {
     // Not inlined, since a compiler would look for the thread's storage at each use.
     [[gnu::noinline]] static Spares &of_this_thread();
@@ -38,17 +39,19 @@ struct Spares {
 
     std::array<Spare, 64> fields;
     Spare style;
+    bool is_in_use = false;
 };
 
 Spares &Spares::of_this_thread() {
-    // It has no destructor, since a feature can be deleted after those of its thread have run.
     thread_local Spares spares;
-    thread_local struct Release {
-        ~Release() {
-            for (Spare &spare : spares.fields) spare.keep(nullptr);
-            spares.style.keep(nullptr);
-        }
-    } release;
+    if (!std::exchange(spares.is_in_use, true)) {
+        thread_local struct Release {
+            ~Release() {
+                for (Spare &spare : spares.fields) spare.keep(nullptr);
+                spares.style.keep(nullptr);
+            }
+        } release;
+    }
     return spares;
 }
 

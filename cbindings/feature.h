@@ -7,7 +7,7 @@
 
 namespace arpent {
 
-// Most callers delete each feature before they ask for the next, and malloc and free would take half of that time.
+// Most callers delete each feature before they ask for the next, and malloc and free would take much of that time.
 // So a deleted feature leaves the memory of its texts to the next one on its thread.
 class Feature final : public OGRFeature {
   public:
