@@ -82,21 +82,19 @@ impl Cursor {
 
     #[inline(always)]
     pub(crate) fn advance(&mut self) -> Result<Option<Row<'_>>> {
-        let next = match self.window {
-            None => Some(self.next_fid).filter(|&fid| fid < self.layer.len),
-            Some(_) => self.next_match()?,
-        };
-        let Some(fid) = next else {
+        let Some(fid) = self.next_match()? else {
             return Ok(None);
         };
         self.next_fid = fid + 1;
         self.fetch(fid)
     }
 
-    /// The next row in the window, if there is a window.
-    #[inline(never)]
+    #[inline]
     fn next_match(&mut self) -> Result<Option<u64>> {
-        while let Some((window, runs)) = &self.window {
+        loop {
+            let Some((window, runs)) = &self.window else {
+                return Ok(Some(self.next_fid).filter(|&fid| fid < self.layer.len));
+            };
             let window = *window;
             // The run that the cursor is in, unless it has passed its end, and else the next.
             let later = runs.partition_point(|&start| start <= self.next_fid);
@@ -122,7 +120,6 @@ impl Cursor {
                 None => self.next_fid = end,
             }
         }
-        Ok(None)
     }
 
     /// Any row, without moving the cursor.
