@@ -85,9 +85,7 @@ pub(super) struct LinkedParcels<'a> {
 impl<'a> LinkedParcels<'a> {
     fn of(lot: &Lot<'a>) -> Self {
         let objects = &lot.elements.objects;
-        let classes = lot.catalog.classes.iter();
-        let is_parcel: Vec<bool> = classes.map(|class| class.is(PARCEL)).collect();
-        let mut applies_to = declared_links(lot, &is_parcel);
+        let mut applies_to = declared_links(lot);
         let mut parcel_idus = vec![None; objects.len()];
         for (index, parcel) in lot.objects_of(PARCEL) {
             parcel_idus[index] = Some(lot.text(parcel, IDU));
@@ -110,8 +108,9 @@ impl<'a> LinkedParcels<'a> {
 }
 
 /// For each class, whether the SCD has a relation between it and parcels.
-fn declared_links(lot: &Lot<'_>, is_parcel: &[bool]) -> Vec<bool> {
+fn declared_links(lot: &Lot<'_>) -> Vec<bool> {
     let classes = &lot.catalog.classes;
+    let is_parcel: Vec<bool> = classes.iter().map(|class| class.is(PARCEL)).collect();
     let mut is_linked = vec![false; classes.len()];
     for relation in lot.catalog.relations.iter() {
         let members = || relation.classes.iter().map(|&class| class as usize);

@@ -174,7 +174,7 @@ impl<'a> Filler<'_, 'a> {
 
     fn fill_ids(&mut self, row: usize, column: usize, object: &Object<'a>) {
         let Context { lot, identity, .. } = *self.context;
-        let idu = lot.value(object, IDU).text().map_or("", str::trim);
+        let idu = lot.text(object, IDU).unwrap_or("");
         let department = self.context.department;
         if !department.is_empty() && !idu.is_empty() {
             self.rows.set_joined(row, column, [department, idu]);

@@ -162,7 +162,7 @@ impl<'l, 'a> Locator<'l, 'a> {
         let mut holders = vec![Holders::default(); shapes.len()];
         let mut outlines = Vec::new();
         for (index, object) in lot.objects_of(SHEET) {
-            let idu = lot.value(object, IDU).text().map_or("", str::trim);
+            let idu = lot.text(object, IDU).unwrap_or("");
             let Some(sheet) = SheetId::parse(idu) else {
                 continue;
             };

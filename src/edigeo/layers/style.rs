@@ -10,7 +10,7 @@ const LABEL_END: &str = ",c:#000000)";
 const WATER: &str = "BRUSH(fc:#A6D4F2);PEN(c:#3C87BE,w:0.15mm)";
 
 pub(super) fn of_object(lot: &Lot<'_>, object: &Object<'_>) -> Option<&'static str> {
-    let code = |attribute| lot.value(object, attribute).text().unwrap_or("").trim();
+    let code = |attribute| lot.text(object, attribute).unwrap_or("");
     Some(match lot.class(object).standard?.name {
         "COMMUNE" => "PEN(c:#000000,w:0.7mm)",
         "SECTION" => "PEN(c:#E08A00,w:0.6mm)",
